@@ -1,0 +1,94 @@
+//! A sequence with its modifications.
+
+use std::fmt;
+
+use super::mass::{PROTON, WATER, residue_mass};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Site {
+    NTerminus,
+    /// Counted from 0.
+    Residue(u16),
+    CTerminus,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Modification {
+    pub site: Site,
+    pub mass: f64,
+    pub unimod: Option<u16>,
+}
+
+/// Invariant: there is a residue, each has a mass, and modifications lie on the sequence in site order.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Peptide {
+    sequence: Box<str>,
+    modifications: Box<[Modification]>,
+}
+
+impl Peptide {
+    /// `None` where the invariant does not hold.
+    pub fn new(sequence: &str, mut modifications: Vec<Modification>) -> Option<Self> {
+        let on_sequence = |m: &Modification| match m.site {
+            Site::Residue(index) => usize::from(index) < sequence.len(),
+            _ => true,
+        };
+        let valid = (1..=usize::from(u8::MAX)).contains(&sequence.len())
+            && sequence.bytes().all(|residue| residue_mass(residue).is_some())
+            && modifications.iter().all(|m| on_sequence(m) && m.mass.is_finite());
+        modifications.sort_by_key(|m| m.site);
+        valid.then(|| Self { sequence: sequence.into(), modifications: modifications.into() })
+    }
+
+    pub fn sequence(&self) -> &str {
+        &self.sequence
+    }
+
+    pub fn modifications(&self) -> &[Modification] {
+        &self.modifications
+    }
+
+    /// Fills `masses` with each residue's mass. Terminal modifications count towards the end residues.
+    pub fn residue_masses(&self, masses: &mut Vec<f64>) {
+        masses.clear();
+        masses.extend(self.sequence.bytes().filter_map(residue_mass));
+        for modification in &self.modifications {
+            let index = match modification.site {
+                Site::NTerminus => 0,
+                Site::Residue(index) => usize::from(index),
+                Site::CTerminus => masses.len() - 1,
+            };
+            masses[index] += modification.mass;
+        }
+    }
+
+    pub fn mass(&self) -> f64 {
+        let residues: f64 = self.sequence.bytes().filter_map(residue_mass).sum();
+        residues + self.modifications.iter().map(|m| m.mass).sum::<f64>() + WATER
+    }
+
+    pub fn mz(&self, charge: u8) -> f64 {
+        self.mass() / f64::from(charge) + PROTON
+    }
+}
+
+/// DIA-NN's notation: `(UniMod:1)AM(UniMod:35)K`, with `[+12.3456]` for a shift that has no accession.
+impl fmt::Display for Peptide {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut written = 0;
+        for modification in &self.modifications {
+            let end = match modification.site {
+                Site::NTerminus => 0,
+                Site::Residue(index) => usize::from(index) + 1,
+                Site::CTerminus => self.sequence.len(),
+            };
+            f.write_str(&self.sequence[written..end])?;
+            written = end;
+            match modification.unimod {
+                Some(accession) => write!(f, "(UniMod:{accession})")?,
+                None => write!(f, "[{:+.4}]", modification.mass)?,
+            }
+        }
+        f.write_str(&self.sequence[written..])
+    }
+}

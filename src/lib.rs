@@ -1,0 +1,13 @@
+//! Identifies and quantifies peptides by unmixing mass spectra into known patterns.
+
+pub mod chem;
+pub mod deconvolve;
+mod error;
+pub mod library;
+mod progress;
+pub mod run;
+mod settings;
+
+pub use error::{Error, Result};
+pub use progress::{OnProgress, Progress, Stage};
+pub use settings::{Method, Settings};

@@ -1,0 +1,31 @@
+//! How the engine tells a shell what it is doing. Shells add the clock.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stage {
+    ReadingLibrary,
+    IndexingRun,
+    Calibrating,
+    Searching,
+    Scoring,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Progress {
+    pub stage: Stage,
+    /// The finished share of this stage, from 0 to 1.
+    pub fraction: f32,
+}
+
+impl Progress {
+    pub fn new(stage: Stage, fraction: f32) -> Self {
+        Self { stage, fraction }
+    }
+}
+
+/// Called on the thread that started the work, never on a pool thread.
+pub type OnProgress<'a> = &'a mut dyn FnMut(Progress);

@@ -1,0 +1,41 @@
+//! One scan's description and its peaks.
+
+use serde::{Deserialize, Serialize};
+
+/// The precursor m/z range that was fragmented, from `low` up to but excluding `high`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Isolation {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Isolation {
+    pub fn contains(self, mz: f64) -> bool {
+        self.low <= mz && mz < self.high
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scan {
+    pub level: u8,
+    pub minutes: f64,
+    /// Empty for MS1 and for a scan that names no precursor; several for a multiplexed scan.
+    pub isolations: Vec<Isolation>,
+    pub faims_volts: Option<f32>,
+    /// The points that the file stores, or a close guess. It serves only to size batches.
+    pub points: u32,
+}
+
+impl Scan {
+    pub fn new(level: u8, minutes: f64, isolations: Vec<Isolation>) -> Self {
+        Self { level, minutes, isolations, ..Self::default() }
+    }
+}
+
+/// Invariant: centroids in ascending m/z, with finite, positive m/z and intensities.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Peaks {
+    pub mz: Vec<f32>,
+    pub intensity: Vec<f32>,
+}

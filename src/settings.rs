@@ -1,0 +1,64 @@
+//! What a user may choose about a search. Every field has a default that needs no tuning.
+
+use serde::{Deserialize, Serialize};
+
+use crate::chem::Tolerance;
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Joint regression with automatic calibration and learned scoring.
+    #[default]
+    Unmix,
+    /// The method of Peckner et al. (2018), as published.
+    Specter,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    pub method: Method,
+    /// The largest q-value that enters the report.
+    pub q: f64,
+    /// Fragment tolerance. Without it, the default method learns one and Specter uses 10 ppm.
+    pub tolerance: Option<Tolerance>,
+    /// Specter only: minutes that a scan may lie from a precursor's library time. Set it only when the
+    /// library's times are minutes on this run's gradient.
+    pub time_window: Option<f64>,
+    /// Adds a shuffled copy of each precursor, to estimate the true share of false identifications.
+    pub entrapment: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { method: Method::Unmix, q: 0.01, tolerance: None, time_window: None, entrapment: false }
+    }
+}
+
+impl Settings {
+    pub fn validate(&self) -> Result<()> {
+        let within = |name, value: f64, most: f64| {
+            if value > 0.0 && value <= most {
+                return Ok(());
+            }
+            Err(Error::Setting { name, cause: format!("must be above 0 and at most {most}, but is {value}") })
+        };
+        within("q", self.q, 1.0)?;
+        match self.tolerance {
+            Some(Tolerance::Ppm(ppm)) => within("tolerance", ppm, 2000.0)?,
+            Some(Tolerance::Mz(mz)) => within("tolerance", mz, 2.0)?,
+            None => {}
+        }
+        if let Some(minutes) = self.time_window {
+            within("time_window", minutes, 10_000.0)?;
+            if self.method != Method::Specter {
+                let cause = "applies only to the method `specter`; the default method learns its own".into();
+                return Err(Error::Setting { name: "time_window", cause });
+            }
+        }
+        Ok(())
+    }
+}
