@@ -3,6 +3,7 @@
 pub mod chem;
 pub mod deconvolve;
 mod error;
+pub mod formats;
 pub mod library;
 mod progress;
 pub mod run;

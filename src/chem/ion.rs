@@ -17,6 +17,15 @@ pub enum Series {
 }
 
 impl Series {
+    pub(crate) fn from_letter(letter: u8) -> Option<Self> {
+        let position = b"abcxyz".iter().position(|&own| own == letter.to_ascii_lowercase())?;
+        Some([Self::A, Self::B, Self::C, Self::X, Self::Y, Self::Z][position])
+    }
+
+    pub(crate) fn letter(self) -> char {
+        ['a', 'b', 'c', 'x', 'y', 'z'][self as usize]
+    }
+
     pub fn holds_n_terminus(self) -> bool {
         matches!(self, Self::A | Self::B | Self::C)
     }
@@ -80,7 +89,7 @@ impl fmt::Display for Ion {
             Loss::Ammonia => "-NH3",
             Loss::PhosphoricAcid => "-H3PO4",
         };
-        write!(f, "{}{}{loss}", ['a', 'b', 'c', 'x', 'y', 'z'][self.series as usize], self.number)?;
+        write!(f, "{}{}{loss}", self.series.letter(), self.number)?;
         if self.charge > 1 { write!(f, "^{}", self.charge) } else { Ok(()) }
     }
 }

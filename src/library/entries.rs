@@ -61,6 +61,20 @@ impl Library {
         Self { name: name.to_owned(), ..Self::default() }
     }
 
+    /// `fragment_ends` says where each precursor's fragments end.
+    pub(crate) fn from_parts(
+        name: &str,
+        precursors: Vec<Precursor>,
+        fragment_ends: Vec<usize>,
+        fragments: Vec<Fragment>,
+    ) -> Self {
+        Self { precursors, fragment_ends, fragments, ..Self::new(name) }
+    }
+
+    pub(super) fn precursors_mut(&mut self) -> &mut [Precursor] {
+        &mut self.precursors
+    }
+
     pub fn push(&mut self, precursor: Precursor, fragments: &[Fragment]) {
         self.precursors.push(precursor);
         self.fragments.extend_from_slice(fragments);

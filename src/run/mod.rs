@@ -1,7 +1,11 @@
 //! A run as the engine sees it: an index of scans, whose peaks are read on demand.
 
+mod acquisition;
+pub(crate) mod centroid;
 mod scan;
 mod source;
 
-pub use scan::{Isolation, Peaks, Scan};
+pub use acquisition::Acquisition;
+pub(crate) use acquisition::{distinct_windows, median, repeat_in_cycles};
+pub use scan::{Activation, Isolation, Peaks, Scan};
 pub use source::{MemoryRun, ScanSource};

@@ -15,13 +15,34 @@ impl Isolation {
     }
 }
 
+/// How precursors were broken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Activation {
+    Cid,
+    /// Beam-type collisions.
+    Hcd,
+    /// Electron transfer or capture.
+    Etd,
+    /// Electron transfer followed by collisions.
+    Ethcd,
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scan {
+    /// The file's own name for the scan, such as `scan=12`.
+    pub id: String,
     pub level: u8,
     pub minutes: f64,
     /// Empty for MS1 and for a scan that names no precursor; several for a multiplexed scan.
     pub isolations: Vec<Isolation>,
+    /// The m/z of the ion that the instrument picked, which need not be the window's centre.
+    pub selected_mz: Option<f64>,
+    /// That ion's charge, where the file gives exactly one.
+    pub charge: Option<u8>,
+    pub activation: Option<Activation>,
     pub faims_volts: Option<f32>,
     /// The points that the file stores, or a close guess. It serves only to size batches.
     pub points: u32,

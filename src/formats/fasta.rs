@@ -1,0 +1,140 @@
+//! Protein databases.
+
+use std::collections::HashMap;
+
+use super::bytes::text::{self, counted};
+use super::bytes::{Fault, Flow, Parsed, Records, Source};
+use super::limits::MAX_ENTRY_BYTES;
+use crate::chem::{Protein, is_decoy_accession};
+
+/// Targets only, each with an accession of its own.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Fasta {
+    pub proteins: Vec<Protein>,
+    /// What was changed or skipped in reading, in plain words.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Counts {
+    pub entries: usize,
+    pub decoys: usize,
+    pub is_partial: bool,
+    empty: usize,
+    repeats: usize,
+    renamed: usize,
+}
+
+pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> {
+    let (mut proteins, mut counts) = (Vec::<Protein>::new(), Counts::default());
+    // For each accession, its first protein and how many bear it.
+    let mut seen = HashMap::<String, (usize, usize)>::new();
+    let boundary = &|bytes: &[u8], from| text::line_starting(bytes, from, ">");
+    let records = Records { start: 0, limit: ("protein", MAX_ENTRY_BYTES), boundary };
+    records.stream(
+        source,
+        |bytes, start| Ok((parse(bytes)?, start)),
+        |(entries, start), _| {
+            counts.is_partial = start >= budget;
+            for (mut protein, is_decoy) in entries {
+                counts.entries += 1;
+                if is_decoy || protein.sequence.is_empty() {
+                    *if is_decoy { &mut counts.decoys } else { &mut counts.empty } += 1;
+                    continue;
+                }
+                let (first, bearers) = seen.entry(protein.accession.clone()).or_insert((proteins.len(), 0));
+                if proteins.get(*first).is_some_and(|first| first.sequence == protein.sequence) {
+                    counts.repeats += 1;
+                    continue;
+                }
+                *bearers += 1;
+                if *bearers > 1 {
+                    protein.accession = format!("{}#{bearers}", protein.accession);
+                    counts.renamed += 1;
+                }
+                proteins.push(protein);
+            }
+            Ok(if counts.is_partial { Flow::Stop } else { Flow::Continue })
+        },
+    )?;
+    let residues = || proteins.iter().flat_map(|protein| protein.sequence.bytes());
+    if residues().nth(100).is_some() && residues().all(|letter| b"ACGTUN".contains(&letter)) {
+        return Err(Fault::new("the sequences are nucleotides", "Choose a FASTA file of proteins"));
+    }
+    let ambiguous = proteins.iter().filter(|protein| protein.sequence.contains(['B', 'X', 'Z', '*'])).count();
+    let notes = [
+        (counts.decoys, "a decoy prefix; dropped, because unmix makes its own decoys"),
+        (counts.empty, "no sequence; skipped"),
+        (counts.repeats, "the accession and sequence of an earlier one; skipped"),
+        (
+            counts.renamed,
+            "an earlier one's accession but another sequence; #2, #3 and so on were added to it",
+        ),
+        (ambiguous, "B, X, Z or an inner *, which no peptide can span"),
+    ];
+    let notes = notes.into_iter().filter(|&(count, _)| count > 0);
+    let warnings = notes
+        .map(|(count, what)| format!("{} {what}.", counted(count, "protein has", "proteins have")))
+        .collect();
+    Ok((Fasta { proteins, warnings }, counts))
+}
+
+/// Each entry, and whether it is a decoy.
+fn parse(bytes: &[u8]) -> Parsed<Vec<(Protein, bool)>> {
+    let mut entries = Vec::<(Protein, bool)>::new();
+    for (offset, line) in text::lines(bytes) {
+        match (line, entries.last_mut()) {
+            ([b'>', header @ ..], _) => {
+                entries.push(describe(text::decode(header).trim()).map_err(|fault| fault.at(offset))?)
+            }
+            ([b';' | b'#', ..], _) | (_, None) => {}
+            (_, Some((protein, _))) => {
+                for &letter in line {
+                    if letter.is_ascii_alphabetic() || letter == b'*' {
+                        protein.sequence.push(char::from(letter.to_ascii_uppercase()));
+                    } else if !(letter.is_ascii_whitespace()
+                        || letter.is_ascii_digit()
+                        || b"-.\x1a".contains(&letter))
+                    {
+                        let cause = format!(
+                            "the sequence line {} holds a character that is no residue",
+                            text::quoted(line)
+                        );
+                        return Err(
+                            Fault::new(cause, "Correct it, and begin each header line with >").at(offset)
+                        );
+                    }
+                }
+            }
+        }
+    }
+    for (protein, _) in &mut entries {
+        protein.sequence.truncate(protein.sequence.trim_end_matches('*').len());
+    }
+    Ok(entries)
+}
+
+fn describe(header: &str) -> Parsed<(Protein, bool)> {
+    let mut words = header.split_whitespace();
+    let id = words
+        .next()
+        .ok_or_else(|| Fault::new("a header names no protein", "Write an accession after the >"))?;
+    let gene = words.find_map(|word| {
+        ["GN=", "gene_symbol:", "Gene_Symbol="].iter().find_map(|key| word.strip_prefix(key))
+    });
+    let (accession, name) = split_uniprot(id);
+    // A semicolon separates the proteins of a list.
+    let [accession, name, gene] =
+        [accession, name, gene.unwrap_or_default()].map(|field| field.replace(';', ","));
+    let is_decoy = is_decoy_accession(id) || is_decoy_accession(&accession) || id.ends_with("_REVERSED");
+    Ok((Protein { accession, name, gene, sequence: String::new() }, is_decoy))
+}
+
+/// The accession and entry name of `sp|P02768|ALBU_HUMAN`. Any other identifier is all accession.
+pub(super) fn split_uniprot(id: &str) -> (&str, &str) {
+    let rest = id.strip_prefix("sp|").or(id.strip_prefix("tr|"));
+    rest.map(|rest| rest.split_once('|').unwrap_or((rest, "")))
+        .filter(|(accession, _)| !accession.is_empty())
+        .unwrap_or((id, ""))
+}

@@ -1,0 +1,203 @@
+//! Recognises a file by its content.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::bytes::text::{self, after, words};
+use super::bytes::{Fault, Parsed, Source};
+use super::libraries;
+
+const HEAD_BYTES: usize = 1 << 16;
+const CONVERT: &str =
+    "Convert it with ProteoWizard: msconvert FILE --mzML --zlib --filter \"peakPicking vendor msLevel=1-\"";
+const CHOOSE: &str = "Choose a run (mzML, mzXML, MGF), a spectral library (.tsv, .csv, .parquet, .blib, .dlib, .elib, .pqp, .msp, .sptxt, mzSpecLib text) or a FASTA file";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    Run,
+    Library,
+    Fasta,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Format {
+    Mzml,
+    Mzxml,
+    Mgf,
+    /// `.ms1` or `.ms2`.
+    Ms,
+    /// A library as TSV or CSV.
+    Table,
+    Parquet,
+    Blib,
+    /// `.dlib` or `.elib`.
+    Dlib,
+    Pqp,
+    /// `.msp` or `.sptxt`.
+    Msp,
+    Mzspeclib,
+    Fasta,
+}
+
+impl Format {
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Mzml | Self::Mzxml | Self::Mgf | Self::Ms => Kind::Run,
+            Self::Fasta => Kind::Fasta,
+            _ => Kind::Library,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Run => "run",
+            Self::Library => "spectral library",
+            Self::Fasta => "protein database",
+        })
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Mzml => "mzML",
+            Self::Mzxml => "mzXML",
+            Self::Mgf => "MGF",
+            Self::Ms => "MS1/MS2 text",
+            Self::Table => "table",
+            Self::Parquet => "Parquet",
+            Self::Blib => "BiblioSpec",
+            Self::Dlib => "EncyclopeDIA",
+            Self::Pqp => "OpenSWATH PQP",
+            Self::Msp => "MSP/sptxt",
+            Self::Mzspeclib => "mzSpecLib",
+            Self::Fasta => "FASTA",
+        })
+    }
+}
+
+pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
+    let head = source.read_up_to(0, HEAD_BYTES)?;
+    let head = text::without_mark(&head);
+    if head.trim_ascii().is_empty() && head.len() < HEAD_BYTES {
+        return Err(Fault::damaged("the file is empty"));
+    } else if head.starts_with(b"SQLite format 3\0") {
+        return libraries::identify_database(source)?.ok_or_else(|| {
+            unusable(&source.name, head)
+                .unwrap_or_else(|| Fault::new("this SQLite database is not a spectral library", CHOOSE))
+        });
+    } else if head.starts_with(b"PAR1") {
+        return Ok(Format::Parquet);
+    }
+    let is_text = !head.contains(&0);
+    let format = if is_text { identify_xml(head)?.or_else(|| identify_lines(head)) } else { None };
+    if let Some(format) = format {
+        return Ok(format);
+    }
+    let as_table = if is_text { libraries::identify_table(head) } else { None };
+    match (as_table, unusable(&source.name, head)) {
+        (Some(Ok(())), _) => Ok(Format::Table),
+        (_, Some(fault)) | (Some(Err(fault)), None) => Err(fault),
+        (None, None) => Err(Fault::new("the content is in no format that unmix reads", CHOOSE)),
+    }
+}
+
+fn identify_xml(head: &[u8]) -> Parsed<Option<Format>> {
+    let head = head.trim_ascii_start();
+    if !head.starts_with(b"<") || after(head, "<mzSpecLib").is_some() {
+        return Ok(None);
+    }
+    let opens = |name: &str| memchr::memmem::find(head, format!("<{name}").as_bytes()).is_some();
+    let cause = if opens("mzML") || opens("indexedmzML") {
+        return Ok(Some(Format::Mzml));
+    } else if opens("mzXML") || opens("msRun") {
+        return Ok(Some(Format::Mzxml));
+    } else if opens("mzData") {
+        return Err(Fault::new("this is mzData, which unmix does not read", CONVERT));
+    } else if opens("TraML") {
+        return Err(Fault::new(
+            "this is TraML",
+            "Convert it to TSV or PQP with OpenMS's TargetedFileConverter",
+        ));
+    } else if opens("msms_pipeline_analysis") || opens("MzIdentML") {
+        "this holds search results (pepXML or mzIdentML), not spectra"
+    } else if opens("html") || opens("!DOCTYPE html") {
+        "this is a web page, as when a download gives a login or error page"
+    } else {
+        "this XML is neither mzML nor mzXML"
+    };
+    Err(Fault::new(cause, CHOOSE))
+}
+
+fn identify_lines(head: &[u8]) -> Option<Format> {
+    let mut is_named = false;
+    text::lines(head).find_map(|(_, line)| {
+        let starts = |prefix| after(line, prefix).is_some();
+        let is_scan_line = || {
+            let mut fields = words(line);
+            fields.next().is_some_and(|kind| kind.eq_ignore_ascii_case(b"S"))
+                && fields.take(2).filter_map(text::number).count() == 2
+        };
+        is_named |= starts("Name:");
+        match line {
+            _ if starts("<mzSpecLib") => Some(Format::Mzspeclib),
+            _ if starts("BEGIN IONS") => Some(Format::Mgf),
+            _ if is_named && (starts("Num peaks") || starts("NumPeaks") || starts("Comment")) => {
+                Some(Format::Msp)
+            }
+            _ if starts("### ") && memchr::memmem::find(line, b"ptxt").is_some() => Some(Format::Msp),
+            [b'>', ..] => Some(Format::Fasta),
+            _ => is_scan_line().then_some(Format::Ms),
+        }
+    })
+}
+
+/// Files that users bring but that must be converted first. The name is consulted only here.
+fn unusable(name: &str, head: &[u8]) -> Option<Fault> {
+    let name = name.trim_end_matches(['/', '\\']).to_ascii_lowercase();
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    let is_vendor =
+        ["raw", "wiff", "wiff2", "scan", "d", "tdf", "tdf_bin", "baf", "lcd"].contains(&extension);
+    let (cause, remedy) = match head {
+        [0x01, 0xa1, b'F', 0, ..] => ("this is a Thermo vendor file", CONVERT),
+        [b'P', b'K', 3, 4, ..] if extension == "xlsx" => {
+            ("this is a spreadsheet", "Save it as tab-separated text")
+        }
+        [b'P', b'K', 3, 4, ..]
+        | [b'B', b'Z', b'h', ..]
+        | [0xfd, b'7', b'z', ..]
+        | [b'7', b'z', 0xbc, ..]
+        | [0x28, 0xb5, 0x2f, 0xfd, ..] => ("this is an archive other than gzip", "Unpack it first"),
+        _ if is_vendor => ("this is a vendor file", CONVERT),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] if extension == "xls" => {
+            ("this is a spreadsheet", "Save it as tab-separated text")
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("this looks like a SCIEX vendor file", CONVERT),
+        [0x89, b'H', b'D', b'F', ..] => ("this is HDF5 (mzMLb or mz5), which unmix does not read", CONVERT),
+        [b'{', ..] => (
+            "this is JSON, which unmix does not read",
+            "If it is an mzSpecLib library, convert it to mzSpecLib text",
+        ),
+        _ if extension == "speclib" => (
+            "this is DIA-NN's binary library",
+            "Have DIA-NN write it as TSV or Parquet, with --gen-spec-lib --out-lib",
+        ),
+        _ if extension == "splib" => {
+            ("this is SpectraST's binary library", "Choose the .sptxt file beside it")
+        }
+        _ => return None,
+    };
+    Some(Fault::new(cause, remedy))
+}
+
+/// For a file that cannot even be opened, such as a vendor's `.d` folder.
+pub(super) fn by_name_alone(name: &str) -> Option<Fault> {
+    unusable(name, &[])
+}

@@ -1,0 +1,249 @@
+//! What a file holds.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::bytes::Source;
+use super::{Format, Input, Kind, LibraryOptions, RunFile, fasta, libraries};
+use crate::chem::unimod::Known;
+use crate::chem::{Modification, Peptide, Site};
+use crate::run::{Acquisition, Isolation, Scan, ScanSource, distinct_windows};
+use crate::{OnProgress, Progress, Result, Stage};
+
+/// What a browser reads in well under a second.
+const QUICK_BYTES: u64 = 256 << 20;
+const SCANS_PER_READ: usize = 512;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Depth {
+    /// Reads no more than the first 256 MB, and decodes no peaks of a run.
+    Quick,
+    Full,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    pub name: String,
+    pub format: Format,
+    pub bytes: u64,
+    pub gzipped: bool,
+    /// False where the figures describe only the start of the file.
+    pub complete: bool,
+    #[serde(flatten)]
+    pub contents: Contents,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Contents {
+    Run(RunSummary),
+    Library(LibrarySummary),
+    Fasta(FastaSummary),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunSummary {
+    pub acquisition: Acquisition,
+    pub ms1: usize,
+    pub ms2: usize,
+    /// Scans of level 3 and above.
+    pub msn: usize,
+    /// The points that the file stores, before any centroiding. Counted only at [`Depth::Full`].
+    pub peaks: Option<u64>,
+    pub minutes: Option<[f64; 2]>,
+    /// The distinct isolation windows of a DIA run, ascending.
+    pub windows: Vec<Isolation>,
+    pub faims_volts: Vec<f32>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LibrarySummary {
+    /// The file's entries, of which a redundant library has several for a precursor.
+    pub spectra: usize,
+    /// The file's distinct precursors: `targets`, `decoys` and `skipped` together.
+    pub precursors: usize,
+    /// The precursors that a search uses. The figures from `fragments` on describe these.
+    pub targets: usize,
+    pub decoys: usize,
+    pub skipped: usize,
+    /// The file's peaks, or a table's rows.
+    pub peaks: u64,
+    pub fragments: usize,
+    pub proteins: usize,
+    pub mz: Option<[f64; 2]>,
+    /// In the library's own unit.
+    pub times: Option<[f64; 2]>,
+    /// How many precursors carry each modification.
+    pub modifications: BTreeMap<String, usize>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FastaSummary {
+    /// The file's entries.
+    pub proteins: usize,
+    pub targets: usize,
+    pub decoys: usize,
+    pub residues: usize,
+}
+
+pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspection> {
+    let (mut source, format) = super::open(input)?;
+    let (name, bytes, gzipped) = (source.name.clone(), source.stored_bytes, source.gzipped);
+    let budget = if depth == Depth::Quick { QUICK_BYTES } else { u64::MAX };
+    let (contents, complete, warnings) = match format.kind() {
+        Kind::Run => inspect_run(RunFile::open(source, format, budget, progress)?, depth, progress)?,
+        Kind::Library => inspect_library(&mut source, format, budget, progress)?,
+        Kind::Fasta => {
+            let (fasta, counts) = fasta::read(&mut source, budget).map_err(|fault| source.error(fault))?;
+            let residues = fasta.proteins.iter().map(|protein| protein.sequence.len()).sum();
+            let summary = FastaSummary {
+                proteins: counts.entries,
+                targets: fasta.proteins.len(),
+                decoys: counts.decoys,
+                residues,
+            };
+            (Contents::Fasta(summary), !counts.is_partial, fasta.warnings)
+        }
+    };
+    Ok(Inspection { name, format, bytes, gzipped, complete, contents, warnings })
+}
+
+type Findings = (Contents, bool, Vec<String>);
+
+fn range(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+fn inspect_run(mut run: RunFile, depth: Depth, progress: OnProgress) -> Result<Findings> {
+    let mut peaks = None;
+    if depth == Depth::Full {
+        let positions: Vec<usize> = (0..run.scans().len()).collect();
+        for batch in positions.chunks(SCANS_PER_READ) {
+            progress(Progress::new(Stage::IndexingRun, batch[0] as f32 / positions.len() as f32));
+            *peaks.get_or_insert(0) += run.read_counting(batch)?.1;
+        }
+    }
+    let scans = run.scans();
+    let count = |keep: fn(&&Scan) -> bool| scans.iter().filter(keep).count();
+    let acquisition = Acquisition::of(scans);
+    let windows = if acquisition.is_dia() { distinct_windows(scans) } else { Vec::new() };
+    let mut faims_volts: Vec<f32> = scans.iter().filter_map(|scan| scan.faims_volts).collect();
+    faims_volts.sort_by(f32::total_cmp);
+    faims_volts.dedup();
+    let summary = RunSummary {
+        acquisition,
+        ms1: count(|scan| scan.level == 1),
+        ms2: count(|scan| scan.level == 2),
+        msn: count(|scan| scan.level > 2),
+        peaks,
+        minutes: range(scans.iter().map(|scan| scan.minutes)).filter(|&range| range != [0.0; 2]),
+        windows: windows.into_iter().map(|(window, _)| window).collect(),
+        faims_volts,
+    };
+    Ok((Contents::Run(summary), run.is_whole(), run.warnings()))
+}
+
+fn inspect_library(
+    source: &mut Source,
+    format: Format,
+    budget: u64,
+    progress: OnProgress,
+) -> Result<Findings> {
+    let (library, counts) = libraries::read(source, format, &LibraryOptions::default(), budget, progress)?;
+    let precursors = library.precursors();
+    let mut modifications = BTreeMap::new();
+    for peptide in precursors.iter().map(|precursor| &precursor.peptide) {
+        let mut names: Vec<_> =
+            peptide.modifications().iter().map(|m| modification_name(peptide, m)).collect();
+        names.sort();
+        names.dedup();
+        names.into_iter().for_each(|name| *modifications.entry(name).or_default() += 1);
+    }
+    let accessions =
+        precursors.iter().flat_map(|precursor| precursor.proteins.accessions.split_terminator(';'));
+    let summary = LibrarySummary {
+        spectra: counts.spectra,
+        precursors: precursors.len() + counts.decoys + counts.skipped,
+        targets: precursors.len(),
+        decoys: counts.decoys,
+        skipped: counts.skipped,
+        peaks: counts.peaks,
+        fragments: (0..precursors.len()).map(|precursor| library.fragments(precursor).len()).sum(),
+        proteins: accessions.collect::<HashSet<_>>().len(),
+        mz: range(precursors.iter().map(|precursor| precursor.mz)),
+        times: range(precursors.iter().filter_map(|precursor| precursor.time.map(f64::from))),
+        modifications,
+    };
+    Ok((Contents::Library(summary), !counts.is_partial, library.warnings))
+}
+
+fn modification_name(peptide: &Peptide, modification: &Modification) -> String {
+    let site = match modification.site {
+        Site::NTerminus => "N-term",
+        Site::Residue(index) => &peptide.sequence()[usize::from(index)..][..1],
+        Site::CTerminus => "C-term",
+    };
+    match (modification.unimod, modification.unimod.and_then(Known::by_accession)) {
+        (_, Some(known)) => format!("{} ({site})", known.name),
+        (Some(accession), None) => format!("UniMod:{accession} ({site})"),
+        (None, None) => format!("{:+.2} ({site})", modification.mass),
+    }
+}
+
+impl Inspection {
+    /// Labels and values for a person to read.
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let span = |range: Option<[f64; 2]>, unit: &str| {
+            range.map(|[low, high]| format!("{low:.2} to {high:.2}{unit}"))
+        };
+        let some = |count: usize| (count > 0).then(|| count.to_string());
+        let list = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
+        let gzipped = if self.gzipped { ", gzipped" } else { "" };
+        let mut facts = vec![("Format", Some(format!("{} ({}{gzipped})", self.format.kind(), self.format)))];
+        facts.push(("Counted", (!self.complete).then(|| format!("the first {} MB only", QUICK_BYTES >> 20))));
+        match &self.contents {
+            Contents::Run(run) => facts.extend([
+                ("Acquisition", Some(run.acquisition.to_string())),
+                ("MS1 scans", Some(run.ms1.to_string())),
+                ("MS2 scans", Some(run.ms2.to_string())),
+                ("MSn scans", some(run.msn)),
+                ("Peaks", run.peaks.map(|peaks| peaks.to_string())),
+                ("Time", span(run.minutes, " min")),
+                ("Windows", some(run.windows.len())),
+                ("Window range", span(range(run.windows.iter().flat_map(|w| [w.low, w.high])), " m/z")),
+                ("Window widths", span(range(run.windows.iter().map(|w| w.high - w.low)), " m/z")),
+                ("FAIMS voltages", list(run.faims_volts.iter().map(f32::to_string).collect())),
+            ]),
+            Contents::Library(library) => facts.extend([
+                ("Spectra", some(library.spectra).filter(|_| library.spectra != library.precursors)),
+                ("Precursors", Some(library.precursors.to_string())),
+                (
+                    "Usable targets",
+                    (library.targets != library.precursors).then(|| library.targets.to_string()),
+                ),
+                ("Fragments", some(library.fragments)),
+                ("Proteins", some(library.proteins)),
+                ("Precursor range", span(library.mz, " m/z")),
+                ("Retention times", span(library.times, "").or(Some("none".into()))),
+                (
+                    "Modifications",
+                    list(library.modifications.iter().map(|(name, n)| format!("{name} in {n}")).collect()),
+                ),
+            ]),
+            Contents::Fasta(fasta) => facts.extend([
+                ("Proteins", Some(fasta.proteins.to_string())),
+                ("Usable targets", (fasta.targets != fasta.proteins).then(|| fasta.targets.to_string())),
+                ("Residues", some(fasta.residues)),
+            ]),
+        }
+        facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+    }
+}

@@ -1,0 +1,374 @@
+//! Gathers batches of entries into a library with one entry for each precursor.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::LibraryOptions;
+use super::batch::{Batch, Entry, Note};
+use crate::chem::Tolerance;
+use crate::formats::bytes::text::counted;
+use crate::formats::bytes::{Fault, Flow, Parsed};
+use crate::library::annotate::{self, Annotator};
+use crate::library::{Fragment, Library, Precursor, Proteins};
+
+/// With fewer targets than this, (decoys + 1) / targets cannot come down to 1%.
+const MIN_PRECURSORS_FOR_Q: usize = 100;
+const NAMED_MODIFICATIONS: usize = 12;
+
+/// What a second entry for a precursor means.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Repeats {
+    /// More rows of the same spectrum.
+    Join,
+    KeepBest,
+    KeepAll,
+}
+
+#[derive(Debug, Default)]
+pub(in crate::formats) struct Counts {
+    pub spectra: usize,
+    pub peaks: u64,
+    pub decoys: usize,
+    pub skipped: usize,
+    pub is_partial: bool,
+}
+
+pub(super) struct Collector<'a> {
+    repeats: Repeats,
+    options: &'a LibraryOptions,
+    last_share: f64,
+    report: &'a mut dyn FnMut(f64),
+    precursors: Vec<Precursor>,
+    spans: Vec<Range<usize>>,
+    qualities: Vec<f32>,
+    fragments: Vec<Fragment>,
+    /// Fragments that came apart from their precursor's first ones.
+    strays: Vec<(u32, Fragment)>,
+    positions: HashMap<u64, u32>,
+    proteins: HashSet<Arc<Proteins>>,
+    dropped: HashSet<u64>,
+    notes: BTreeMap<Note, (usize, Option<String>)>,
+    unknown_modifications: BTreeSet<String>,
+    unusable_peaks: usize,
+    rivals: usize,
+    counts: Counts,
+}
+
+impl<'a> Collector<'a> {
+    /// Reading stops after `last_share` of the file.
+    pub fn new(
+        repeats: Repeats,
+        options: &'a LibraryOptions,
+        last_share: f64,
+        report: &'a mut dyn FnMut(f64),
+    ) -> Self {
+        let (precursors, spans, qualities, fragments, strays, positions, proteins) = Default::default();
+        let (dropped, notes, unknown_modifications, unusable_peaks, rivals, counts) = Default::default();
+        Self {
+            repeats,
+            options,
+            last_share,
+            report,
+            precursors,
+            spans,
+            qualities,
+            fragments,
+            strays,
+            positions,
+            proteins,
+            dropped,
+            notes,
+            unknown_modifications,
+            unusable_peaks,
+            rivals,
+            counts,
+        }
+    }
+
+    /// `share` is how much of the file has been read with this batch.
+    pub fn add(&mut self, batch: Batch, share: f64) -> Parsed<Flow> {
+        (self.report)(share);
+        self.counts.spectra += batch.entries.len() + batch.dropped.len();
+        self.counts.peaks += batch.peaks;
+        self.unusable_peaks += batch.unusable_peaks;
+        let room = (NAMED_MODIFICATIONS + 1).saturating_sub(self.unknown_modifications.len());
+        self.unknown_modifications.extend(batch.unknown_modifications.into_iter().take(room));
+        for dropped in batch.dropped {
+            if self.dropped.insert(dropped.key) {
+                self.note(dropped.note, || dropped.example);
+            }
+        }
+        reserve(&mut self.precursors, batch.entries.len(), share)?;
+        reserve(&mut self.fragments, batch.fragments.len(), share)?;
+        for entry in batch.entries {
+            let fragments = &batch.fragments[entry.fragments.clone()];
+            self.add_entry(entry, fragments);
+        }
+        check_size("precursors", self.precursors.len(), self.options.max_precursors, share)?;
+        check_size("fragments", self.fragments.len() + self.strays.len(), self.options.max_fragments, share)?;
+        self.counts.is_partial = share > self.last_share;
+        Ok(if self.counts.is_partial { Flow::Stop } else { Flow::Continue })
+    }
+
+    fn note(&mut self, note: Note, example: impl FnOnce() -> Option<String>) {
+        let (count, first) = self.notes.entry(note).or_default();
+        *count += 1;
+        if first.is_none() {
+            *first = example();
+        }
+    }
+
+    fn add_entry(&mut self, Entry { key, mut precursor, quality, note, .. }: Entry, fragments: &[Fragment]) {
+        let next = self.precursors.len();
+        let position = match self.repeats {
+            Repeats::KeepAll => next,
+            _ => *self.positions.entry(key).or_insert(next as u32) as usize,
+        };
+        let span = self.fragments.len()..self.fragments.len() + fragments.len();
+        if position < next && self.repeats == Repeats::Join {
+            if position + 1 == next {
+                self.spans[position].end = span.end;
+                self.fragments.extend_from_slice(fragments);
+            } else {
+                self.strays.extend(fragments.iter().map(|&fragment| (position as u32, fragment)));
+            }
+            return;
+        }
+        match self.proteins.get(&precursor.proteins) {
+            Some(shared) => precursor.proteins = shared.clone(),
+            None => _ = self.proteins.insert(precursor.proteins.clone()),
+        }
+        if position == next {
+            note.into_iter().for_each(|note| self.note(note, || Some(precursor.id())));
+            self.precursors.push(precursor);
+            self.spans.push(span);
+            self.qualities.push(quality);
+        } else {
+            self.rivals += 1;
+            if fragments.is_empty()
+                || (quality <= self.qualities[position] && !self.spans[position].is_empty())
+            {
+                return;
+            }
+            (self.precursors[position], self.spans[position], self.qualities[position]) =
+                (precursor, span, quality);
+        }
+        self.fragments.extend_from_slice(fragments);
+    }
+
+    pub fn finish(mut self, name: &str) -> (Library, Counts) {
+        (self.positions, self.proteins, self.qualities) = Default::default();
+        self.gather();
+        let spectrum = |i: usize| (&self.precursors[i], &self.fragments[self.spans[i].clone()]);
+        let tolerance =
+            annotate::tolerance((0..self.spans.len()).step_by(self.spans.len() / 200 + 1).map(spectrum));
+        let (repeated, wrong) = self.polish(tolerance);
+        let ends = self.compact();
+        let mut warnings = self.describe_notes();
+        let mut warn = |count: usize, one: &str, many: &str, rest: &str| {
+            warnings.extend((count > 0).then(|| format!("{} {rest}", counted(count, one, many))));
+        };
+        warn(
+            self.rivals,
+            "further spectrum of a precursor was",
+            "further spectra of precursors were",
+            "left out; the best of each is used.",
+        );
+        warn(
+            self.unusable_peaks,
+            "fragment was",
+            "fragments were",
+            "skipped for having no positive m/z and intensity, or being marked as not for detection.",
+        );
+        warn(repeated, "repeated fragment was", "repeated fragments were", "skipped.");
+        warn(
+            wrong,
+            "fragment's annotation does",
+            "fragments' annotations do",
+            "not fit the sequence and m/z, and gave way to what does.",
+        );
+        let without =
+            self.precursors.iter().filter(|precursor| precursor.proteins.accessions.is_empty()).count();
+        warn(without, "precursor has", "precursors have", Library::NO_PROTEINS);
+        if let Tolerance::Mz(_) = tolerance {
+            warnings.push("The spectra have low resolution; peaks within 0.5 m/z of a b or y ion were moved to its m/z.".into());
+        }
+        warnings.extend(settle_times(&mut self.precursors));
+        if (1..MIN_PRECURSORS_FOR_Q).contains(&self.precursors.len()) {
+            warnings.push(format!("With fewer than {MIN_PRECURSORS_FOR_Q} precursors, the library is too small for a q-value of 1%."));
+        }
+        let total = |notes: std::ops::RangeInclusive<Note>| {
+            self.notes.range(notes).map(|(_, (count, _))| count).sum()
+        };
+        (self.counts.decoys, self.counts.skipped) =
+            (total(Note::Decoy..=Note::Decoy), total(Note::NotPeptide..=Note::NoFragments));
+        if self.repeats == Repeats::Join {
+            self.counts.spectra = self.precursors.len() + self.counts.decoys + self.counts.skipped;
+        }
+        let mut library = Library::from_parts(name, self.precursors, ends, self.fragments);
+        library.warnings = warnings;
+        (library, self.counts)
+    }
+
+    /// Puts each precursor's fragments together and in the precursors' order.
+    fn gather(&mut self) {
+        if self.strays.is_empty() && self.rivals == 0 {
+            return;
+        }
+        let mut strays = std::mem::take(&mut self.strays);
+        strays.sort_by_key(|&(position, _)| position);
+        let mut gathered =
+            Vec::with_capacity(self.spans.iter().map(Range::len).sum::<usize>() + strays.len());
+        let mut strays = strays.into_iter().peekable();
+        for (position, span) in self.spans.iter_mut().enumerate() {
+            let start = gathered.len();
+            gathered.extend_from_slice(&self.fragments[span.clone()]);
+            gathered
+                .extend(std::iter::from_fn(|| Some(strays.next_if(|stray| stray.0 as usize == position)?.1)));
+            *span = start..gathered.len();
+        }
+        self.fragments = gathered;
+    }
+
+    /// Annotates, and gives repeated fragments an intensity of 0. Counts those and wrong annotations.
+    fn polish(&mut self, tolerance: Tolerance) -> (usize, usize) {
+        const PRECURSORS_PER_TASK: usize = 256;
+        let mut rest = &mut self.fragments[..];
+        let tasks = self.precursors.chunks(PRECURSORS_PER_TASK).zip(self.spans.chunks(PRECURSORS_PER_TASK));
+        let tasks: Vec<_> = tasks
+            .filter_map(|(precursors, spans)| {
+                Some((precursors, spans, rest.split_off_mut(..spans.last()?.end - spans[0].start)?))
+            })
+            .collect();
+        let polish_task =
+            |(precursors, spans, fragments): (&[Precursor], &[Range<usize>], &mut [Fragment])| {
+                let (mut annotator, mut order, mut repeated, mut wrong) =
+                    (Annotator::default(), Vec::new(), 0, 0);
+                for (precursor, span) in precursors.iter().zip(spans) {
+                    let own = &mut fragments[span.start - spans[0].start..][..span.len()];
+                    order.clear();
+                    order.extend(
+                        own.iter().enumerate().map(|(i, fragment)| (fragment.mz.to_bits(), fragment.ion, i)),
+                    );
+                    order.sort_unstable();
+                    for pair in
+                        order.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))
+                    {
+                        (own[pair[1].2].intensity, own[pair[1].2].ion, repeated) = (0.0, None, repeated + 1);
+                    }
+                    wrong += annotator.annotate(precursor, own, tolerance);
+                }
+                (repeated, wrong)
+            };
+        tasks.into_par_iter().map(polish_task).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1))
+    }
+
+    /// Removes fragments without intensity and precursors without fragments. Returns where the others end.
+    fn compact(&mut self) -> Vec<usize> {
+        let (mut ends, mut end) = (Vec::with_capacity(self.spans.len()), 0);
+        let mut spans = std::mem::take(&mut self.spans).into_iter();
+        let mut precursors = std::mem::take(&mut self.precursors);
+        precursors.retain(|precursor| {
+            let kept =
+                self.fragments[spans.next().unwrap_or_default()].iter().filter(|f| f.intensity > 0.0).count();
+            end += kept;
+            if kept > 0 {
+                ends.push(end)
+            } else {
+                self.note(Note::NoFragments, || Some(precursor.id()))
+            }
+            kept > 0
+        });
+        self.precursors = precursors;
+        if end < self.fragments.len() {
+            self.fragments.retain(|fragment| fragment.intensity > 0.0);
+        }
+        ends
+    }
+
+    fn describe_notes(&self) -> Vec<String> {
+        let describe = |(note, (count, example)): (&Note, &(usize, Option<String>))| {
+            let what = match note {
+                Note::Decoy => "marked as decoy and dropped, because unmix makes its own",
+                Note::NotPeptide => "skipped for having no peptide sequence that can be read",
+                Note::NoCharge => "skipped for having no charge",
+                Note::UnknownMass => "skipped because the mass of a modification cannot be worked out",
+                Note::Contradiction => "skipped because the sequence does not fit the precursor m/z",
+                Note::NoFragments => "skipped for having no usable fragment",
+                Note::UnwrittenCarbamidomethyl => {
+                    "given carbamidomethyl on cysteine, which the m/z implies but the sequence omits"
+                }
+                Note::UnwrittenLabel => "given a heavy label, which the m/z implies but the sequence omits",
+                Note::MeasuredMz => "given the calculated m/z in place of a stated one that is slightly off",
+            };
+            let example = example.as_ref().map(|example| format!(" (first: {example})")).unwrap_or_default();
+            format!("{} {what}{example}.", counted(*count, "precursor was", "precursors were"))
+        };
+        let mut warnings: Vec<String> = self.notes.iter().map(describe).collect();
+        if !self.unknown_modifications.is_empty() {
+            let names: Vec<&str> =
+                self.unknown_modifications.iter().map(String::as_str).take(NAMED_MODIFICATIONS).collect();
+            let more = if self.unknown_modifications.len() > names.len() { " and others" } else { "" };
+            warnings.push(format!("Unknown modifications keep their stated mass, or the one that the precursor m/z implies: {}{more}.", names.join(", ")));
+        }
+        warnings
+    }
+}
+
+/// Grows to the size that the file's length predicts, since doubling would waste scarce wasm memory.
+fn reserve<T>(items: &mut Vec<T>, more: usize, share: f64) -> Parsed<()> {
+    let needed = items.len() + more;
+    if needed > items.capacity() {
+        let predicted = (needed as f64 * (1.03 / share).clamp(1.125, 8.0)) as usize;
+        let out_of_memory = |_| Fault::new("the library does not fit in memory", TOO_LARGE);
+        items.try_reserve_exact(predicted - items.len()).map_err(out_of_memory)?;
+    }
+    Ok(())
+}
+
+const TOO_LARGE: &str =
+    "Search it with the unmix command line, which has no such limit, or use a smaller library";
+
+/// Refuses early where the part that has been read predicts far too many.
+fn check_size(what: &str, count: usize, limit: Option<usize>, share: f64) -> Parsed<()> {
+    // The rest of the file may be all decoys.
+    const MARGIN: f64 = 2.5;
+    match limit {
+        Some(limit)
+            if count > limit
+                || (count > limit / 8 && share > 0.0 && count as f64 / share > MARGIN * limit as f64) =>
+        {
+            Err(Fault::new(
+                format!("the library has more than {limit} {what}, which is the limit here"),
+                TOO_LARGE,
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Removes the values that stand for "no time".
+fn settle_times(precursors: &mut [Precursor]) -> Option<String> {
+    let count = |keep: &dyn Fn(f32) -> bool| precursors.iter().filter(|p| p.time.is_some_and(keep)).count();
+    let (marked, negative) = (count(&|time| time == -1.0), count(&|time| time < 0.0));
+    // On the iRT scale, -1 is also a real time.
+    if marked == negative || marked > 1 + precursors.len() / 20 {
+        precursors.iter_mut().for_each(|precursor| _ = precursor.time.take_if(|time| *time == -1.0));
+    }
+    let mut times = precursors.iter().filter_map(|precursor| precursor.time);
+    if precursors.len() > 1 && times.next().is_some_and(|first| times.all(|time| time == first)) {
+        precursors.iter_mut().for_each(|precursor| precursor.time = None);
+    }
+    match precursors.iter().filter(|precursor| precursor.time.is_none()).count() {
+        0 => None,
+        missing if missing == precursors.len() => {
+            Some("The library's retention times are absent or all equal.".into())
+        }
+        missing => {
+            Some(format!("{} no retention time.", counted(missing, "precursor has", "precursors have")))
+        }
+    }
+}

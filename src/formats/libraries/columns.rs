@@ -1,0 +1,94 @@
+//! Which column of a library table means what.
+
+use crate::formats::bytes::{Fault, Parsed};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Field {
+    Modified,
+    Plain,
+    PrecursorMz,
+    Charge,
+    Decoy,
+    Time,
+    Protein,
+    ProteinName,
+    Gene,
+    FragmentMz,
+    Intensity,
+    Series,
+    Number,
+    FragmentCharge,
+    Loss,
+    Annotation,
+    Detecting,
+}
+
+pub(super) const FIELDS: usize = Field::Detecting as usize + 1;
+
+/// Each field's names in lower case without punctuation, the preferred first.
+const NAMES: [&str; FIELDS] = [
+    "modifiedpeptide modifiedpeptidesequence modifiedsequence fullunimodpeptidename fullpeptidename labeledsequence labeledpeptide modificationsequence peptidemodifiedsequence",
+    "peptidesequence strippedpeptide strippedsequence sequence",
+    "precursormz q1",
+    "precursorcharge precz charge",
+    "decoy isdecoy",
+    "irt normalizedretentiontime retentiontime trrecalibrated retentiontimecalculatorscore rtdetected rt",
+    "proteinid proteinids uniprotid uniprotids proteingroup proteingroups",
+    "proteinname proteinnames",
+    "genes gene genename",
+    "productmz fragmentmz q3",
+    "libraryintensity relativeintensity relativefragmentintensity relativefragmentionintensity",
+    "fragmenttype fragmentiontype producttype productiontype frgtype",
+    "fragmentseriesnumber fragmentnumber fragmentionordinal frgnr",
+    "fragmentcharge fragmentioncharge productcharge productioncharge frgz",
+    "fragmentlosstype fragmentionlosstype productlosstype",
+    "annotation",
+    "detectingtransition",
+];
+
+/// For each field, the position of its column.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Columns(pub [Option<usize>; FIELDS]);
+
+impl Columns {
+    pub fn find<'a>(header: impl Iterator<Item = &'a [u8]>) -> Self {
+        let bare = |name: &[u8]| {
+            name.iter().filter(|b| b.is_ascii_alphanumeric()).map(u8::to_ascii_lowercase).collect()
+        };
+        let header: Vec<Vec<u8>> = header.map(bare).collect();
+        let position = |name: &str| header.iter().position(|own| own == name.as_bytes());
+        let mut columns = Self(NAMES.map(|names| names.split(' ').find_map(position)));
+        // Spectronaut writes heavy labels only in the labelled sequence. Prosit's has no modifications.
+        if position("intlabeledpeptide").is_some() {
+            columns.0[Field::Modified as usize] =
+                position("labeledpeptide").or(columns.0[Field::Modified as usize]);
+        }
+        columns
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.0[field as usize].is_some()
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.iter().flatten().count()
+    }
+
+    pub fn check(&self) -> Parsed<()> {
+        let needed = [
+            (self.has(Field::Modified) || self.has(Field::Plain), "the sequence (such as ModifiedPeptide)"),
+            (self.has(Field::Charge) || self.has(Field::PrecursorMz), "the charge (such as PrecursorCharge)"),
+            (self.has(Field::FragmentMz), "the fragment m/z (such as ProductMz)"),
+            (self.has(Field::Intensity), "the fragment intensity (such as LibraryIntensity)"),
+        ];
+        let missing: Vec<_> = needed.into_iter().filter(|(has, _)| !has).map(|(_, what)| what).collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let cause = format!("the table has no column for {}", missing.join(" or "));
+        Err(Fault::new(
+            cause,
+            "Choose a spectral library with one row for each fragment, not a report of results",
+        ))
+    }
+}

@@ -1,0 +1,122 @@
+//! Makes a modified sequence agree with the precursor m/z that the library states.
+
+use super::batch::Note;
+use super::notation::{Notation, Shift};
+use crate::chem::unimod::Known;
+use crate::chem::{Modification, PROTON, Peptide, Site, WATER, residue_mass};
+
+/// A calculated m/z that was rounded to two decimals is this near.
+const EXACT_MZ: f64 = 0.02;
+/// A measured precursor may be the third isotope peak, or an ion trap's rough average.
+const MEASURED_DALTONS: f64 = 3.6;
+const MEASURED_MZ: f64 = 1.3;
+const CARBAMIDOMETHYL: (u8, u16) = (b'C', 4);
+/// SILAC's pairs of labels for lysine and arginine.
+const HEAVY: [[(u8, u16); 2]; 3] =
+    [[(b'K', 259), (b'R', 267)], [(b'K', 188), (b'R', 188)], [(b'K', 481), (b'R', 188)]];
+
+pub(super) struct Reconciled {
+    pub peptide: Peptide,
+    pub charge: u8,
+    pub note: Option<Note>,
+}
+
+pub(super) fn reconcile(
+    notation: &Notation,
+    charge: Option<u8>,
+    mz: Option<f64>,
+) -> Result<Reconciled, Note> {
+    let mut modifications: Vec<_> =
+        notation.shifts.iter().map(|(site, shift)| modification(*site, shift)).collect();
+    let residues: f64 = notation.sequence.bytes().filter_map(residue_mass).sum();
+    let mass = residues + WATER + modifications.iter().map(|m| m.mass).sum::<f64>();
+    let implied = mz.map(|mz| (mass / (mz - PROTON)).round() as u8);
+    let charge = charge.or(notation.charge).or(implied).filter(|&charge| charge > 0).ok_or(Note::NoCharge)?;
+    let z = f64::from(charge);
+    let excess = mz.map(|mz| (mz - PROTON) * z - mass);
+    let mut note = None;
+    if notation.shifts.iter().any(|(_, shift)| matches!(shift, Shift::Unknown { .. })) {
+        weigh_unknown(notation, excess.ok_or(Note::UnknownMass)?, &mut modifications)?;
+    } else if let Some(excess) = excess {
+        let rounding = |shift: &Shift| if let Shift::Mass(_, rounding) = shift { *rounding } else { 0.0 };
+        let rounding: f64 = notation.shifts.iter().map(|(_, shift)| rounding(shift)).sum();
+        if excess.abs() > EXACT_MZ * z + rounding {
+            note = Some(explain(notation, excess, z, &mut modifications).ok_or(Note::Contradiction)?);
+        } else if rounding >= 0.05 && excess.abs() <= rounding {
+            // Where one mass was rounded, the precursor's gives back the lost digits.
+            let is_rounded = |shift: &Shift| matches!(shift, Shift::Mass(..));
+            let _ = share(notation, is_rounded, excess, &mut modifications);
+        }
+    }
+    let peptide = Peptide::new(&notation.sequence, modifications).ok_or(Note::NotPeptide)?;
+    let is_plausible =
+        (1.0..1e6).contains(&peptide.mass()) && peptide.modifications().iter().all(|m| m.mass.abs() < 1e6);
+    is_plausible.then_some(Reconciled { peptide, charge, note }).ok_or(Note::Contradiction)
+}
+
+/// To the decimals that are written, so that a peptide's text and its mass say the same.
+fn rounded(mass: f64) -> f64 {
+    (mass * 1e4).round() / 1e4
+}
+
+fn modification(site: Site, shift: &Shift) -> Modification {
+    match *shift {
+        Shift::Known(known) => Modification { site, mass: known.mass, unimod: Some(known.accession) },
+        Shift::Mass(mass, _) => Modification { site, mass: rounded(mass), unimod: None },
+        Shift::Unknown { accession, .. } => Modification { site, mass: 0.0, unimod: accession },
+    }
+}
+
+fn weigh_unknown(notation: &Notation, excess: f64, modifications: &mut [Modification]) -> Result<(), Note> {
+    share(notation, |shift| matches!(shift, Shift::Unknown { .. }), excess, modifications)
+        .ok_or(Note::UnknownMass)
+}
+
+/// Spreads `excess` over the chosen shifts, if they are all the same modification.
+fn share(
+    notation: &Notation,
+    chosen: impl Fn(&Shift) -> bool,
+    excess: f64,
+    modifications: &mut [Modification],
+) -> Option<()> {
+    let positions: Vec<usize> =
+        (0..notation.shifts.len()).filter(|&i| chosen(&notation.shifts[i].1)).collect();
+    positions.iter().all(|&i| notation.shifts[i].1 == notation.shifts[positions[0]].1).then(|| {
+        for &i in &positions {
+            modifications[i].mass = rounded(modifications[i].mass + excess / positions.len() as f64);
+        }
+    })
+}
+
+/// Adds what libraries commonly leave unwritten, if that accounts for the excess mass.
+fn explain(notation: &Notation, excess: f64, z: f64, modifications: &mut Vec<Modification>) -> Option<Note> {
+    let sequence = notation.sequence.as_bytes();
+    let unwritten = |rules: &[(u8, u16)], from: usize| -> Vec<Modification> {
+        let bare = (from..sequence.len())
+            .filter(|&i| notation.shifts.iter().all(|(site, _)| *site != Site::Residue(i as u16)));
+        bare.filter_map(|i| {
+            let known = Known::by_accession(rules.iter().find(|(residue, _)| *residue == sequence[i])?.1)?;
+            Some(modification(Site::Residue(i as u16), &Shift::Known(known)))
+        })
+        .collect()
+    };
+    let left = |added: &[Modification]| (excess - added.iter().map(|m| m.mass).sum::<f64>()).abs();
+    let alkylated = unwritten(&[CARBAMIDOMETHYL], 0);
+    // Synthetic standards are labelled at the last residue only.
+    for labels in HEAVY.iter().flat_map(|pair| [unwritten(pair, 0), unwritten(pair, sequence.len() - 1)]) {
+        for added in [[&labels[..], &alkylated].concat(), labels.clone()] {
+            if !labels.is_empty() && left(&added) <= EXACT_MZ {
+                modifications.extend(added);
+                return Some(Note::UnwrittenLabel);
+            }
+        }
+    }
+    let is_near = |added: &[Modification]| left(added) <= MEASURED_DALTONS.max(MEASURED_MZ * z);
+    if is_near(&[]) {
+        return Some(Note::MeasuredMz);
+    }
+    is_near(&alkylated).then(|| {
+        modifications.extend(alkylated);
+        Note::UnwrittenCarbamidomethyl
+    })
+}

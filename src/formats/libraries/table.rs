@@ -1,0 +1,218 @@
+//! Libraries as TSV or CSV, with one row for each fragment.
+
+use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+
+use super::batch::Batch;
+use super::collector::Collector;
+use super::columns::{Columns, Field};
+use super::rows::{Cell, Row, Rows};
+use crate::formats::bytes::{Fault, Parsed, Records, Source, text};
+use crate::formats::limits::MAX_LINE_BYTES;
+
+const HEAD_BYTES: usize = 1 << 16;
+/// How far down a header is looked for, below titles and comments.
+const MAX_TITLE_LINES: usize = 50;
+
+struct Layout {
+    delimiter: u8,
+    columns: Columns,
+    header: Vec<u8>,
+    width: usize,
+    /// Where the rows begin.
+    start: usize,
+    decimal_comma: bool,
+}
+
+/// Splits records into fields, as a spreadsheet quotes them.
+struct Splitter {
+    delimiter: u8,
+    /// Built only if a quote is met.
+    quoted: Option<Reader>,
+    unquoted: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+/// Fields that end at `ends`, with `gap` bytes between them.
+struct Fields<'a> {
+    bytes: &'a [u8],
+    ends: &'a [usize],
+    gap: usize,
+}
+
+impl<'a> Fields<'a> {
+    fn get(&self, column: usize) -> Option<&'a [u8]> {
+        let end = *self.ends.get(column)?;
+        Some(text::trim(
+            &self.bytes[column.checked_sub(1).map_or(0, |before| self.ends[before] + self.gap)..end],
+        ))
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &'a [u8]> {
+        (0..self.ends.len()).filter_map(|column| self.get(column))
+    }
+}
+
+impl Splitter {
+    fn new(delimiter: u8) -> Self {
+        Self { delimiter, quoted: None, unquoted: Vec::new(), ends: Vec::new() }
+    }
+
+    /// The first record's fields, and its length in `bytes`.
+    fn split<'a>(&'a mut self, bytes: &'a [u8]) -> (Fields<'a>, usize) {
+        let end = memchr::memchr3(b'\n', b'\r', b'"', bytes).unwrap_or(bytes.len());
+        if bytes.get(end) == Some(&b'"') {
+            return self.split_quoted(bytes);
+        }
+        // Without branches, because fields are too short for a search to pay.
+        self.ends.resize(self.ends.len().max(end + 1), 0);
+        let mut count = 0;
+        for (at, &byte) in bytes[..end].iter().enumerate() {
+            self.ends[count] = at;
+            count += usize::from(byte == self.delimiter);
+        }
+        self.ends[count] = end;
+        (Fields { bytes, ends: &self.ends[..=count], gap: 1 }, bytes.len().min(end + 1))
+    }
+
+    fn split_quoted(&mut self, bytes: &[u8]) -> (Fields<'_>, usize) {
+        let reader =
+            self.quoted.get_or_insert_with(|| ReaderBuilder::new().delimiter(self.delimiter).build());
+        reader.reset();
+        let (mut read, mut written, mut count) = (0, 0, 0);
+        loop {
+            let (result, more_read, more_written, more_fields) =
+                reader.read_record(&bytes[read..], &mut self.unquoted[written..], &mut self.ends[count..]);
+            (read, written, count) = (read + more_read, written + more_written, count + more_fields);
+            match result {
+                ReadRecordResult::InputEmpty => {}
+                ReadRecordResult::OutputFull => self.unquoted.resize(2 * written + 256, 0),
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * count + 16, 0),
+                ReadRecordResult::Record | ReadRecordResult::End => break,
+            }
+        }
+        (Fields { bytes: &self.unquoted, ends: &self.ends[..count], gap: 0 }, read)
+    }
+}
+
+impl Layout {
+    /// Takes the line and the delimiter that give the most known columns.
+    fn find(head: &[u8]) -> Option<Self> {
+        let mut best: Option<Self> = None;
+        for delimiter in *b"\t,;|" {
+            let (mut splitter, mut start) =
+                (Splitter::new(delimiter), head.len() - text::without_mark(head).len());
+            for _ in 0..2 * MAX_TITLE_LINES {
+                let (fields, length) = splitter.split(&head[start..]);
+                start += length;
+                let columns = Columns::find(fields.iter());
+                if columns.count() > best.as_ref().map_or(1, |best| best.columns.count()) {
+                    let header = columns.0[Field::FragmentMz as usize].and_then(|column| fields.get(column));
+                    let (header, width) = (header.unwrap_or_default().to_vec(), fields.ends.len());
+                    best = Some(Self { delimiter, columns, header, width, start, decimal_comma: false });
+                }
+            }
+        }
+        let mut layout = best?;
+        layout.decimal_comma = layout.first_decimal_mark(head) == Some(b',');
+        Some(layout)
+    }
+
+    /// A fragment's m/z has decimals, so its last mark is never a thousands separator.
+    fn first_decimal_mark(&self, head: &[u8]) -> Option<u8> {
+        let (mut splitter, mut start) = (Splitter::new(self.delimiter), self.start);
+        while start < head.len() {
+            let (fields, length) = splitter.split(&head[start..]);
+            let mz = fields.get(self.columns.0[Field::FragmentMz as usize]?).unwrap_or_default();
+            if let Some(&mark) = mz.iter().rfind(|byte| b".,".contains(byte)) {
+                return Some(mark);
+            }
+            start += length;
+        }
+        None
+    }
+
+    fn parse(&self, bytes: &[u8]) -> Parsed<Batch> {
+        let (mut splitter, mut rows, mut start) = (Splitter::new(self.delimiter), Rows::default(), 0);
+        rows.batch.fragments.reserve(bytes.len() / 64);
+        while start < bytes.len() {
+            let (fields, length) = splitter.split(&bytes[start..]);
+            text::check_length(&bytes[start..start + length])
+                .and_then(|()| self.add(&fields, &mut rows))
+                .map_err(|fault| fault.at(start))?;
+            start += length;
+        }
+        Ok(rows.batch)
+    }
+
+    fn add(&self, fields: &Fields, rows: &mut Rows) -> Parsed<()> {
+        let cells = self
+            .columns
+            .0
+            .map(|column| column.and_then(|column| fields.get(column)).map_or(Cell::Null, Cell::Text));
+        let is_data = match cells[Field::FragmentMz as usize] {
+            // Joined files repeat their header.
+            Cell::Text(mz) if !mz.is_empty() => mz != self.header,
+            _ => fields
+                .iter()
+                .find(|field| !field.is_empty())
+                .is_some_and(|first| !b"#\x1a".contains(&first[0])),
+        };
+        if !is_data {
+            return Ok(());
+        }
+        // Editors strip trailing tabs, but a row that lacks a fragment's own fields has been cut.
+        let lacks = |field: Field| self.columns.has(field) && cells[field as usize] == Cell::Null;
+        let is_cut = [
+            Field::Modified,
+            Field::Charge,
+            Field::PrecursorMz,
+            Field::FragmentMz,
+            Field::Intensity,
+            Field::Decoy,
+        ]
+        .into_iter()
+        .any(lacks);
+        if is_cut || (self.width..fields.ends.len()).any(|column| fields.get(column) != Some(b"")) {
+            let cause = format!(
+                "the row has {} where the header has {}",
+                text::counted(fields.ends.len(), "field", "fields"),
+                self.width
+            );
+            return Err(Fault::new(
+                cause,
+                "Check that the file is whole, and that no field holds the separator outside quotes",
+            ));
+        }
+        rows.add(&Row { cells, decimal_comma: self.decimal_comma })
+    }
+}
+
+/// `None` where the text is not a table about peptides at all.
+pub(in crate::formats) fn identify(head: &[u8]) -> Option<Parsed<()>> {
+    Layout::find(head).map(|layout| layout.columns.check())
+}
+
+/// The start of the next line that is outside quotes.
+fn next_row(bytes: &[u8], from: usize) -> Option<usize> {
+    /// Past this many lines, an open quote is a stray one.
+    const MAX_QUOTED_LINES: usize = 64;
+    let (mut quotes, mut counted) = (0, 0);
+    for (line, end) in memchr::memchr2_iter(b'\n', b'\r', &bytes[from..]).map(|at| from + at + 1).enumerate()
+    {
+        quotes += memchr::memchr_iter(b'"', &bytes[counted..end]).count();
+        counted = end;
+        if quotes % 2 == 0 || line == MAX_QUOTED_LINES {
+            return Some(end);
+        }
+    }
+    None
+}
+
+pub(super) fn read(source: &mut Source, collector: &mut Collector) -> Parsed<()> {
+    let layout = Layout::find(&source.read_up_to(0, HEAD_BYTES)?)
+        .ok_or_else(|| Fault::damaged("the table has no header"))?;
+    layout.columns.check()?;
+    let records =
+        Records { start: layout.start as u64, limit: ("line", MAX_LINE_BYTES), boundary: &next_row };
+    records.stream(source, |bytes, _| layout.parse(bytes), |batch, share| collector.add(batch, share))
+}

@@ -1,0 +1,107 @@
+//! Bytes to and from runs, libraries and proteins. Nothing else in the crate knows a file format.
+//!
+//! Files are recognised by their content, and may be gzipped or saved as UTF-16.
+//!
+//! ```
+//! use unmix::formats::{Input, read_library};
+//!
+//! let table = "ModifiedPeptide,PrecursorCharge,ProductMz,LibraryIntensity\nPEM[+16]TIDEK,2,276.1554,1\n";
+//! let library = read_library(Input::from_bytes("library.csv", table.into()), &mut |_| {})?;
+//! assert_eq!(library.precursors()[0].id(), "PEM(UniMod:35)TIDEK2");
+//! assert_eq!(library.fragments(0)[0].ion.unwrap().to_string(), "y2");
+//! # Ok::<(), unmix::Error>(())
+//! ```
+
+mod bytes;
+mod fasta;
+mod identify;
+mod inspect;
+mod libraries;
+mod limits;
+mod runs;
+
+pub use bytes::Input;
+use bytes::Source;
+pub use fasta::Fasta;
+pub use identify::{Format, Kind};
+pub use inspect::{Contents, Depth, FastaSummary, Inspection, LibrarySummary, RunSummary, inspect};
+pub use libraries::{LibraryFormat, LibraryOptions, write_library};
+pub use runs::{MzmlWriter, RunFile};
+
+use crate::library::Library;
+use crate::{Error, OnProgress, Result};
+
+/// Reads only the start of the file. A file that cannot be used gives an error that says what it is.
+pub fn identify(input: &Input) -> Result<Format> {
+    open(input.clone()).map(|(_, format)| format)
+}
+
+/// Indexes a run, in one pass through the file.
+pub fn open_run(input: Input, progress: OnProgress) -> Result<RunFile> {
+    let (source, format) = open_as(input, Kind::Run)?;
+    RunFile::open(source, format, u64::MAX, progress)
+}
+
+pub fn read_library(input: Input, progress: OnProgress) -> Result<Library> {
+    read_library_with(input, &LibraryOptions::default(), progress)
+}
+
+pub fn read_library_with(input: Input, options: &LibraryOptions, progress: OnProgress) -> Result<Library> {
+    let (mut source, format) = open_as(input, Kind::Library)?;
+    let (library, _) = libraries::read(&mut source, format, options, u64::MAX, progress)?;
+    if library.precursors().is_empty() {
+        let mut reasons = library.warnings.join(" ");
+        reasons.pop();
+        let cause = format!(
+            "the library holds no usable target peptide{}{reasons}",
+            if reasons.is_empty() { "" } else { ". " }
+        );
+        return Err(Error::input(&source.name, cause, "Choose a library of peptides with their fragments"));
+    }
+    Ok(library)
+}
+
+pub fn read_fasta(input: Input) -> Result<Fasta> {
+    let (mut source, _) = open_as(input, Kind::Fasta)?;
+    let (fasta, _) = fasta::read(&mut source, u64::MAX).map_err(|fault| source.error(fault))?;
+    if fasta.proteins.is_empty() {
+        return Err(Error::input(
+            &source.name,
+            "the file holds no target protein",
+            "Choose a protein database",
+        ));
+    }
+    Ok(fasta)
+}
+
+fn open(input: Input) -> Result<(Source, Format)> {
+    let by_name = identify::by_name_alone(input.name())
+        .map(|fault| Error::input(input.name(), fault.cause, fault.remedy));
+    let mut source = Source::open(input).map_err(|error| by_name.unwrap_or(error))?;
+    let format = identify::identify(&mut source).map_err(|fault| source.error(fault))?;
+    Ok((source, format))
+}
+
+fn open_as(input: Input, kind: Kind) -> Result<(Source, Format)> {
+    let (source, format) = open(input)?;
+    if format.kind() == kind {
+        return Ok((source, format));
+    }
+    let remedy = match kind {
+        Kind::Run => "Choose an mzML or mzXML file as the run",
+        Kind::Library => "Choose a spectral library, such as a .tsv, .blib or .dlib file",
+        Kind::Fasta => "Choose a FASTA file",
+    };
+    Err(Error::input(&source.name, format!("this is a {} ({format}), not a {kind}", format.kind()), remedy))
+}
+
+/// Passes on only the shares that a progress bar can show.
+fn throttled(mut report: impl FnMut(f32)) -> impl FnMut(f64) {
+    let mut next = 0.0;
+    move |share| {
+        if share >= next {
+            next = share + 0.01;
+            report(share as f32);
+        }
+    }
+}

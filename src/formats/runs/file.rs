@@ -1,0 +1,336 @@
+//! An indexed run file, from which batches of scans are read and decoded in parallel.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::arrays::{Array, Decoder};
+use super::index::{Index, Piece, Points, Shape, Stored};
+use super::{mzml, mzxml, peak_lists, xml};
+use crate::formats::Format;
+use crate::formats::bytes::{Fault, Flow, Parsed, Records, Source, text};
+use crate::formats::limits::{MAX_ARRAY_POINTS, MAX_ENTRY_BYTES, MAX_SPECTRUM_BYTES};
+use crate::run::centroid::{self, Point};
+use crate::run::{Peaks, Scan, ScanSource};
+use crate::{Error, OnProgress, Progress, Result, Stage};
+
+/// Reading through a gap costs less than another read up to here: a browser takes 0.5 ms for each.
+const MAX_GAP_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1 << 18 } else { 1 << 14 };
+/// How much is read while the pool decodes what was read before.
+const LOAD_BYTES: u64 = 1 << 22;
+/// The pool has nothing to do until the first load is there, so that one is small.
+const FIRST_LOAD_BYTES: u64 = 1 << 19;
+
+/// A run on disk. Only its index is held in memory.
+pub struct RunFile {
+    source: Source,
+    format: Format,
+    index: Index,
+    is_whole: bool,
+    found_unstated_profile: bool,
+    found_invalid_points: bool,
+    loads: [Load; 2],
+}
+
+/// The bytes of some scans.
+#[derive(Default)]
+struct Load {
+    bytes: Vec<u8>,
+    /// Each stretch's start in the file and in `bytes`.
+    stretches: Vec<(u64, usize)>,
+}
+
+struct Decoded {
+    peaks: Peaks,
+    points: usize,
+    unstated_profile: bool,
+    invalid_points: bool,
+}
+
+#[derive(Default)]
+struct Scratch {
+    decoder: Decoder,
+    mz: Vec<f64>,
+    intensity: Vec<f64>,
+    points: Vec<Point>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+impl RunFile {
+    /// Indexing stops once `budget` bytes have been read.
+    pub(crate) fn open(
+        mut source: Source,
+        format: Format,
+        budget: u64,
+        progress: OnProgress,
+    ) -> Result<Self> {
+        let (index, is_whole) =
+            build_index(&mut source, format, budget, progress).map_err(|fault| source.error(fault))?;
+        let loads = Default::default();
+        Ok(Self {
+            source,
+            format,
+            index,
+            is_whole,
+            found_unstated_profile: false,
+            found_invalid_points: false,
+            loads,
+        })
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
+    /// Also returns how many points the file stores for these scans.
+    pub(crate) fn read_counting(&mut self, positions: &[usize]) -> Result<(Vec<Peaks>, u64)> {
+        let Self { source, index, loads: [current, next], .. } = self;
+        if let Some(position) = positions.iter().find(|&&position| position >= index.scans.len()) {
+            let cause = format!("the run has no scan at position {position}");
+            return Err(Error::input(&source.name, cause, "Check that this is the run that was searched"));
+        }
+        let (mut peaks, mut points, mut rest) = (Vec::with_capacity(positions.len()), 0, positions);
+        let mut count = current.fill(source, index, rest, FIRST_LOAD_BYTES);
+        while !rest.is_empty() {
+            let loaded;
+            (loaded, rest) = rest.split_at(count.map_err(|fault| source.error(fault))?);
+            let mut decoded = Vec::new();
+            count = rayon::in_place_scope(|scope| {
+                let decode = |&position: &usize| {
+                    SCRATCH.with_borrow_mut(|scratch| scratch.decode(current, index.stored(position)))
+                };
+                let decoded = &mut decoded;
+                scope.spawn(move |_| *decoded = loaded.par_iter().map(decode).collect());
+                next.fill(source, index, rest, LOAD_BYTES)
+            });
+            for (scan, &position) in decoded.into_iter().zip(loaded) {
+                let scan = scan.map_err(|fault| match fault.offset {
+                    Some(_) => source.error(fault),
+                    None => source
+                        .error(fault)
+                        .at(format!("scan {}", text::quoted(index.scans[position].id.as_bytes()))),
+                })?;
+                self.found_unstated_profile |= scan.unstated_profile;
+                self.found_invalid_points |= scan.invalid_points;
+                points += scan.points as u64;
+                peaks.push(scan.peaks);
+            }
+            std::mem::swap(current, next);
+        }
+        Ok((peaks, points))
+    }
+}
+
+impl ScanSource for RunFile {
+    fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    fn scans(&self) -> &[Scan] {
+        &self.index.scans
+    }
+
+    fn read(&mut self, positions: &[usize]) -> Result<Vec<Peaks>> {
+        self.read_counting(positions).map(|(peaks, _)| peaks)
+    }
+
+    /// Some faults show only in the peaks, so the list may grow as scans are read.
+    fn warnings(&self) -> Vec<String> {
+        let found = [
+            (
+                self.found_unstated_profile,
+                "Some spectra hold profile data without saying so, and are centroided on reading.",
+            ),
+            (
+                self.found_invalid_points,
+                "Points whose m/z is not positive, or whose values are not finite, were dropped.",
+            ),
+        ];
+        let found = found.into_iter().filter(|(found, _)| *found).map(|(_, warning)| warning.to_owned());
+        self.index.warnings.iter().cloned().chain(found).collect()
+    }
+}
+
+fn build_index(
+    source: &mut Source,
+    format: Format,
+    budget: u64,
+    progress: OnProgress,
+) -> Parsed<(Index, bool)> {
+    type Parse<'a> = &'a (dyn Fn(&[u8], u64) -> Parsed<Piece> + Sync);
+    let (mut index, mut is_whole) = (Index::default(), true);
+    let mut stream = |source: &mut Source, records: Records, parse: Parse| {
+        let parse = |bytes: &[u8], start| Ok((parse(bytes, start)?, start));
+        let mut report =
+            crate::formats::throttled(|share| progress(Progress::new(Stage::IndexingRun, share)));
+        records.stream(source, parse, |(piece, start), share| {
+            report(share);
+            is_whole = start < budget;
+            if is_whole { index.add(piece) } else { Ok(Flow::Stop) }
+        })
+    };
+    let mut stream_xml = |source: &mut Source, header: &[u8], names, parse: Parse| {
+        let boundary = &|bytes: &[u8], from| xml::find_element(bytes, from, names);
+        stream(
+            source,
+            Records { start: header.len() as u64, limit: ("spectrum", MAX_SPECTRUM_BYTES), boundary },
+            parse,
+        )
+    };
+    let is_xml = matches!(format, Format::Mzml | Format::Mzxml);
+    if format == Format::Mzml {
+        let header = xml::read_header(source, mzml::HEADER_ENDS)?;
+        let groups = mzml::Groups::parse(&header)?;
+        stream_xml(source, &header, mzml::RECORDS, &|bytes, start| mzml::parse(bytes, start, &groups))?;
+    } else if format == Format::Mzxml {
+        let header = xml::read_header(source, mzxml::HEADER_ENDS)?;
+        stream_xml(source, &header, mzxml::RECORDS, &mzxml::parse)?;
+    } else {
+        let charge = peak_lists::mgf_default_charge(&source.read_up_to(0, 1 << 16)?);
+        let (prefix, parse): (_, Parse) = match format {
+            Format::Mgf => {
+                (peak_lists::MGF_RECORD, &move |bytes, start| peak_lists::parse_mgf(bytes, start, charge))
+            }
+            _ => (peak_lists::MS_RECORD, &peak_lists::parse_ms),
+        };
+        let boundary = &|bytes: &[u8], from| text::line_starting(bytes, from, prefix);
+        stream(source, Records { start: 0, limit: ("spectrum", 4 * MAX_ENTRY_BYTES), boundary }, parse)?;
+    }
+    if is_whole && is_xml {
+        check_end(source, &mut index)?;
+    }
+    if index.scans.is_empty() {
+        return Err(Fault::new(
+            "the file holds no mass spectra",
+            "Convert the run again, without a filter that removes them",
+        ));
+    }
+    index.finish();
+    progress(Progress::new(Stage::IndexingRun, 1.0));
+    Ok((index, is_whole))
+}
+
+fn check_end(source: &mut Source, index: &mut Index) -> Parsed<()> {
+    const TAIL_BYTES: usize = 1 << 12;
+    if !index.reached_end {
+        return Err(Fault::cut_short());
+    }
+    // Going to the end also verifies a gzip checksum.
+    let from = source.len()?.saturating_sub(TAIL_BYTES as u64);
+    let tail = source.read_up_to(from, TAIL_BYTES)?;
+    if xml::find_element(&tail, 0, &["/indexedmzML", "/mzML", "/mzXML", "/msRun"]).is_none() {
+        index.warnings.push("The file is cut short after its last spectrum; every spectrum was read.".into());
+    }
+    Ok(())
+}
+
+impl Load {
+    /// Reads the first of these scans, about `most` bytes of them, and returns how many.
+    fn fill(&mut self, source: &mut Source, index: &Index, positions: &[usize], most: u64) -> Parsed<usize> {
+        let (mut ranges, mut total, mut count) = (Vec::<Range<u64>>::new(), 0, 0);
+        // A position out of order starts a new load, because stretches must ascend.
+        while count < positions.len()
+            && total < most
+            && (count == 0 || positions[count - 1] < positions[count])
+        {
+            for bytes in index.stored(positions[count]).iter().filter_map(|stored| stored.points.bytes()) {
+                match ranges.last_mut() {
+                    Some(last) if bytes.start <= last.end + MAX_GAP_BYTES => {
+                        total += bytes.end - std::mem::replace(&mut last.end, bytes.end);
+                    }
+                    _ => {
+                        total += bytes.end - bytes.start;
+                        ranges.push(bytes);
+                    }
+                }
+            }
+            count += 1;
+        }
+        if total > 2 * MAX_SPECTRUM_BYTES as u64 {
+            return Err(super::arrays::too_long());
+        }
+        self.bytes.resize(self.bytes.len().max(total as usize), 0);
+        self.stretches.clear();
+        let mut filled = 0;
+        for range in ranges {
+            let length = (range.end - range.start) as usize;
+            source.read_exact_at(range.start, &mut self.bytes[filled..filled + length])?;
+            self.stretches.push((range.start, filled));
+            filled += length;
+        }
+        Ok(count)
+    }
+
+    fn get(&self, range: &Range<u64>) -> &[u8] {
+        let (start, at) =
+            self.stretches[self.stretches.partition_point(|&(start, _)| start <= range.start) - 1];
+        &self.bytes[at + (range.start - start) as usize..][..(range.end - range.start) as usize]
+    }
+}
+
+impl Scratch {
+    fn decode(&mut self, load: &Load, spectra: &[Stored]) -> Parsed<Decoded> {
+        self.points.clear();
+        for stored in spectra {
+            self.add_points(load, &stored.points)?;
+            if self.points.len() > MAX_ARRAY_POINTS {
+                return Err(super::arrays::too_long());
+            }
+        }
+        let points = self.points.len();
+        centroid::tidy(&mut self.points);
+        let invalid_points = self.points.len() < points;
+        let unstated_profile =
+            spectra[0].shape == Shape::Unstated && centroid::looks_like_profile(&self.points);
+        let peaks = if spectra.iter().any(|stored| stored.spans_mobility) {
+            centroid::merge_mobility(&mut self.points)
+        } else if unstated_profile || spectra[0].shape == Shape::Profile {
+            centroid::pick(&self.points)
+        } else {
+            centroid::keep(&self.points)
+        };
+        Ok(Decoded { peaks, points, unstated_profile, invalid_points })
+    }
+
+    fn add_points(&mut self, load: &Load, stored: &Points) -> Parsed<()> {
+        let mut decode = |array: &Array, values| self.decoder.decode(array, load.get(&array.bytes), values);
+        match stored {
+            Points::None => {}
+            Points::Lines(bytes) => {
+                peak_lists::read_points(load.get(bytes), &mut self.points)
+                    .map_err(|fault| fault.shifted(bytes.start))?;
+            }
+            Points::Pairs(array) => {
+                decode(array, &mut self.mz)?;
+                let (pairs, []) = self.mz.as_chunks() else {
+                    return Err(Fault::damaged("the last m/z has no intensity"));
+                };
+                self.points.extend(pairs.iter().map(|&[mz, intensity]| (mz, intensity as f32)));
+            }
+            Points::Arrays { mz, intensity } => {
+                decode(mz, &mut self.mz)?;
+                decode(intensity, &mut self.intensity)?;
+                if self.mz.len() != self.intensity.len() {
+                    let cause = format!(
+                        "there are {} m/z values but {} intensities",
+                        self.mz.len(),
+                        self.intensity.len()
+                    );
+                    return Err(Fault::damaged(cause));
+                }
+                self.points.extend(
+                    self.mz.iter().zip(&self.intensity).map(|(&mz, &intensity)| (mz, intensity as f32)),
+                );
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! Runs: one pass indexes the scans, and their peaks are decoded on demand.
+//!
+//! A file's own index is never used. Every scan's description must be read anyway, which in a browser
+//! is faster in one sweep than in a read for each scan, and so a missing or stale index does no harm.
+
+mod arrays;
+mod file;
+mod index;
+mod mzml;
+mod mzml_writer;
+mod mzxml;
+mod numpress;
+mod peak_lists;
+mod windows;
+mod xml;
+
+pub use file::RunFile;
+pub use mzml_writer::MzmlWriter;
