@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::chem::Tolerance;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
@@ -66,6 +68,10 @@ pub struct RunResult {
     pub searched: usize,
     /// `None` for Specter, which does not calibrate.
     pub calibration: Option<CalibrationSummary>,
+    /// The fragment tolerance that was used.
+    pub tolerance: Option<Tolerance>,
+    /// Points of (minutes, summed intensity), from the MS1 scans where the run has them.
+    pub total_ion_current: Vec<(f32, f32)>,
     pub warnings: Vec<String>,
 }
 
@@ -76,4 +82,15 @@ impl RunResult {
             .iter()
             .filter(move |found| found.role == Role::Target && found.q_value <= q as f32)
     }
+}
+
+/// A precursor's regression coefficient in one scan: the summed intensity of its library fragments.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// Its position in the run.
+    pub scan: u32,
+    /// Its position in the library.
+    pub precursor: u32,
+    pub value: f32,
 }

@@ -1,6 +1,8 @@
 //! Spectral libraries: the known patterns that a spectrum is unmixed into.
 
 pub(crate) mod annotate;
+pub(crate) mod decoy;
+mod entrapment;
 mod entries;
 mod proteins;
 

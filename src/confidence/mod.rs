@@ -1,0 +1,10 @@
+//! From evidence to error rates: classifiers, target-decoy competition and q-values.
+
+mod classify;
+mod lda;
+mod network;
+mod q_value;
+
+pub(crate) use classify::{Example, classify};
+pub(crate) use lda::linear_discriminant;
+pub(crate) use q_value::{Scored, error_rates};

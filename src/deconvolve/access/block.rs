@@ -1,0 +1,119 @@
+//! The part of a run that is in memory at one time: some lanes, over some minutes.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::scheme::Scheme;
+use super::tile::{TILE_SCANS, Tile};
+use crate::Result;
+use crate::run::{Scan, ScanSource};
+
+/// Peaks in a block, at about 30 bytes each. It is a constant because block edges can touch results.
+const BLOCK_PEAKS: f64 = 4e6;
+/// A scan's share of the bucket tables, as a number of peaks.
+const SCAN_OVERHEAD: f64 = 100.0;
+/// Margins are read twice, so a block should last many of them.
+const PREFERRED_MARGINS: f64 = 16.0;
+const FEWEST_MARGINS: f32 = 2.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct BlockPlan {
+    pub lanes: Vec<usize>,
+    /// The apex times that this block answers for. The first and last blocks reach to infinity.
+    pub core: Range<f32>,
+    pub margin: f32,
+}
+
+/// Cuts `lanes` by time, and also by m/z where the run is so dense that blocks would be brief.
+pub fn plan_blocks(scheme: &Scheme, scans: &[Scan], lanes: &[usize], margin: f32) -> Vec<BlockPlan> {
+    let weigh = |lanes: &[usize]| {
+        let positions = positions(scheme, &windows_of(scheme, lanes), &(f32::MIN..f32::MAX));
+        let weigh = |position: usize| {
+            (
+                scheme.seconds[position],
+                f64::from(scans[position].points) + SCAN_OVERHEAD,
+                scans[position].level,
+            )
+        };
+        let mut weights: Vec<_> = positions.into_iter().map(weigh).collect();
+        weights.sort_by(|a, b| a.0.total_cmp(&b.0));
+        weights
+    };
+    let all = weigh(lanes);
+    let (Some(first), Some(last)) = (all.first(), all.last()) else { return Vec::new() };
+    let at_level = |level| all.iter().filter(|scan| scan.2 == level).map(|scan| scan.1).sum::<f64>();
+    let (ms1, ms2) = (at_level(1), at_level(2));
+    let preferred_share = (PREFERRED_MARGINS * f64::from(margin / (last.0 - first.0))).min(1.0);
+    // Every group reads the MS1 scans again, so none should hold less MS2 than that.
+    let ms2_per_group = (BLOCK_PEAKS / preferred_share - ms1).max(ms1);
+    let groups = ((ms2 / ms2_per_group).ceil() as usize).clamp(1, lanes.len());
+
+    let mut plans = Vec::new();
+    for group in lanes.chunks(lanes.len().div_ceil(groups)) {
+        let weights = weigh(group);
+        let total: f64 = weights.iter().map(|scan| scan.1).sum();
+        let per_block = total / (total / BLOCK_PEAKS).ceil();
+        let (mut start, mut held) = (f32::MIN, 0.0);
+        for (seconds, weight, _) in weights {
+            if held >= per_block && seconds - start >= FEWEST_MARGINS * margin {
+                plans.push(BlockPlan { lanes: group.to_vec(), core: start..seconds, margin });
+                (start, held) = (seconds, 0.0);
+            }
+            held += weight;
+        }
+        plans.push(BlockPlan { lanes: group.to_vec(), core: start..f32::MAX, margin });
+    }
+    plans
+}
+
+pub struct Block {
+    pub plan: BlockPlan,
+    /// Each window's tiles in time order, by window; empty for windows that the plan does not need.
+    pub tiles: Vec<Vec<Tile>>,
+}
+
+impl Block {
+    pub fn load(run: &mut dyn ScanSource, scheme: &Scheme, plan: BlockPlan) -> Result<Self> {
+        let windows = windows_of(scheme, &plan.lanes);
+        let times = plan.core.start - plan.margin..plan.core.end + plan.margin;
+        let positions = positions(scheme, &windows, &times);
+        let peaks = run.read(&positions)?;
+        let scan = |&position: &u32| {
+            let peaks = &peaks[positions.partition_point(|&other| other < position as usize)];
+            (position, scheme.seconds[position as usize], peaks)
+        };
+        let tiles_of = |window: usize| {
+            let scans =
+                if windows.binary_search(&window).is_ok() { during(scheme, window, &times) } else { &[] };
+            scans
+                .par_chunks(TILE_SCANS)
+                .map(|scans| Tile::new(window, &scans.iter().map(scan).collect::<Vec<_>>()))
+                .collect()
+        };
+        Ok(Self { tiles: (0..scheme.windows.len()).into_par_iter().map(tiles_of).collect(), plan })
+    }
+}
+
+fn windows_of(scheme: &Scheme, lanes: &[usize]) -> Vec<usize> {
+    let lanes = lanes.iter().map(|&lane| &scheme.lanes[lane]);
+    let mut windows: Vec<usize> =
+        lanes.flat_map(|lane| lane.windows.iter().copied().chain(lane.ms1_window)).collect();
+    windows.sort_unstable();
+    windows.dedup();
+    windows
+}
+
+fn during<'a>(scheme: &'a Scheme, window: usize, times: &Range<f32>) -> &'a [u32] {
+    let scans = &scheme.windows[window].scans;
+    let before = |time: f32| scans.partition_point(|&position| scheme.seconds[position as usize] < time);
+    &scans[before(times.start)..before(times.end)]
+}
+
+fn positions(scheme: &Scheme, windows: &[usize], times: &Range<f32>) -> Vec<usize> {
+    let scans = windows.iter().flat_map(|&window| during(scheme, window, times));
+    let mut positions: Vec<usize> = scans.map(|&position| position as usize).collect();
+    positions.sort_unstable();
+    positions.dedup();
+    positions
+}

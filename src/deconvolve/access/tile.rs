@@ -1,0 +1,188 @@
+//! A few successive scans of one window, turned so that peaks of like m/z lie together. A fragment's
+//! whole trace then costs one look-up rather than one for each scan.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crate::math::fast;
+use crate::math::simd::{LANES, lanes_between, load};
+use crate::math::stats::{median, quantile};
+use crate::run::Peaks;
+
+pub const TILE_SCANS: usize = 32;
+/// A peak's level is the logarithm of its intensity over its scan's floor, in steps of this size.
+pub const LEVEL_STEP: f32 = 0.18;
+pub const LEVELS: usize = 52;
+/// The floor is the faintest intensity that a scan records, less a few strays.
+const FLOOR_QUANTILE: f32 = 0.04;
+const UNCLAIMED: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Peak {
+    pub intensity: f32,
+    pub scan: u8,
+    pub level: u8,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct TileScan {
+    pub position: u32,
+    pub seconds: f32,
+    pub floor: f32,
+    pub ln_floor: f32,
+    pub total_intensity: f32,
+    pub mz_range: (f32, f32),
+}
+
+#[derive(Debug)]
+pub struct Tile {
+    pub window: usize,
+    pub scans: Vec<TileScan>,
+    pub peaks: Vec<Peak>,
+    /// Padded by one vector.
+    mz: Vec<f32>,
+    /// A float's bits rise with its value, so shifted bits number buckets of near-constant ppm.
+    shift: u32,
+    first_bucket: u32,
+    bucket_starts: Vec<u32>,
+    claims: Vec<AtomicU32>,
+}
+
+impl Tile {
+    pub fn new(window: usize, scans: &[(u32, f32, &Peaks)]) -> Self {
+        let count: usize = scans.iter().map(|scan| scan.2.mz.len()).sum();
+        let described = describe(scans);
+        let lowest = described.iter().map(|scan| scan.mz_range.0.to_bits()).min().unwrap_or(0);
+        let highest = described.iter().map(|scan| scan.mz_range.1.to_bits()).max().unwrap_or(0).max(lowest);
+        let shift = bucket_shift(highest - lowest, count);
+        let first_bucket = lowest >> shift;
+        let bucket = |mz: f32| ((mz.to_bits() >> shift) - first_bucket) as usize;
+
+        let mut bucket_starts = vec![0; ((highest >> shift) - first_bucket) as usize + 3];
+        scans.iter().flat_map(|scan| &scan.2.mz).for_each(|&mz| bucket_starts[bucket(mz) + 2] += 1);
+        let mut total = 0;
+        for start in &mut bucket_starts {
+            total += *start;
+            *start = total;
+        }
+        let (mut all_mz, mut peaks) = (vec![0.0; count + LANES], vec![Peak::default(); count]);
+        let mut levels = Vec::new();
+        for (index, ((_, _, scan), about)) in scans.iter().zip(&described).enumerate() {
+            levels.clear();
+            levels
+                .extend(scan.intensity.iter().map(|&intensity| level(fast::ln(intensity) - about.ln_floor)));
+            for ((&mz, &intensity), &level) in scan.mz.iter().zip(&scan.intensity).zip(&levels) {
+                let next = &mut bucket_starts[bucket(mz) + 1];
+                all_mz[*next as usize] = mz;
+                peaks[*next as usize] = Peak { intensity, scan: index as u8, level };
+                *next += 1;
+            }
+        }
+        let claims = (0..count).map(|_| AtomicU32::new(UNCLAIMED)).collect();
+        Self { window, scans: described, peaks, mz: all_mz, shift, first_bucket, bucket_starts, claims }
+    }
+
+    /// Visits the peaks from `low` to `high` with their m/z. Returns how many peaks lie in the
+    /// neighbourhood that was read, and that neighbourhood's width in m/z.
+    #[inline(always)]
+    pub fn find(&self, low: f32, high: f32, mut visit: impl FnMut(usize, f32)) -> (u32, f32) {
+        let (first, last) = (low.max(0.0).to_bits() >> self.shift, (high.to_bits() >> self.shift) + 1);
+        let start = |bucket: u32| {
+            let index = bucket.saturating_sub(self.first_bucket) as usize;
+            self.bucket_starts[index.min(self.bucket_starts.len() - 1)] as usize
+        };
+        let (from, to) = (start(first), start(last));
+        let mut at = from;
+        // Peaks past `to` lie above `high`, so reading over the end is harmless.
+        loop {
+            let mut inside = lanes_between(load(&self.mz, at), low.max(f32::MIN_POSITIVE), high);
+            while inside != 0 {
+                let peak = at + inside.trailing_zeros() as usize;
+                visit(peak, self.mz[peak]);
+                inside &= inside - 1;
+            }
+            at += LANES;
+            if at >= to {
+                break;
+            }
+        }
+        ((to - from) as u32, f32::from_bits(last << self.shift) - f32::from_bits(first << self.shift))
+    }
+
+    /// The best rank wins whatever the order of claims, so threads cannot change the outcome.
+    pub fn claim(&self, peak: u32, rank: u32) {
+        self.claims[peak as usize].fetch_min(rank, Ordering::Relaxed);
+    }
+
+    pub fn is_claimed_above(&self, peak: u32, rank: u32) -> bool {
+        self.claims[peak as usize].load(Ordering::Relaxed) < rank
+    }
+}
+
+#[inline]
+pub fn level(ln_over_floor: f32) -> u8 {
+    ((ln_over_floor * (1.0 / LEVEL_STEP)) as i32).clamp(0, LEVELS as i32 - 1) as u8
+}
+
+/// About one bucket for each peak, but never so coarse as to blur the mass defect's bands, which
+/// decide the chance of a random match.
+fn bucket_shift(bit_range: u32, peaks: usize) -> u32 {
+    const COARSEST_SHIFT: u32 = 10;
+    const MOST_BUCKETS_PER_PEAK: usize = 64;
+    let shift_for = |buckets: usize| (bit_range as usize / buckets.max(1)).max(1).ilog2();
+    shift_for(peaks / 2).min(COARSEST_SHIFT).max(shift_for(peaks * MOST_BUCKETS_PER_PEAK))
+}
+
+fn describe(scans: &[(u32, f32, &Peaks)]) -> Vec<TileScan> {
+    const FLOOR_SAMPLE: usize = 200;
+    let dynamic_range = fast::exp(LEVEL_STEP * (LEVELS - 1) as f32);
+    let mut sample = Vec::new();
+    let mut floor_of = |peaks: &Peaks| {
+        sample.clear();
+        sample.extend(peaks.intensity.iter().step_by(1 + peaks.intensity.len() / FLOOR_SAMPLE));
+        let tallest =
+            peaks.intensity.iter().fold(0.0, |tallest, &one| if one > tallest { one } else { tallest });
+        Some(quantile(&mut sample, FLOOR_QUANTILE)?.max(tallest / dynamic_range).max(f32::MIN_POSITIVE))
+    };
+    let floors: Vec<Option<f32>> = scans.iter().map(|scan| floor_of(scan.2)).collect();
+    let usual_floor = median(floors.iter().flatten().copied()).unwrap_or(1.0);
+    let describe = |(&(position, seconds, peaks), floor): (&(u32, f32, &Peaks), Option<f32>)| TileScan {
+        position,
+        seconds,
+        floor: floor.unwrap_or(usual_floor),
+        ln_floor: fast::ln(floor.unwrap_or(usual_floor)),
+        total_intensity: peaks.intensity.iter().sum(),
+        mz_range: (peaks.mz.first().copied().unwrap_or(f32::MAX), peaks.mz.last().copied().unwrap_or(0.0)),
+    };
+    scans.iter().zip(floors).map(describe).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn finds_what_a_plain_scan_finds(
+            scans in vec(vec(prop_oneof![100f32..2000.0, 500f32..501.0], 0..60), 0..TILE_SCANS),
+            low in prop_oneof![-1f32..2100.0, 499f32..502.0],
+            width in prop_oneof![0f32..0.1, 1f32..50.0],
+        ) {
+            let high = (low + width).max(0.01);
+            let sorted = |mut mz: Vec<f32>| {
+                mz.sort_by(f32::total_cmp);
+                Peaks { intensity: vec![1.0; mz.len()], mz }
+            };
+            let scans: Vec<Peaks> = scans.into_iter().map(sorted).collect();
+            let tile = Tile::new(0, &scans.iter().map(|peaks| (0, 0.0, peaks)).collect::<Vec<_>>());
+            let mut found = Vec::new();
+            tile.find(low, high, |peak, mz| found.push((usize::from(tile.peaks[peak].scan), mz.to_bits())));
+            found.sort_unstable();
+            let all = scans.iter().enumerate().flat_map(|(scan, peaks)| peaks.mz.iter().map(move |&mz| (scan, mz)));
+            let inside = all.filter(|(_, mz)| (low..=high).contains(mz)).map(|(scan, mz)| (scan, mz.to_bits()));
+            prop_assert_eq!(found, inside.collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Learns a run's model from a sample of precursors, starting wide and narrowing round by round.
+
+mod anchor;
+mod intensity;
+mod mass;
+mod time;
+
+use rayon::prelude::*;
+
+use self::anchor::Anchor;
+use super::access::{Block, Scheme, plan_blocks};
+use super::model::Model;
+use super::unmixing::{Candidate, Context, Roster, Workspace, propose};
+use super::{CalibrationSummary, Role};
+use crate::chem::Tolerance;
+use crate::library::Library;
+use crate::math::seed;
+use crate::math::stats::median;
+use crate::run::ScanSource;
+use crate::{OnProgress, Progress, Result, Stage};
+
+/// Covers the offset and scatter of a poorly calibrated Orbitrap or TOF.
+const FIRST_TOLERANCE_PPM: f64 = 40.0;
+const FIRST_SAMPLE: usize = 2000;
+/// Reached when under half a percent of the library is in the run.
+const LARGEST_SAMPLE: usize = 128_000;
+/// The sample comes from this many places in m/z, so that only their windows need reading.
+const SAMPLED_PLACES: usize = 4;
+const WANTED_ANCHORS: usize = 1200;
+const FEWEST_ANCHORS: usize = 5;
+const MOST_ROUNDS: usize = 6;
+/// A block's margin holds a neighbouring peak and the whole of its patch.
+pub const MARGIN_FWHMS: f32 = 3.0;
+
+pub struct Calibration {
+    pub model: Model,
+    /// Zero where the model is still the first guess.
+    pub anchors: usize,
+}
+
+pub fn calibrate(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    scheme: &Scheme,
+    cycle_seconds: f32,
+    tolerance: Option<Tolerance>,
+    progress: OnProgress,
+) -> Result<Calibration> {
+    let first_tolerance = match tolerance {
+        Some(Tolerance::Ppm(ppm)) => Tolerance::Ppm(ppm.max(FIRST_TOLERANCE_PPM)),
+        other => other.unwrap_or(Tolerance::Ppm(FIRST_TOLERANCE_PPM)),
+    };
+    let mut calibration =
+        Calibration { model: Model::first_guess(first_tolerance, cycle_seconds), anchors: 0 };
+    let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
+    let mut survey = Survey { run, library, scheme, held: None };
+    let mut size = FIRST_SAMPLE.min(available);
+    for round in 0..MOST_ROUNDS {
+        let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
+        let mut report = |share: f32| progress(Progress::new(Stage::Calibrating, done(round as f32 + share)));
+        let anchors = survey.anchors(size, &calibration.model, &mut report)?;
+        let exhausted = size == available;
+        if anchors.len() >= FEWEST_ANCHORS {
+            let model = learn(&anchors, &calibration.model, tolerance, cycle_seconds);
+            let settled = calibration.anchors > 0 && is_settled(&calibration.model, &model);
+            calibration = Calibration { model, anchors: anchors.len() };
+            if settled && (exhausted || 2 * anchors.len() >= WANTED_ANCHORS) {
+                break;
+            }
+        } else if exhausted {
+            break;
+        }
+        size = (size * WANTED_ANCHORS / anchors.len().max(1)).clamp(size, 4 * size).min(available);
+    }
+    if let Some(tolerance) = tolerance.filter(|_| calibration.anchors == 0) {
+        calibration.model = Model::first_guess(tolerance, cycle_seconds);
+    }
+    Ok(calibration)
+}
+
+fn learn(anchors: &[Anchor], old: &Model, tolerance: Option<Tolerance>, cycle_seconds: f32) -> Model {
+    let fragments: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.fragment_errors).copied().collect();
+    let envelopes: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.envelope_errors).copied().collect();
+    let fwhm_seconds = time::learn_width(anchors, cycle_seconds).unwrap_or(old.fwhm_seconds.clone());
+    let ((ms2_mass, ms1_mass), noise) = rayon::join(
+        || (mass::learn(&fragments, &old.ms2_mass, tolerance), mass::learn(&envelopes, &old.ms1_mass, None)),
+        || intensity::learn_noise(anchors, old.shape),
+    );
+    Model {
+        ms2_mass: ms2_mass.unwrap_or(old.ms2_mass.clone()),
+        ms1_mass: ms1_mass.unwrap_or(old.ms1_mass.clone()),
+        time: time::learn_times(anchors, &fwhm_seconds),
+        fwhm_seconds,
+        shape: time::learn_shape(anchors).unwrap_or(old.shape),
+        noise: noise.unwrap_or(old.noise),
+        library_error: intensity::learn_library_error(anchors).unwrap_or(old.library_error),
+        ms1_response: intensity::learn_ms1_response(anchors),
+        isotope_yield: intensity::learn_isotope_yield(anchors),
+    }
+}
+
+/// One round can move the width and the tolerance only so far, so a large step calls for another.
+fn is_settled(old: &Model, new: &Model) -> bool {
+    let near = |a: f32, b: f32, factor: f32| a < factor * b && b < factor * a;
+    near(old.widest_fwhm(), new.widest_fwhm(), 1.15)
+        && near(old.ms2_mass.tolerance_ppm(TYPICAL_MZ), new.ms2_mass.tolerance_ppm(TYPICAL_MZ), 1.5)
+        && old.time.is_some() == new.time.is_some()
+}
+
+const TYPICAL_MZ: f32 = 700.0;
+
+impl Calibration {
+    pub fn summary(&self) -> CalibrationSummary {
+        let model = &self.model;
+        let middle =
+            |curve: &crate::math::Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
+        let shift = |mass: &super::model::MassModel| middle(&mass.drift_ppm) + mass.bend_ppm.at(TYPICAL_MZ);
+        let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
+        CalibrationSummary {
+            anchors: self.anchors,
+            ms2_shift_ppm: shift(&model.ms2_mass),
+            ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
+            ms1_shift_ppm: model.ms1_response.map(|_| shift(&model.ms1_mass)),
+            ms1_tolerance_ppm: model.ms1_response.map(|_| model.ms1_mass.tolerance_ppm(TYPICAL_MZ)),
+            fwhm_minutes: middle(&model.fwhm_seconds) / 60.0,
+            time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),
+            time_error_minutes: model.time.as_ref().map(|time| middle(&time.error) / 60.0),
+        }
+    }
+}
+
+struct Survey<'a> {
+    run: &'a mut dyn ScanSource,
+    library: &'a Library,
+    scheme: &'a Scheme,
+    /// The last block read, which the next round reuses if it is the only one.
+    held: Option<Block>,
+}
+
+impl Survey<'_> {
+    /// The confident targets among about `size` precursors.
+    fn anchors(&mut self, size: usize, model: &Model, report: &mut dyn FnMut(f32)) -> Result<Vec<Anchor>> {
+        let sample = sample(self.scheme, size);
+        let roster = Roster::new(sample.par_iter().map(Vec::as_slice), self.library, model);
+        let lanes: Vec<usize> = (0..sample.len()).filter(|&lane| !sample[lane].is_empty()).collect();
+        let plans = plan_blocks(self.scheme, self.run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
+        let mut found: Vec<(Candidate, Option<Anchor>)> = Vec::new();
+        for (done, plan) in plans.iter().enumerate() {
+            report(done as f32 / plans.len() as f32);
+            let reusable = self.held.take().filter(|held| {
+                plans.len() == 1 && (&held.plan.lanes, &held.plan.core) == (&plan.lanes, &plan.core)
+            });
+            let block = reusable.map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
+            let context = Context::new(self.library, self.scheme, &block, model);
+            let mut candidates = propose(&context, &roster);
+            candidates.retain(|candidate| {
+                context.core.contains(&candidate.elution.apex) && candidate.score >= anchor::LEAST_SCORE
+            });
+            found.par_extend(candidates.into_par_iter().map_init(
+                Workspace::default,
+                |workspace, candidate| {
+                    let anchor = (candidate.role == Role::Target)
+                        .then(|| Anchor::observe(&context, &candidate, workspace));
+                    (candidate, anchor)
+                },
+            ));
+            drop(context);
+            self.held = Some(block);
+        }
+        Ok(confident(found))
+    }
+}
+
+/// For each lane, its part of a sample that starts at a few evenly spaced ranks of m/z.
+fn sample(scheme: &Scheme, size: usize) -> Vec<Vec<u32>> {
+    let total: usize = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum();
+    let mut ranks_before = 0;
+    let mut owed = 0;
+    let places: Vec<usize> = (0..SAMPLED_PLACES)
+        .map(|place| {
+            (total - size.min(total)) * (2 * place + 1) / (2 * SAMPLED_PLACES)
+                + size.min(total) * place / SAMPLED_PLACES
+        })
+        .collect();
+    let from_lane = |lane: &super::access::Lane| {
+        let ranks = ranks_before..ranks_before + lane.precursors.len();
+        ranks_before = ranks.end;
+        owed += size.div_ceil(SAMPLED_PLACES) * places.iter().filter(|place| ranks.contains(place)).count();
+        let mut chosen = if owed > 0 { lane.precursors.clone() } else { Vec::new() };
+        chosen.sort_unstable_by_key(|&precursor| seed::mix(precursor.into()));
+        chosen.truncate(owed);
+        owed -= chosen.len();
+        chosen
+    };
+    scheme.lanes.iter().map(from_lane).collect()
+}
+
+/// Each precursor's best peak, down to the score at which decoys reach 1% of targets.
+fn confident(mut found: Vec<(Candidate, Option<Anchor>)>) -> Vec<Anchor> {
+    found.sort_by(|(a, _), (b, _)| a.precursor.cmp(&b.precursor).then(b.score.total_cmp(&a.score)));
+    found.dedup_by_key(|(candidate, _)| candidate.precursor);
+    found.sort_by(|(a, _), (b, _)| b.score.total_cmp(&a.score));
+    let (mut decoys, mut kept) = (0, 0);
+    for (rank, (candidate, _)) in found.iter().enumerate() {
+        decoys += usize::from(candidate.role == Role::Decoy);
+        if 100 * decoys <= rank + 1 {
+            kept = rank + 1;
+        }
+    }
+    found.into_iter().take(kept).filter_map(|(_, anchor)| anchor).collect()
+}

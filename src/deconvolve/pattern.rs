@@ -1,0 +1,205 @@
+//! The ions that a precursor, or its decoy, is expected to give.
+
+use super::Role;
+use crate::chem::{Ion, Ladder, NEUTRON, Series, isotope_shares};
+use crate::library::decoy::{Shuffler, sequence_hash};
+use crate::library::{Fragment, Library};
+use crate::math::seed;
+
+/// Fainter fragments than these add time and chance matches, but next to no evidence.
+pub const MOST_IONS: usize = 14;
+pub const FEWEST_IONS: usize = 3;
+/// With this many annotated fragments the rest are left out, as no true decoy can be made of them.
+const ENOUGH_ANNOTATED: usize = 4;
+/// Peptide fragments lie near whole multiples of this mass.
+const MEAN_NUCLEON_MASS: f32 = 1.000_5;
+const METHYLENE: f64 = 14.015_65;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct PatternIon {
+    pub mz: f32,
+    /// Intensity relative to the strongest ion.
+    pub share: f32,
+    pub ion: Option<Ion>,
+}
+
+impl PatternIon {
+    pub fn charge(&self) -> f32 {
+        self.ion.map_or(1.0, |ion| f32::from(ion.charge))
+    }
+
+    /// The peak one or two neutrons heavier, at natural abundance.
+    pub fn isotope(&self, neutrons: usize) -> Self {
+        let shares = isotope_shares::<3>(self.mz * self.charge());
+        let mz = self.mz + neutrons as f32 * NEUTRON as f32 / self.charge();
+        Self { mz, share: self.share * shares[neutrons] / shares[0], ion: self.ion }
+    }
+}
+
+/// Reused from precursor to precursor; decoys are made when needed and never stored.
+#[derive(Debug, Default)]
+pub struct Pattern {
+    /// The library's ions, strongest first.
+    pub listed: Vec<PatternIon>,
+    pub precursor_mz: f32,
+    pub charge: u8,
+    pub ladder: Ladder,
+    masses: Vec<f64>,
+    moved: Vec<f64>,
+    shuffler: Shuffler,
+}
+
+impl Pattern {
+    pub fn fill(&mut self, library: &Library, index: u32, role: Role) {
+        let precursor = &library.precursors()[index as usize];
+        precursor.peptide.residue_masses(&mut self.masses);
+        self.ladder.fill(&self.masses);
+        (self.precursor_mz, self.charge) = (precursor.mz as f32, precursor.charge.max(1));
+        self.choose(library.fragments(index as usize));
+        if role == Role::Decoy {
+            self.shuffle(precursor.peptide.sequence().as_bytes());
+        }
+    }
+
+    fn choose(&mut self, fragments: &[Fragment]) {
+        let calculated = |fragment: &Fragment| self.ladder.mz(fragment.ion?);
+        let annotated = fragments.iter().filter(|fragment| calculated(fragment).is_some()).count();
+        self.listed.clear();
+        for fragment in fragments {
+            let ion = fragment.ion.filter(|_| calculated(fragment).is_some());
+            if ion.is_some() || annotated < ENOUGH_ANNOTATED {
+                self.listed.push(PatternIon { mz: fragment.mz, share: fragment.intensity, ion });
+            }
+        }
+        self.listed.sort_unstable_by(|a, b| b.share.total_cmp(&a.share).then(a.mz.total_cmp(&b.mz)));
+        let strongest = self.listed.first().map_or(1.0, |ion| ion.share);
+        let mut kept = 0;
+        for next in 0..self.listed.len() {
+            let ion = self.listed[next];
+            if kept < MOST_IONS && !self.listed[..kept].iter().any(|other| same_mz(other.mz, ion.mz)) {
+                self.listed[kept] = PatternIon { share: (ion.share / strongest).max(1e-3), ..ion };
+                kept += 1;
+            }
+        }
+        self.listed.truncate(kept);
+    }
+
+    /// Moves each ion to where the same ion of the shuffled sequence lies.
+    fn shuffle(&mut self, sequence: &[u8]) {
+        self.moved.clone_from(&self.masses);
+        if let Some(order) = self.shuffler.order(sequence, 0) {
+            self.moved.iter_mut().zip(order).for_each(|(mass, &from)| *mass = self.masses[usize::from(from)]);
+        } else if let [first, .., last] = &mut self.moved[..] {
+            // Two opposite substitutions move every fragment and keep the precursor's mass.
+            (*first, *last) = (*first + METHYLENE, *last - METHYLENE);
+        }
+        self.offset_by_ladder(-1.0);
+        self.ladder.fill(&self.moved);
+        self.offset_by_ladder(1.0);
+        for ion in self.listed.iter_mut().filter(|ion| ion.ion.is_none()) {
+            let draw = seed::mix(sequence_hash(sequence) ^ u64::from(ion.mz.to_bits()));
+            let nucleons = (4 + draw % 16) as f32 * if draw >> 32 & 1 == 0 { 1.0 } else { -1.0 };
+            ion.mz = (ion.mz + nucleons * MEAN_NUCLEON_MASS).abs();
+        }
+    }
+
+    fn offset_by_ladder(&mut self, sign: f32) {
+        for listed in &mut self.listed {
+            listed.mz += sign * listed.ion.and_then(|ion| self.ladder.mz(ion)).unwrap_or(0.0) as f32;
+        }
+    }
+
+    /// The plain ions of a series that the library leaves out, with a guess at their intensity. Ions
+    /// of one or two residues are left out, as too many peptides share them.
+    pub fn unlisted(&self, series: Series) -> impl Iterator<Item = PatternIon> {
+        const SHARE_OF_FAINTEST_LISTED: f32 = 0.5;
+        const LARGEST_GUESS: f32 = 0.15;
+        const SHORTEST_DOUBLY_CHARGED: u8 = 7;
+        let share =
+            self.listed.last().map_or(0.0, |ion| (SHARE_OF_FAINTEST_LISTED * ion.share).min(LARGEST_GUESS));
+        let length = self.ladder.residues() as u8;
+        let doubly_until = if self.charge > 2 && series == Series::Y { length } else { 0 };
+        let singly = (3..length).map(move |number| Ion::new(series, number, 1));
+        let doubly = (SHORTEST_DOUBLY_CHARGED..doubly_until).map(move |number| Ion::new(series, number, 2));
+        singly
+            .chain(doubly)
+            .filter_map(move |ion| {
+                Some(PatternIon { mz: self.ladder.mz(ion)? as f32, share, ion: Some(ion) })
+            })
+            .filter(|ion| !self.listed.iter().any(|listed| same_mz(listed.mz, ion.mz)))
+    }
+
+    pub fn all_unlisted(&self) -> impl Iterator<Item = PatternIon> {
+        self.unlisted(Series::Y).chain(self.unlisted(Series::B))
+    }
+
+    /// The precursor's first three isotope peaks, as shares of the whole envelope.
+    pub fn envelope(&self) -> [PatternIon; 3] {
+        let charge = f32::from(self.charge);
+        let shares = isotope_shares::<3>(self.precursor_mz * charge);
+        let mz = |neutrons: usize| self.precursor_mz + neutrons as f32 * NEUTRON as f32 / charge;
+        std::array::from_fn(|neutrons| PatternIon { mz: mz(neutrons), share: shares[neutrons], ion: None })
+    }
+
+    /// Whether the two have the same precursor and the same masses at every bond.
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        let b_ions = |ladder: &Ladder, number: usize| {
+            ladder.mz(Ion::new(Series::B, number as u8, 1)).unwrap_or(0.0) as f32
+        };
+        same_mz(self.precursor_mz, other.precursor_mz)
+            && self.ladder.residues() == other.ladder.residues()
+            && (1..self.ladder.residues())
+                .all(|number| same_mz(b_ions(&self.ladder, number), b_ions(&other.ladder, number)))
+    }
+
+    pub fn total_share(&self) -> f32 {
+        self.listed.iter().map(|ion| ion.share).sum()
+    }
+}
+
+/// Equal as far as any instrument could tell.
+pub fn same_mz(a: f32, b: f32) -> bool {
+    (a - b).abs() < 8e-6 * a
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::chem::Peptide;
+    use crate::library::Precursor;
+
+    fn patterns(sequence: &str, annotated: bool) -> [Pattern; 2] {
+        let (peptide, mut masses, mut ladder) =
+            (Peptide::new(sequence, vec![]).unwrap(), vec![], Ladder::default());
+        peptide.residue_masses(&mut masses);
+        ladder.fill(&masses);
+        let fragment = |number: u8| {
+            let ion = Ion::new(Series::Y, number, 1);
+            Fragment {
+                mz: ladder.mz(ion).unwrap() as f32,
+                intensity: f32::from(number),
+                ion: annotated.then_some(ion),
+            }
+        };
+        let mut library = Library::new("library");
+        library.push(Precursor::new(peptide, 2), &(3..8).map(fragment).collect::<Vec<_>>());
+        [Role::Target, Role::Decoy].map(|role| {
+            let mut pattern = Pattern::default();
+            pattern.fill(&library, 0, role);
+            pattern
+        })
+    }
+
+    #[test]
+    fn a_decoy_keeps_the_intensities_and_moves_the_fragments() {
+        for (sequence, annotated) in [("LGEYGFQNAK", true), ("AAAAAAAAAK", true), ("LGEYGFQNAK", false)] {
+            let [target, decoy] = patterns(sequence, annotated);
+            assert_eq!(target.precursor_mz, decoy.precursor_mz);
+            assert_eq!(decoy.listed.len(), 5);
+            for (target, decoy) in target.listed.iter().zip(&decoy.listed) {
+                assert_eq!(target.share, decoy.share);
+                assert!((target.mz - decoy.mz).abs() > 0.02, "{sequence}: {target:?}");
+            }
+        }
+    }
+}

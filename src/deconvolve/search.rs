@@ -1,0 +1,212 @@
+//! The outline of a library search.
+
+use rayon::prelude::*;
+
+use super::access::{Block, IonCurrent, Scheme, plan_blocks};
+use super::calibrate::{Calibration, MARGIN_FWHMS, calibrate};
+use super::conclude::BestMatches;
+use super::pattern::FEWEST_IONS;
+use super::unmixing::{Context, Roster, search_block};
+use super::{Coefficient, RunResult, specter};
+use crate::library::Library;
+use crate::run::{Acquisition, ScanSource};
+use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
+
+/// Receives coefficients in batches, on the thread that started the search.
+pub type OnCoefficients<'a> = &'a mut dyn FnMut(&[Coefficient]);
+
+/// Identifies and quantifies a library's precursors in a DIA run, on the current rayon pool. The
+/// number of threads never changes the result.
+pub fn search(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    settings: &Settings,
+    progress: OnProgress,
+) -> Result<RunResult> {
+    run_search(run, library, settings, progress, None)
+}
+
+/// As [`search`], and hands over every positive coefficient of a target, identified or not.
+pub fn search_with_coefficients(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    settings: &Settings,
+    progress: OnProgress,
+    sink: OnCoefficients,
+) -> Result<RunResult> {
+    run_search(run, library, settings, progress, Some(sink))
+}
+
+fn run_search(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    settings: &Settings,
+    progress: OnProgress,
+    sink: Option<OnCoefficients>,
+) -> Result<RunResult> {
+    settings.validate()?;
+    require_dia(run)?;
+    let fewest_ions = match settings.method {
+        Method::Unmix => FEWEST_IONS,
+        Method::Specter => specter::FEWEST_MATCHES,
+    };
+    let is_searchable = |precursor: usize| library.fragments(precursor).len() >= fewest_ions;
+    let scheme = Scheme::new(run.scans(), library, is_searchable);
+    let sparse = (0..library.precursors().len()).filter(|&precursor| !is_searchable(precursor)).count();
+    require_overlap(run, library, &scheme, sparse, fewest_ions)?;
+
+    let mut result = match settings.method {
+        Method::Unmix => search_by_unmixing(run, library, &scheme, settings, progress, sink)?,
+        Method::Specter => specter::search(run, library, &scheme, settings, progress, sink)?,
+    };
+    (result.file_name, result.searched) = (run.name().to_owned(), scheme.precursor_count());
+    let mut warnings = run.warnings();
+    if sparse > 0 {
+        warnings.push(format!(
+            "{sparse} library precursors have fewer than {fewest_ions} fragments and were not searched."
+        ));
+    }
+    let outside = library.precursors().len() - sparse - result.searched;
+    if outside > 0 {
+        warnings.push(format!(
+            "{outside} library precursors lie outside the run's isolation windows and were not searched."
+        ));
+    }
+    warnings.append(&mut result.warnings);
+    warnings.extend(why_nothing(&result, settings.q));
+    result.warnings = warnings;
+    Ok(result)
+}
+
+fn search_by_unmixing(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    scheme: &Scheme,
+    settings: &Settings,
+    progress: OnProgress,
+    mut sink: Option<OnCoefficients>,
+) -> Result<RunResult> {
+    let cycle_seconds = scheme.cycle_seconds().ok_or_else(|| {
+        Error::input(
+            run.name(),
+            "no isolation window is scanned at two different times, so there are no chromatograms",
+            "Use a whole DIA run with its scan times",
+        )
+    })?;
+    let calibration = calibrate(run, library, scheme, cycle_seconds, settings.tolerance, progress)?;
+    let model = &calibration.model;
+
+    let roster = Roster::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), library, model);
+    let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
+    let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
+    let (mut best, mut current) = (BestMatches::new(library), IonCurrent::default());
+    let blocks = plans.len() as f32;
+    for (done, plan) in plans.into_iter().enumerate() {
+        progress(Progress::new(Stage::Searching, done as f32 / blocks));
+        let block = Block::load(run, scheme, plan)?;
+        current.record(&block);
+        progress(Progress::new(Stage::Searching, (done as f32 + 0.3) / blocks));
+        let context = Context::new(library, scheme, &block, model);
+        let mut coefficients = Vec::new();
+        search_block(&context, &roster, sink.is_some().then_some(&mut coefficients))
+            .into_iter()
+            .for_each(|found| best.offer(found));
+        sink.iter_mut().for_each(|sink| sink(&coefficients));
+    }
+
+    progress(Progress::new(Stage::Scoring, 0.0));
+    let identifications = best.conclude(library);
+    progress(Progress::new(Stage::Scoring, 1.0));
+    Ok(RunResult {
+        identifications,
+        calibration: Some(calibration.summary()),
+        tolerance: Some(model.ms2_mass.tolerance),
+        total_ion_current: current.points(run.scans(), scheme),
+        warnings: calibration_warnings(&calibration, library, scheme),
+        ..RunResult::default()
+    })
+}
+
+fn require_dia(run: &dyn ScanSource) -> Result<()> {
+    let (cause, remedy) = match Acquisition::of(run.scans()) {
+        acquisition if acquisition.is_dia() => return Ok(()),
+        Acquisition::Ms1Only => {
+            ("it has no MS2 scans with a precursor", "Convert the run again with all MS levels")
+        }
+        _ => (
+            "it is a data-dependent (DDA) run, whose isolation windows do not repeat",
+            "Library search needs a DIA run",
+        ),
+    };
+    Err(Error::input(run.name(), cause, remedy))
+}
+
+fn require_overlap(
+    run: &dyn ScanSource,
+    library: &Library,
+    scheme: &Scheme,
+    sparse: usize,
+    fewest_ions: usize,
+) -> Result<()> {
+    if !scheme.lanes.is_empty() {
+        return Ok(());
+    }
+    Err(match scheme.coverage() {
+        None => Error::input(
+            run.name(),
+            "its MS2 scans state no isolation windows",
+            "Convert the run again with ProteoWizard's msconvert",
+        ),
+        Some(_) if sparse == library.precursors().len() => Error::input(
+            &library.name,
+            format!("it has no precursor with at least {fewest_ions} fragments"),
+            "Export the library with more fragments",
+        ),
+        Some(range) => Error::input(
+            &library.name,
+            format!(
+                "none of its precursors lies in an isolation window of {} (m/z {:.1} to {:.1})",
+                run.name(),
+                range.low,
+                range.high
+            ),
+            "Use a library that covers this range",
+        ),
+    })
+}
+
+fn calibration_warnings(calibration: &Calibration, library: &Library, scheme: &Scheme) -> Vec<String> {
+    let model = &calibration.model;
+    if calibration.anchors == 0 {
+        return vec!["Too few precursors matched clearly to calibrate m/z and time, so the search used wide tolerances.".into()];
+    }
+    let mut warnings = Vec::new();
+    if model.time.is_none() && library.precursors().iter().any(|precursor| precursor.time.is_some()) {
+        warnings.push("The library's retention times could not be mapped to this run, so every precursor was searched over the whole run.".into());
+    }
+    if model.ms1_response.is_none() && scheme.lanes.iter().any(|lane| lane.ms1_window.is_some()) {
+        warnings
+            .push("Few precursors were visible in the MS1 scans, so MS1 was not used as evidence.".into());
+    }
+    warnings
+}
+
+fn why_nothing(result: &RunResult, q: f64) -> Option<String> {
+    /// Chance alone seldom puts enough targets in a row to reach this q-value.
+    const SUGGESTIVE_Q: f32 = 0.1;
+    if result.accepted(q).next().is_some() {
+        return None;
+    }
+    let lowest = result.accepted(1.0).map(|found| found.q_value).fold(1.0, f32::min);
+    Some(if lowest <= SUGGESTIVE_Q {
+        let (needed, found) = ((1.0 / q).ceil(), result.accepted(lowest.into()).count());
+        let lowest = (lowest * 1000.0).ceil() / 1000.0;
+        format!(
+            "No precursor reached a q-value of {q}, which takes at least {needed} identifications. {found} reach {lowest}: raise the q-value threshold to see them."
+        )
+    } else {
+        "No precursor was identified: the library's precursors match this run no better than decoys do. Check that the library is for this organism, enzyme and \
+         labelling, and that it is large enough to estimate an error rate. For low-resolution fragments, set a tolerance in m/z."
+            .into()
+    })
+}

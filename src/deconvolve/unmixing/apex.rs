@@ -1,0 +1,124 @@
+//! A quick sweep for the times at which a precursor's fragments appear together.
+
+use std::ops::Range;
+
+use wide::f32x8;
+
+use super::likelihood::parabola_peak;
+use crate::deconvolve::access::{Found, Span, Track};
+use crate::deconvolve::model::{Prediction, SIGMAS_PER_FWHM};
+use crate::deconvolve::pattern::Pattern;
+use crate::math::fast;
+use crate::math::simd::{LANES, add_scaled, load, store};
+
+/// Fragments beyond these seldom move the best time.
+const SWEPT_IONS: usize = 10;
+/// One fragment's evidence levels off here, so that a single strong interference cannot win.
+const SATURATION: f32 = 7.0;
+
+#[derive(Default)]
+pub struct Sweep {
+    span: Span,
+    found: Vec<Found>,
+    kernel: Vec<f32>,
+    row: Vec<f32>,
+    total: Vec<f32>,
+    /// (merit, seconds), best first.
+    pub apexes: Vec<(f32, f32)>,
+}
+
+impl Sweep {
+    /// Finds up to `most` separate apexes within `times`.
+    pub fn run(
+        &mut self,
+        track: &Track,
+        pattern: &Pattern,
+        times: Range<f32>,
+        fwhm: f32,
+        prediction: Option<&Prediction>,
+        most: usize,
+    ) {
+        self.apexes.clear();
+        let slots = track.slots_between(times.start - fwhm, times.end + fwhm);
+        if slots.len() < 2 {
+            return;
+        }
+        let seconds = |slot: usize| track.slots[slots.start + slot].scan.seconds;
+        let spacing = ((seconds(slots.len() - 1) - seconds(0)) / (slots.len() - 1) as f32).max(1e-3);
+        let reach = self.set_kernel(fwhm / spacing);
+        track.cover(slots.clone(), &mut self.span);
+        self.add_fragments(track, pattern);
+
+        let merit = &self.total[reach..][..slots.len()];
+        let least = 0.3 * merit.iter().fold(0.0, |best, &one| if one > best { one } else { best });
+        for (slot, &value) in merit.iter().enumerate().filter(|(_, value)| **value > least) {
+            let before = slot.checked_sub(1).map_or(0.0, |slot| merit[slot]);
+            let after = merit.get(slot + 1).copied().unwrap_or(0.0);
+            if value > before && value >= after {
+                let apex = seconds(slot) + spacing * parabola_peak(before, value, after);
+                if times.contains(&apex) {
+                    self.apexes.push((
+                        value + prediction.map_or(0.0, |prediction| prediction.log_prior(apex)),
+                        apex,
+                    ));
+                }
+            }
+        }
+        for rank in 0..most {
+            let Some(best) =
+                (rank..self.apexes.len()).max_by(|&a, &b| self.apexes[a].0.total_cmp(&self.apexes[b].0))
+            else {
+                break;
+            };
+            self.apexes.swap(rank, best);
+        }
+        self.apexes.truncate(most);
+    }
+
+    /// A Gaussian scaled so that the sampling rate does not change the merit. Returns its half length.
+    fn set_kernel(&mut self, slots_per_fwhm: f32) -> usize {
+        const MOST_REACH: usize = 63;
+        let reach = ((0.85 * slots_per_fwhm + 0.5) as usize).clamp(1, MOST_REACH);
+        let (sigma, scale) = (slots_per_fwhm / SIGMAS_PER_FWHM, (4.0 / slots_per_fwhm).sqrt().min(1.5));
+        self.kernel.clear();
+        self.kernel.extend(
+            (0..=2 * reach)
+                .map(|k| (k as f32 - reach as f32) / sigma)
+                .map(|z| scale * fast::exp(-0.5 * z * z)),
+        );
+        self.kernel.resize(self.kernel.len().next_multiple_of(LANES), 0.0);
+        reach
+    }
+
+    fn add_fragments(&mut self, track: &Track, pattern: &Pattern) {
+        let slots = self.span.slots.len();
+        let length = (slots + self.kernel.len()).next_multiple_of(LANES);
+        self.row.resize(length, 0.0);
+        self.total.clear();
+        self.total.resize(length, 0.0);
+        for ion in pattern.listed.iter().take(SWEPT_IONS) {
+            self.found.clear();
+            let beside = track.find(&self.span, ion.mz, |found| self.found.push(found));
+            if self.found.is_empty() {
+                continue;
+            }
+            // The span's own matches count in part: they hold a persistent ion, but also the signal.
+            let chance = beside + 0.5 * self.found.len() as f32 / (slots + 30) as f32;
+            let rarity = fast::ln(1.0 + 0.6 / chance);
+            for found in &self.found {
+                let level = found.peak.level;
+                let accuracy = 1.0 / (1.0 + 0.2 * found.error * found.error * track.mass.precision(level));
+                let weight = rarity * accuracy * (1.0 + 0.03 * f32::from(level));
+                add_scaled(&mut self.row[found.slot..], &self.kernel, weight);
+            }
+            let importance = f32x8::splat(0.4 + 0.6 * ion.share.sqrt());
+            for at in (0..length).step_by(LANES) {
+                let sum = load(&self.row, at);
+                let saturated = sum.fast_min(sum * f32x8::splat(0.2) + f32x8::splat(0.8 * SATURATION));
+                let total = load(&self.total, at) + importance * saturated;
+                store(&mut self.total, at, total);
+                store(&mut self.row, at, f32x8::ZERO);
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What every step of a block's search shares, and what each thread keeps to itself.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::apex::Sweep;
+use super::likelihood::Heights;
+use super::scorer::{Scorer, Weighing};
+use crate::deconvolve::access::{Block, Scheme, Track};
+use crate::deconvolve::model::{Elution, Model, Prediction};
+use crate::deconvolve::pattern::Pattern;
+use crate::library::Library;
+use crate::math::fast;
+
+pub struct LaneTracks<'a> {
+    pub lane: usize,
+    pub ms2: Track<'a>,
+    pub ms1: Track<'a>,
+}
+
+pub struct Context<'a> {
+    pub library: &'a Library,
+    pub scorer: Scorer<'a>,
+    pub lanes: Vec<LaneTracks<'a>>,
+    pub core: Range<f32>,
+    pub margin: f32,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(library: &'a Library, scheme: &Scheme, block: &'a Block, model: &'a Model) -> Self {
+        let tracks = |&index: &usize| {
+            let lane = &scheme.lanes[index];
+            let ms2 = Track::new(
+                lane.windows.iter().flat_map(|&window| &block.tiles[window]),
+                &model.ms2_mass,
+                |_| true,
+            );
+            // Some methods split the MS1 range over several scans.
+            let middle = library.precursors()[lane.precursors[lane.precursors.len() / 2] as usize].mz as f32;
+            let ms1_tiles = lane.ms1_window.iter().flat_map(|&window| &block.tiles[window]);
+            let ms1 = Track::new(ms1_tiles, &model.ms1_mass, |scan| {
+                scan.mz_range.0 - 1.0 < middle && middle < scan.mz_range.1 + 1.0
+            });
+            LaneTracks { lane: index, ms2, ms1 }
+        };
+        Self {
+            library,
+            scorer: Scorer::new(model, scheme, block),
+            lanes: block.plan.lanes.par_iter().map(tracks).collect(),
+            core: block.plan.core.clone(),
+            margin: block.plan.margin,
+        }
+    }
+
+    pub fn model(&self) -> &'a Model {
+        self.scorer.model
+    }
+
+    pub fn predict(&self, precursor: u32) -> Option<Prediction> {
+        Some(self.model().time.as_ref()?.predict(self.library.precursors()[precursor as usize].time?))
+    }
+
+    /// What is known of a peak before its traces are seen.
+    pub fn log_prior(&self, prediction: Option<&Prediction>, elution: Elution) -> f32 {
+        // A precursor without a time has many more places to match by chance than those with one.
+        const UNTIMED: f32 = -2.5;
+        let untimed = if self.model().time.is_some() { UNTIMED } else { 0.0 };
+        prediction.map_or(untimed, |prediction| prediction.log_prior(elution.apex))
+            + self.scorer.log_width_prior(elution)
+    }
+}
+
+/// Buffers that one thread reuses, since allocation takes a global lock in wasm.
+#[derive(Default)]
+pub struct Workspace {
+    pub pattern: Pattern,
+    pub sweep: Sweep,
+    pub ms2: Weighing,
+    pub ms1: Weighing,
+}
+
+impl Workspace {
+    pub fn extract_fragments(&mut self, tracks: &LaneTracks, elution: Elution) {
+        self.ms2.patch.open_around(&tracks.ms2, elution);
+        self.ms2.patch.extract(&tracks.ms2, self.pattern.listed.iter().copied());
+    }
+
+    pub fn extract_envelope(&mut self, tracks: &LaneTracks, elution: Elution) {
+        self.ms1.patch.open_around(&tracks.ms1, elution);
+        self.ms1.patch.extract(&tracks.ms1, self.pattern.envelope());
+    }
+
+    /// The listed fragments' support, by the strongest one's height.
+    pub fn weigh_fragments(&mut self, scorer: &Scorer, tracks: &LaneTracks, elution: Elution) -> Heights {
+        self.ms2.set_elution(scorer, &scorer.ms2, elution);
+        self.ms2.weigh(scorer, &scorer.ms2, &tracks.ms2, 0..self.pattern.listed.len(), &scorer.listed)
+    }
+
+    /// The envelope's support by its own height, and by the strongest fragment's.
+    pub fn weigh_envelope(
+        &mut self,
+        scorer: &Scorer,
+        tracks: &LaneTracks,
+        elution: Elution,
+    ) -> (Heights, Heights) {
+        if self.ms1.patch.seconds.is_empty() {
+            return Default::default();
+        }
+        self.ms1.set_elution(scorer, &scorer.ms1, elution);
+        let alone = self.ms1.weigh(scorer, &scorer.ms1, &tracks.ms1, 0..3, &scorer.envelope);
+        (alone, scorer.tie_to_fragments(&alone, self.ms1.patch.traces[0].chance, self.ln_ms1_scale()))
+    }
+
+    /// ln of the envelope's height over the strongest fragment's, if both carried the same current.
+    pub fn ln_ms1_scale(&self) -> f32 {
+        fast::ln(self.pattern.total_share()) + self.ms2.patch.ln_floor - self.ms1.patch.ln_floor
+    }
+}

@@ -1,0 +1,162 @@
+//! Weighs each candidate again on the peaks that no better one explains, with all its other ions, and
+//! keeps each precursor's best.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::context::{Context, Workspace};
+use super::features::{Features, describe};
+use super::likelihood::Heights;
+use super::propose::{Candidate, LEAST_SCORE};
+use crate::chem::Series;
+use crate::deconvolve::pattern::PatternIon;
+use crate::math::fast;
+
+/// A rival that lost this clearly is not reported at any q-value.
+const LEAST_CONFIDENCE: f32 = 0.02;
+/// Isotopes and unlisted ions count for less, since they repeat a listed ion's luck or are guessed.
+const EXTRA_ION_WEIGHT: f32 = 0.7;
+pub const NO_PEAK: u32 = u32::MAX;
+
+pub struct Finalist {
+    pub candidate: Candidate,
+    pub features: Features,
+    pub ions: Vec<PatternIon>,
+    pub slots: Range<usize>,
+    /// For each slot and then each ion, the peak's place in its tile.
+    pub peaks: Vec<u32>,
+    pub ms1_area: f32,
+    pub calibrated_error_ppm: f32,
+    pub raw_error_ppm: f32,
+}
+
+/// Support by the strongest fragment's height, from each kind of ion.
+pub struct Support {
+    pub listed: Heights,
+    pub ms1: Heights,
+    /// By the envelope's own height.
+    pub ms1_alone: Heights,
+    pub isotopes: Heights,
+    pub unlisted_y: Heights,
+    pub unlisted_b: Heights,
+}
+
+impl Support {
+    pub fn total(&self) -> Heights {
+        let extra = self.isotopes.plus(&self.unlisted_y).plus(&self.unlisted_b);
+        self.listed.plus(&self.ms1).plus(&extra.map(|ratio| ratio * EXTRA_ION_WEIGHT))
+    }
+}
+
+pub fn choose_finalists(context: &Context, candidates: &[Candidate]) -> Vec<Finalist> {
+    let same_subject =
+        |a: &Candidate, b: &Candidate| (a.precursor, a.role, a.lane) == (b.precursor, b.role, b.lane);
+    let subjects: Vec<&[Candidate]> = candidates.chunk_by(same_subject).collect();
+    let choose = |workspace: &mut Workspace, peaks: &&[Candidate]| {
+        workspace.pattern.fill(context.library, peaks[0].precursor, peaks[0].role);
+        let viable = peaks
+            .iter()
+            .filter(|peak| peak.confidence().is_none_or(|confidence| confidence >= LEAST_CONFIDENCE));
+        viable
+            .filter_map(|peak| examine(context, peak, workspace))
+            .max_by(|a, b| a.candidate.merit().total_cmp(&b.candidate.merit()))
+    };
+    subjects.par_iter().with_max_len(256).map_init(Workspace::default, choose).flatten_iter().collect()
+}
+
+impl Candidate {
+    /// Orders one precursor's peaks. A strong peak that is probably a rival's ranks below a modest one
+    /// that is surely its own.
+    pub fn merit(&self) -> f32 {
+        const CONVINCING_SCORE: f32 = 15.0;
+        self.score.min(CONVINCING_SCORE) * self.confidence().unwrap_or(1.0) + 0.01 * self.score
+    }
+}
+
+fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) -> Option<Finalist> {
+    let (scorer, tracks) = (&context.scorer, &context.lanes[candidate.lane as usize]);
+    let (elution, shape, listed) = (candidate.elution, context.model().shape, workspace.pattern.listed.len());
+    workspace.extract_fragments(tracks, elution);
+    workspace.extract_envelope(tracks, elution);
+    (0..listed).for_each(|ion| {
+        candidate.remove_rivals(&mut workspace.ms2.patch, ion, workspace.pattern.listed[ion].mz, false, shape)
+    });
+    (0..3).for_each(|isotope| {
+        candidate.remove_rivals(
+            &mut workspace.ms1.patch,
+            isotope,
+            workspace.pattern.precursor_mz,
+            true,
+            shape,
+        )
+    });
+    workspace.ms2.patch.mask(&tracks.ms2, 0..listed, candidate.rank);
+    workspace.ms1.patch.mask(&tracks.ms1, 0..3, candidate.rank);
+    let fragments = workspace.weigh_fragments(scorer, tracks, elution);
+    let (ms1_alone, ms1) = workspace.weigh_envelope(scorer, tracks, elution);
+    let prior = context.log_prior(context.predict(candidate.precursor).as_ref(), elution);
+    if workspace.ms2.patch.seconds.is_empty() || fragments.plus(&ms1).largest() + prior < LEAST_SCORE {
+        return None;
+    }
+
+    let (pattern, weighing) = (&workspace.pattern, &mut workspace.ms2);
+    let mut weigh = |ions: &mut dyn Iterator<Item = (f32, PatternIon)>, slack| {
+        let first = weighing.patch.traces.len();
+        for (parent_mz, ion) in ions {
+            let trace = weighing.patch.extract(&tracks.ms2, [ion]).start;
+            candidate.remove_rivals(&mut weighing.patch, trace, parent_mz, false, shape);
+        }
+        let traces = first..weighing.patch.traces.len();
+        weighing.patch.mask(&tracks.ms2, traces.clone(), candidate.rank);
+        weighing.weigh(scorer, &scorer.ms2, &tracks.ms2, traces, slack)
+    };
+    let mut isotopes = pattern.listed.iter().filter_map(|ion| {
+        let isotope = ion.isotope(1);
+        Some((ion.mz, PatternIon { share: isotope.share * context.model().isotope_yield?, ..isotope }))
+    });
+    let support = Support {
+        listed: fragments,
+        ms1,
+        ms1_alone,
+        isotopes: weigh(&mut isotopes, &scorer.isotope),
+        unlisted_y: weigh(&mut pattern.unlisted(Series::Y).map(|ion| (ion.mz, ion)), &scorer.unlisted),
+        unlisted_b: weigh(&mut pattern.unlisted(Series::B).map(|ion| (ion.mz, ion)), &scorer.unlisted),
+    };
+    let total = support.total();
+    let height = fast::exp(total.best_height() + workspace.ms2.patch.ln_floor);
+    let features = describe(context, candidate, &support, workspace);
+    let candidate = Candidate { score: total.largest() + prior, height, ..candidate.clone() };
+    Some(finalist(context, candidate, features, workspace))
+}
+
+fn finalist(context: &Context, candidate: Candidate, features: Features, workspace: &Workspace) -> Finalist {
+    let (model, patch, ions) = (context.model(), &workspace.ms2.patch, workspace.pattern.listed.clone());
+    let mut peaks = vec![NO_PEAK; patch.seconds.len() * ions.len()];
+    let (mut weight, mut calibrated, mut shift) = (f32::MIN_POSITIVE, 0.0, 0.0);
+    for (trace, ion) in ions.iter().enumerate() {
+        let (ppm, ion_shift) =
+            (model.ms2_mass.tolerance_ppm(ion.mz), model.ms2_mass.shift_ppm(ion.mz, candidate.elution.apex));
+        for hit in patch.hits(trace) {
+            peaks[hit.slot as usize * ions.len() + trace] = hit.index;
+            let share = ion.share * model.shape.height(candidate.elution, patch.seconds[hit.slot as usize]);
+            (weight, calibrated, shift) =
+                (weight + share, calibrated + share * hit.error * ppm, shift + share * ion_shift);
+        }
+    }
+    let ms1 = &workspace.ms1.patch;
+    let ms1_spacing = ms1
+        .seconds
+        .last()
+        .map_or(0.0, |last| (last - ms1.seconds[0]) / (ms1.seconds.len() - 1).max(1) as f32);
+    Finalist {
+        slots: patch.first_slot()..patch.first_slot() + patch.seconds.len(),
+        ms1_area: ms1.hits(0).iter().fold(0.0, |sum, hit| sum + hit.intensity) * ms1_spacing,
+        calibrated_error_ppm: calibrated / weight,
+        raw_error_ppm: (calibrated + shift) / weight,
+        candidate,
+        features,
+        ions,
+        peaks,
+    }
+}

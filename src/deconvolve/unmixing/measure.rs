@@ -1,0 +1,96 @@
+//! Reads each finalist's quantity and last features off its unmixed chromatogram.
+
+use rayon::prelude::*;
+
+use super::context::Context;
+use super::evidence::Finalist;
+use super::features::{Feature, Features};
+use super::regress::{Fits, SlotFit};
+use crate::chem::isotope_shares;
+use crate::deconvolve::Identification;
+use crate::math::fast;
+use crate::math::stats::correlation;
+
+/// A peak's boundaries are where its profile falls to this share of its height.
+const BOUNDARY_HEIGHT: f32 = 0.04;
+
+/// An identification that still lacks its score and error rates.
+pub struct Match {
+    pub identification: Identification,
+    pub features: Features,
+    /// For choosing among one precursor's peaks in different blocks.
+    pub merit: f32,
+}
+
+pub fn measure(context: &Context, finalists: &[Finalist], fits: &Fits) -> Vec<Match> {
+    let in_core = finalists
+        .par_iter()
+        .enumerate()
+        .filter(|(_, finalist)| context.core.contains(&finalist.candidate.elution.apex));
+    in_core
+        .map_init(Default::default, |buffers, (index, finalist)| {
+            measure_one(context, finalist, fits.of(index), buffers)
+        })
+        .collect()
+}
+
+fn measure_one(
+    context: &Context,
+    finalist: &Finalist,
+    fits: &[SlotFit],
+    (profile, unmixed): &mut (Vec<f32>, Vec<f32>),
+) -> Match {
+    let (model, candidate) = (context.model(), &finalist.candidate);
+    let (elution, slots) =
+        (candidate.elution, &context.lanes[candidate.lane as usize].ms2.slots[finalist.slots.clone()]);
+    profile.clear();
+    profile.extend(slots.iter().map(|slot| model.shape.height(elution, slot.scan.seconds)));
+    unmixed.clear();
+    unmixed.extend(fits.iter().map(|fit| fit.coefficient));
+
+    // Summing the scans within the boundaries and scaling by the profile's area there is right for
+    // uneven sampling and for peaks that the run cuts off.
+    let least = BOUNDARY_HEIGHT.min(profile.iter().fold(0.0, |tallest, &height| height.max(tallest)));
+    let within = || profile.iter().zip(fits).filter(|(height, _)| **height >= least);
+    let sum = |value: &dyn Fn(&SlotFit) -> f32| within().map(|(_, fit)| value(fit)).sum::<f32>();
+    let to_area = model.shape.area(elution) / within().map(|(height, _)| height).sum::<f32>();
+    let total_share: f32 = finalist.ions.iter().map(|ion| ion.share).sum();
+    let with_isotopes = |ion: &crate::deconvolve::pattern::PatternIon| {
+        ion.share / isotope_shares::<1>(ion.mz * ion.charge())[0]
+    };
+    let isotope_factor = finalist.ions.iter().map(with_isotopes).sum::<f32>() / total_share;
+    let area = sum(&|fit| fit.coefficient) * to_area;
+    let profile_area = candidate.height * total_share * model.shape.area(elution);
+    let blend = 0.0;
+    let area =
+        fast::exp((1.0 - blend) * fast::ln(area.max(0.1 * profile_area)) + blend * fast::ln(profile_area));
+
+    let mut features = finalist.features;
+    features.set(Feature::CoefficientShape, correlation(profile, unmixed));
+    features.set(Feature::CoefficientShare, fast::ln(area / profile_area));
+    features.set(Feature::Residual, fast::ln(0.05 + sum(&|fit| fit.residual) * to_area / area));
+    features.set(Feature::UnsharedSignal, sum(&|fit| fit.own) / sum(&|fit| fit.matched));
+
+    let (before, after) = model.shape.reach(elution, BOUNDARY_HEIGHT);
+    let (first, last) = (slots[0].scan.seconds, slots[slots.len() - 1].scan.seconds);
+    let identification = Identification {
+        precursor: candidate.precursor,
+        role: candidate.role,
+        score: candidate.score,
+        isomer_confidence: candidate.confidence(),
+        apex: elution.apex.clamp(first, last) / 60.0,
+        start: (elution.apex - before).clamp(first, last) / 60.0,
+        stop: (elution.apex + after).clamp(first, last) / 60.0,
+        fwhm: elution.fwhm / 60.0,
+        predicted_apex: context.predict(candidate.precursor).map(|prediction| prediction.apex / 60.0),
+        quantity: area * isotope_factor,
+        ms1_area: finalist.ms1_area,
+        fragment_quantities: (0..finalist.ions.len())
+            .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area)
+            .collect(),
+        raw_error_ppm: finalist.raw_error_ppm,
+        calibrated_error_ppm: finalist.calibrated_error_ppm,
+        ..Identification::default()
+    };
+    Match { identification, features, merit: candidate.merit() }
+}

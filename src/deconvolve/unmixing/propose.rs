@@ -1,0 +1,152 @@
+//! Finds each precursor's plausible peaks, judging it as if it were alone.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::context::{Context, Workspace};
+use super::rivals::Standing;
+use crate::deconvolve::Role;
+use crate::deconvolve::model::{Elution, Model, Prediction};
+use crate::library::Library;
+use crate::math::fast;
+
+/// Enough for a peptide with several isomers that elute apart.
+const MOST_PEAKS: usize = 4;
+/// A further peak is weighed if the sweep gives it this share of the best one's merit.
+const RUNNER_UP_SHARE: f32 = 0.7;
+/// Scores are log-likelihood ratios. Random matches reach about 8, so less than these can never lead
+/// to an identification, whatever the remaining evidence adds.
+const LEAST_FRAGMENT_SUPPORT: f32 = 2.0;
+pub const LEAST_SCORE: f32 = 3.0;
+const PRECURSORS_PER_TASK: usize = 128;
+
+#[derive(Debug, Clone)]
+pub struct Candidate {
+    pub precursor: u32,
+    pub role: Role,
+    /// Its place in the context's lanes.
+    pub lane: u32,
+    pub elution: Elution,
+    /// The strongest fragment's intensity at the apex.
+    pub height: f32,
+    pub score: f32,
+    pub ms1_support: f32,
+    /// Its place among the block's candidates, from the best. Rivals that coexist share one.
+    pub rank: u32,
+    pub standing: Option<Box<Standing>>,
+}
+
+/// For each lane, the precursors to search. They are in order of expected time, which keeps the tiles
+/// that a thread reads in its cache.
+pub struct Roster(Vec<Vec<Entry>>);
+
+struct Entry {
+    precursor: u32,
+    times: Range<f32>,
+}
+
+impl Roster {
+    pub fn new<'a>(
+        lanes: impl IndexedParallelIterator<Item = &'a [u32]>,
+        library: &Library,
+        model: &Model,
+    ) -> Self {
+        let entry = |&precursor: &u32| {
+            let prediction = model.time.as_ref().zip(library.precursors()[precursor as usize].time);
+            let prediction = prediction.map(|(curve, time)| curve.predict(time));
+            Entry { precursor, times: prediction.map_or(f32::MIN..f32::MAX, |p| p.earliest..p.latest) }
+        };
+        let in_time_order = |precursors: &[u32]| {
+            let mut entries: Vec<Entry> = precursors.iter().map(entry).collect();
+            entries.sort_by(|a, b| a.times.start.total_cmp(&b.times.start));
+            entries
+        };
+        Self(lanes.map(in_time_order).collect())
+    }
+}
+
+/// The candidates of one precursor and role lie together, and lanes ascend.
+pub fn propose(context: &Context, roster: &Roster) -> Vec<Candidate> {
+    // Peaks in the inner half of the margin belong to the next block, but compete with this one's.
+    let allowed = context.core.start - 0.5 * context.margin..context.core.end + 0.5 * context.margin;
+    let tasks: Vec<(u32, &[Entry])> = (0..)
+        .zip(&context.lanes)
+        .flat_map(|(lane, tracks)| {
+            roster.0[tracks.lane].chunks(PRECURSORS_PER_TASK).map(move |entries| (lane, entries))
+        })
+        .collect();
+    let run_task = |workspace: &mut Workspace, &(lane, entries): &(u32, &[Entry])| {
+        let mut candidates = Vec::new();
+        for entry in entries {
+            let times = entry.times.start.max(allowed.start)..entry.times.end.min(allowed.end);
+            if !times.is_empty() {
+                let prediction = context.predict(entry.precursor);
+                for role in [Role::Target, Role::Decoy] {
+                    let subject = Subject { context, lane, precursor: entry.precursor, role, prediction };
+                    subject.propose(times.clone(), workspace, &mut candidates);
+                }
+            }
+        }
+        candidates
+    };
+    tasks.par_iter().with_max_len(8).map_init(Workspace::default, run_task).flatten_iter().collect()
+}
+
+struct Subject<'a> {
+    context: &'a Context<'a>,
+    lane: u32,
+    precursor: u32,
+    role: Role,
+    prediction: Option<Prediction>,
+}
+
+impl Subject<'_> {
+    fn propose(&self, times: Range<f32>, workspace: &mut Workspace, candidates: &mut Vec<Candidate>) {
+        let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
+        workspace.pattern.fill(self.context.library, self.precursor, self.role);
+        let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
+        let fwhm =
+            model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
+        workspace.sweep.run(track, &workspace.pattern, times, fwhm, self.prediction.as_ref(), MOST_PEAKS);
+        let first = candidates.len();
+        for rank in 0..workspace.sweep.apexes.len() {
+            let (merit, apex) = workspace.sweep.apexes[rank];
+            let is_new = |other: &Candidate| (other.elution.apex - apex).abs() > 0.7 * other.elution.fwhm;
+            if merit >= (RUNNER_UP_SHARE * workspace.sweep.apexes[0].0).min(25.0).max(0.0)
+                && candidates[first..].iter().all(is_new)
+            {
+                candidates.extend(self.weigh(Elution { apex, fwhm: model.fwhm_seconds.at(apex) }, workspace));
+            }
+        }
+    }
+
+    fn weigh(&self, mut elution: Elution, workspace: &mut Workspace) -> Option<Candidate> {
+        let (scorer, tracks) = (&self.context.scorer, &self.context.lanes[self.lane as usize]);
+        workspace.extract_fragments(tracks, elution);
+        let mut fragments = workspace.weigh_fragments(scorer, tracks, elution);
+        if fragments.largest() < LEAST_FRAGMENT_SUPPORT {
+            return None;
+        }
+        if fragments.largest() > 4.0 {
+            elution = workspace.ms2.refine(scorer, elution, fragments.largest(), false);
+            fragments = workspace.weigh_fragments(scorer, tracks, elution);
+        }
+        workspace.extract_envelope(tracks, elution);
+        let (_, envelope) = workspace.weigh_envelope(scorer, tracks, elution);
+        let support = fragments.plus(&envelope);
+        let (step, value) = support.best();
+        let score = value + self.context.log_prior(self.prediction.as_ref(), elution);
+        (score >= LEAST_SCORE).then(|| Candidate {
+            precursor: self.precursor,
+            role: self.role,
+            lane: self.lane,
+            elution,
+            height: fast::exp(support.best_height() + workspace.ms2.patch.ln_floor),
+            score,
+            ms1_support: envelope.at(step),
+            rank: 0,
+            standing: None,
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! Unmixes each scan into the finalists that elute then, by weighted non-negative least squares.
+
+use rayon::prelude::*;
+
+use super::context::Context;
+use super::evidence::{Finalist, NO_PEAK};
+use crate::deconvolve::pattern::MOST_IONS;
+use crate::deconvolve::{Coefficient, Role};
+use crate::math::SparseRegression;
+
+/// An ion expected this far above the floor, yet missing, was lost to a merged centroid.
+const DROPOUT_FLOORS: f32 = 4.0;
+/// An ion's own intensity is taken to be at most this many times its fitted one.
+const MOST_EXCESS: f32 = 3.0;
+
+/// One finalist in one scan.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SlotFit {
+    /// The summed intensity of its listed fragments.
+    pub coefficient: f32,
+    /// Each fragment's intensity, less the other precursors' part of its peak.
+    pub corrected: [f32; MOST_IONS],
+    /// The intensity of the peaks that it matches, its own part of them, and their absolute residual.
+    pub matched: f32,
+    pub own: f32,
+    pub residual: f32,
+}
+
+/// Each finalist's slots, end to end.
+pub struct Fits {
+    starts: Vec<usize>,
+    slots: Vec<SlotFit>,
+}
+
+impl Fits {
+    pub fn of(&self, finalist: usize) -> &[SlotFit] {
+        &self.slots[self.starts[finalist]..self.starts[finalist + 1]]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Column {
+    /// The scan's position in the run, and the tile that holds this copy of it: a multiplexed scan has
+    /// one for each of its windows.
+    scan: (u32, usize),
+    finalist: u32,
+    slot: u32,
+}
+
+pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
+    let mut starts = vec![0];
+    let mut columns = Vec::new();
+    for (index, finalist) in (0..).zip(finalists) {
+        let track = &context.lanes[finalist.candidate.lane as usize].ms2;
+        let scan = |slot: usize| (track.slots[slot].scan.position, track.tile_of(slot).window);
+        columns.extend((0..).zip(finalist.slots.clone()).map(|(slot, in_track)| Column {
+            scan: scan(in_track),
+            finalist: index,
+            slot,
+        }));
+        starts.push(columns.len());
+    }
+    columns.par_sort_unstable_by_key(|column| (column.scan.1, column.scan.0, column.finalist));
+    let mut solved = vec![SlotFit::default(); columns.len()];
+    let mut scans = Vec::new();
+    let mut rest = &mut solved[..];
+    for scan in columns.chunk_by(|a, b| a.scan == b.scan) {
+        let (fits, later) = rest.split_at_mut(scan.len());
+        scans.push((scan, fits));
+        rest = later;
+    }
+    scans.into_par_iter().for_each_init(ScanSolver::default, |solver, (columns, fits)| {
+        solver.solve(context, finalists, columns, fits)
+    });
+    let mut slots = vec![SlotFit::default(); columns.len()];
+    columns
+        .iter()
+        .zip(solved)
+        .for_each(|(column, fit)| slots[starts[column.finalist as usize] + column.slot as usize] = fit);
+    Fits { starts, slots }
+}
+
+/// The positive coefficients of the targets that this block answers for.
+pub fn coefficients<'a>(
+    context: &'a Context,
+    finalists: &'a [Finalist],
+    fits: &'a Fits,
+) -> impl Iterator<Item = Coefficient> {
+    let reported = |(_, finalist): &(usize, &Finalist)| {
+        finalist.candidate.role == Role::Target && context.core.contains(&finalist.candidate.elution.apex)
+    };
+    finalists.iter().enumerate().filter(reported).flat_map(|(index, finalist)| {
+        let slots = &context.lanes[finalist.candidate.lane as usize].ms2.slots[finalist.slots.clone()];
+        let positive = slots.iter().zip(fits.of(index)).filter(|(_, fit)| fit.coefficient > 0.0);
+        positive.map(|(slot, fit)| Coefficient {
+            scan: slot.scan.position,
+            precursor: finalist.candidate.precursor,
+            value: fit.coefficient,
+        })
+    })
+}
+
+#[derive(Default)]
+struct ScanSolver {
+    regression: SparseRegression,
+    /// For each peak of the tile, its row or `NO_PEAK`.
+    row_of: Vec<u32>,
+    /// For each row, its peak and what the elution profiles predict there.
+    rows: Vec<(u32, f32)>,
+    heights: Vec<f32>,
+}
+
+impl ScanSolver {
+    fn solve(&mut self, context: &Context, finalists: &[Finalist], columns: &[Column], fits: &mut [SlotFit]) {
+        let model = context.model();
+        let first = &finalists[columns[0].finalist as usize];
+        let (track, slot) =
+            (&context.lanes[first.candidate.lane as usize].ms2, first.slots.start + columns[0].slot as usize);
+        let (tile, scan) = (track.tile_of(slot), track.slots[slot].scan);
+        let cells = |column: &Column| {
+            let finalist = &finalists[column.finalist as usize];
+            finalist
+                .ions
+                .iter()
+                .map(|ion| ion.share)
+                .zip(finalist.peaks[column.slot as usize * finalist.ions.len()..].iter().copied())
+        };
+        // What a peak below the floor probably was, given the height that was expected of it.
+        let unseen = |expected: f32| {
+            expected / (1.0 + (expected / (0.7 * scan.floor)) * (expected / (0.7 * scan.floor))).sqrt()
+        };
+
+        self.row_of.resize(self.row_of.len().max(tile.peaks.len()), NO_PEAK);
+        self.heights.clear();
+        for column in columns {
+            let candidate = &finalists[column.finalist as usize].candidate;
+            let height = candidate.height * model.shape.height(candidate.elution, scan.seconds);
+            self.heights.push(height);
+            for (share, peak) in cells(column).filter(|cell| cell.1 != NO_PEAK) {
+                let row = &mut self.row_of[peak as usize];
+                if *row == NO_PEAK {
+                    *row = self.rows.len() as u32;
+                    self.rows.push((peak, 0.0));
+                }
+                self.rows[*row as usize].1 += height * share;
+            }
+        }
+
+        self.regression.clear();
+        for &(peak, expected) in &self.rows {
+            // A peak far above its prediction holds an unknown peptide, and gets little weight.
+            let seen = tile.peaks[peak as usize].intensity;
+            self.regression
+                .add_row(seen.into(), (1.0 / model.variance(expected.max(0.6 * seen), scan.floor)).into());
+        }
+        for (column, height) in columns.iter().zip(&self.heights) {
+            self.regression.start_column();
+            // The missing peaks concern this column alone, so one row can stand for them all.
+            let (mut squares, mut products) = (0.0, 0.0);
+            for (share, peak) in cells(column) {
+                if peak != NO_PEAK {
+                    self.regression.add_entry(self.row_of[peak as usize], share.into());
+                } else if height * share < DROPOUT_FLOORS * scan.floor {
+                    let weighted = share / model.variance(height * share, scan.floor);
+                    (squares, products) =
+                        (squares + weighted * share, products + weighted * unseen(height * share));
+                }
+            }
+            if squares > 0.0 {
+                let row = self.regression.add_row((products / squares).into(), squares.into());
+                self.regression.add_entry(row, 1.0);
+            }
+        }
+        self.regression.solve();
+
+        for ((column, fit), &height) in columns.iter().zip(fits).zip(self.regression.coefficients()) {
+            for ((share, peak), corrected) in cells(column).zip(&mut fit.corrected) {
+                let fitted = share * height as f32;
+                fit.coefficient += fitted;
+                if peak == NO_PEAK {
+                    *corrected = if fitted < DROPOUT_FLOORS * scan.floor { unseen(fitted) } else { fitted };
+                    fit.residual += (fitted - scan.floor).max(0.0);
+                    continue;
+                }
+                let seen = tile.peaks[peak as usize].intensity;
+                let all =
+                    self.regression.parts(self.row_of[peak as usize]).map(|part| part.1).sum::<f64>() as f32;
+                let part = if all > 0.0 { fitted / all } else { 0.0 };
+                *corrected = (seen * part).min(MOST_EXCESS * fitted + 0.5 * scan.floor);
+                (fit.matched, fit.own, fit.residual) =
+                    (fit.matched + seen, fit.own + seen * part, fit.residual + part * (seen - all).abs());
+            }
+        }
+        self.rows.drain(..).for_each(|(peak, _)| self.row_of[peak as usize] = NO_PEAK);
+    }
+}

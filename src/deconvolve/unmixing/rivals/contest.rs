@@ -1,0 +1,253 @@
+//! Weighs every combination of rivals on the ions that tell them apart.
+
+use super::fit::{Fitted, JointFit};
+use super::{MOST_RIVALS, SharedIon, Standing};
+use crate::deconvolve::Role;
+use crate::deconvolve::model::{Elution, GRID, GRID_LOW, GRID_STEP};
+use crate::deconvolve::pattern::{Pattern, PatternIon, same_mz};
+use crate::deconvolve::unmixing::context::{Context, Workspace};
+use crate::deconvolve::unmixing::likelihood::{Frame, Interference};
+use crate::deconvolve::unmixing::patch::{PATCH_FWHMS, Patch};
+use crate::deconvolve::unmixing::propose::Candidate;
+use crate::math::fast;
+
+/// More rivals than this at one time are not told apart.
+const MOST_PRESENT: u32 = 4;
+/// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
+const COST_OF_A_RIVAL: f32 = 3.0;
+
+/// One m/z, with each rival's intensity there relative to its strongest ion.
+pub struct Row {
+    pub mz: f32,
+    pub shares: [f32; MOST_RIVALS],
+    /// A bit for each rival that gives an ion here, and one for each whose intensity is a guess.
+    givers: u32,
+    guessed: u32,
+}
+
+struct Hypothesis {
+    present: u32,
+    fitted: [Fitted; MOST_RIVALS],
+    log_odds: f32,
+}
+
+/// The rivals, best first, with their standing and with the elution that the joint fit gives them.
+pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Workspace) -> Vec<Candidate> {
+    let patterns: Vec<Pattern> = (rivals.iter())
+        .map(|rival| {
+            let mut pattern = Pattern::default();
+            pattern.fill(context.library, rival.precursor, rival.role);
+            pattern
+        })
+        .collect();
+    let rows = rows(context, &patterns);
+    let distinct = distinct_rivals(&rivals, &patterns);
+    let (scorer, track) = (&context.scorer, &context.lanes[rivals[0].lane as usize].ms2);
+    let leader = rivals[0].elution;
+    let apexes = rivals.iter().map(|rival| rival.elution.apex);
+    let reach = PATCH_FWHMS * leader.fwhm;
+    let weighing = &mut workspace.ms2;
+    weighing.patch.open(
+        track,
+        apexes.clone().fold(f32::MAX, f32::min) - reach..apexes.fold(f32::MIN, f32::max) + reach,
+    );
+    let traces = weighing
+        .patch
+        .extract(track, rows.iter().map(|row| PatternIon { mz: row.mz, share: 1.0, ion: None }));
+    weighing.set_elution(scorer, &scorer.ms2, leader);
+    weighing.weigh(scorer, &scorer.ms2, track, traces, &scorer.listed);
+
+    let mut fit = JointFit::new(context.model(), &weighing.patch, &rows, &rivals);
+    let mut judge = Judge {
+        context,
+        patch: &weighing.patch,
+        others: &weighing.others,
+        frame: Frame::default(),
+        profile: Vec::new(),
+    };
+    let combinations = (1..1u32 << rivals.len())
+        .filter(|present| present & !distinct == 0 && present.count_ones() <= MOST_PRESENT);
+    let hypotheses: Vec<Hypothesis> = combinations
+        .map(|present| {
+            let fitted = fit.fit(present);
+            let telling = rows.iter().enumerate().filter(|(_, row)| row.givers & distinct != distinct);
+            let fragments: f32 =
+                telling.map(|(trace, row)| judge.support(trace, row, present, &fitted)).sum();
+            let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted);
+            Hypothesis { present, fitted, log_odds }
+        })
+        .collect();
+    crown(&mut rivals, &patterns, &rows, &hypotheses);
+    rivals
+}
+
+fn members(present: u32) -> impl Iterator<Item = usize> + Clone {
+    (0..MOST_RIVALS).filter(move |rival| present >> rival & 1 == 1)
+}
+
+fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {
+    let mut ions = Vec::new();
+    for (rival, pattern) in patterns.iter().enumerate() {
+        ions.extend(pattern.listed.iter().map(|&ion| (ion, rival, false)));
+        for ion in pattern.all_unlisted() {
+            // A rival that lists the same ion says more about its intensity than a blind guess does.
+            let alike = patterns.iter().filter(|other| {
+                other.charge == pattern.charge && other.ladder.residues() == pattern.ladder.residues()
+            });
+            let borrowed = alike.flat_map(|other| &other.listed).find(|other| other.ion == ion.ion);
+            let share = borrowed.map_or(ion.share, |other| other.share.min(2.0 * ion.share));
+            ions.push((PatternIon { share, ..ion }, rival, true));
+        }
+    }
+    ions.sort_by(|a, b| a.0.mz.total_cmp(&b.0.mz));
+    let close = |a: f32, b: f32| (a - b).abs() < context.model().ms2_mass.tolerance.half_width(a);
+    let mut rows: Vec<Row> = Vec::new();
+    for &(ion, rival, guessed) in &ions {
+        if rows.last().is_none_or(|row| !close(row.mz, ion.mz)) {
+            rows.push(Row { mz: ion.mz, shares: [0.0; MOST_RIVALS], givers: 0, guessed: 0 });
+        }
+        if let Some(row) = rows.last_mut() {
+            row.shares[rival] += ion.share;
+            (row.givers, row.guessed) = (row.givers | 1 << rival, row.guessed | u32::from(guessed) << rival);
+        }
+    }
+    // A rival one dalton heavier, such as a deamidated form, must not live on the other's isotopes.
+    for (ion, rival, _) in ions {
+        for isotope in [ion.isotope(1), ion.isotope(2)] {
+            let near = rows.partition_point(|row| row.mz < isotope.mz - 0.1);
+            let wide = |row: &&mut Row| {
+                (row.mz - isotope.mz).abs() < 0.025 / ion.charge() && row.givers >> rival & 1 == 0
+            };
+            if let Some(row) = rows[near..].iter_mut().take(3).find(wide) {
+                row.shares[rival] += isotope.share;
+                row.guessed |= 1 << rival;
+            }
+        }
+    }
+    rows
+}
+
+/// A bit for each rival, except those that no ion could tell from a target or a better rival, as
+/// with leucine and isoleucine.
+fn distinct_rivals(rivals: &[Candidate], patterns: &[Pattern]) -> u32 {
+    let precedence = |rival: usize| (rivals[rival].role == Role::Decoy, rival);
+    let is_twin = |a: usize, b: usize| precedence(b) < precedence(a) && patterns[a].is_twin_of(&patterns[b]);
+    (0..rivals.len()).filter(|&a| !(0..rivals.len()).any(|b| is_twin(a, b))).map(|rival| 1 << rival).sum()
+}
+
+struct Judge<'a> {
+    context: &'a Context<'a>,
+    patch: &'a Patch,
+    others: &'a [Interference],
+    frame: Frame,
+    profile: Vec<f32>,
+}
+
+impl Judge<'_> {
+    /// The log-likelihood ratio of one trace, with the rivals in `present` against none of them.
+    fn support(&mut self, trace: usize, row: &Row, present: u32, fitted: &[Fitted]) -> f32 {
+        let scorer = &self.context.scorer;
+        let part = |rival: usize| row.shares[rival] * fitted[rival].height;
+        let giving = members(present).filter(|&rival| part(rival) > 0.0);
+        let Some(main) = giving.clone().max_by(|&a, &b| part(a).total_cmp(&part(b))) else { return 0.0 };
+        if self.patch.traces[trace].chance == 0.0 {
+            return 0.0;
+        }
+        let height = |&seconds: &f32| {
+            giving
+                .clone()
+                .map(|rival| {
+                    part(rival) / part(main) * scorer.model.shape.height(fitted[rival].elution, seconds)
+                })
+                .sum()
+        };
+        self.profile.clear();
+        self.profile.extend(self.patch.seconds.iter().map(height).map(|height: f32| fast::ln(height)));
+        self.frame.set_profile(&scorer.ms2, self.patch, self.profile.iter().copied());
+        let own = self.frame.weigh(&scorer.ms2, self.patch.hits(trace));
+        let slack = if row.guessed >> main & 1 == 1 { &scorer.unlisted } else { &scorer.listed };
+        let expected = fast::ln(part(main)) - self.patch.ln_floor;
+        let step = (((expected - GRID_LOW) / GRID_STEP) as usize).min(GRID - 1);
+        slack.support(&own, expected - scorer.grid.at(step), self.others[trace], &scorer.grid).at(step)
+    }
+}
+
+/// The cost of each rival, its predicted time, and the MS1 support of each distinct precursor m/z.
+fn priors(
+    context: &Context,
+    rivals: &[Candidate],
+    patterns: &[Pattern],
+    present: u32,
+    fitted: &[Fitted],
+) -> f32 {
+    let prior = |rival: usize| {
+        let same_envelope =
+            |&other: &usize| same_mz(patterns[other].precursor_mz, patterns[rival].precursor_mz);
+        let ms1 = match members(present).find(same_envelope) == Some(rival) {
+            true => (0..rivals.len())
+                .filter(same_envelope)
+                .map(|other| rivals[other].ms1_support)
+                .fold(f32::MIN, f32::max),
+            false => 0.0,
+        };
+        let time =
+            context.predict(rivals[rival].precursor).map_or(0.0, |p| p.log_prior(fitted[rival].elution.apex));
+        ms1 + time - COST_OF_A_RIVAL
+    };
+    members(present).map(prior).sum()
+}
+
+fn crown(rivals: &mut [Candidate], patterns: &[Pattern], rows: &[Row], hypotheses: &[Hypothesis]) {
+    // The likelihood treats ions as independent, which overstates its certainty.
+    const TEMPER: f32 = 0.8;
+    let best = hypotheses.iter().map(|hypothesis| hypothesis.log_odds).fold(f32::MIN, f32::max);
+    let odds = |hypothesis: &Hypothesis| fast::exp(TEMPER * (hypothesis.log_odds - best));
+    let total: f32 = hypotheses.iter().map(odds).sum();
+    let leading_rank = rivals[0].rank;
+    for (index, rival) in rivals.iter_mut().enumerate() {
+        let with_it = hypotheses.iter().filter(|hypothesis| {
+            hypothesis.present >> index & 1 == 1 && hypothesis.fitted[index].height > 0.0
+        });
+        let confidence = (with_it.clone().map(odds).fold(0.0, |sum, odds| sum + odds) / total).min(1.0);
+        let mut shared = Vec::new();
+        if let Some(likeliest) = with_it.max_by(|a, b| a.log_odds.total_cmp(&b.log_odds)) {
+            (rival.elution, rival.height) = (likeliest.fitted[index].elution, likeliest.fitted[index].height);
+            for other in members(likeliest.present).filter(|&other| other != index) {
+                let Fitted { elution, height } = likeliest.fitted[other];
+                share_ions(&mut shared, rows, patterns, (index, other), height / rival.height, elution);
+            }
+        }
+        rival.standing = Some(Box::new(Standing { confidence, shared }));
+        if rival.is_plausible() {
+            rival.rank = leading_rank;
+        } else {
+            rival.rank = rival.rank.max(leading_rank + 1);
+        }
+    }
+}
+
+fn share_ions(
+    shared: &mut Vec<SharedIon>,
+    rows: &[Row],
+    patterns: &[Pattern],
+    (own, other): (usize, usize),
+    ratio: f32,
+    elution: Elution,
+) {
+    let pattern = &patterns[own];
+    for ion in pattern.listed.iter().copied().chain(pattern.all_unlisted()) {
+        let row = &rows[rows.partition_point(|row| row.mz <= ion.mz) - 1];
+        if row.shares[other] > 0.0 {
+            shared.push(SharedIon {
+                mz: ion.mz,
+                is_ms1: false,
+                ratio: ratio * row.shares[other] / row.shares[own],
+                elution,
+            });
+        }
+    }
+    if same_mz(pattern.precursor_mz, patterns[other].precursor_mz) {
+        let ratio = ratio * patterns[other].total_share() / pattern.total_share();
+        shared.push(SharedIon { mz: pattern.precursor_mz, is_ms1: true, ratio, elution });
+    }
+}

@@ -1,0 +1,146 @@
+//! Regresses a whole elution peak on several rivals at once, each with its own apex.
+
+use super::MOST_RIVALS;
+use super::contest::Row;
+use crate::deconvolve::model::{Elution, Model};
+use crate::deconvolve::unmixing::patch::Patch;
+use crate::deconvolve::unmixing::propose::Candidate;
+use crate::math::{Nnls, fast};
+
+const APEXES_PER_FWHM: f32 = 8.0;
+/// Relative to the run's usual peak width.
+const WIDTHS: [f32; 5] = [0.7, 0.85, 1.0, 1.18, 1.4];
+const SWEEPS: usize = 2;
+/// A peak this many times above what the family could give is another peptide's, and is cut down.
+const CLIP: f32 = 5.0;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Fitted {
+    pub elution: Elution,
+    /// The strongest fragment's intensity at the apex. Zero for a rival that is left out.
+    pub height: f32,
+}
+
+pub struct JointFit {
+    slots: usize,
+    /// The profiles that a rival may have, and each one's height in each slot.
+    elutions: Vec<Elution>,
+    profiles: Vec<f32>,
+    start: [usize; MOST_RIVALS],
+    /// For each slot, the weighted products of the rivals' patterns with the scan and with each other.
+    with_scan: Vec<[f32; MOST_RIVALS]>,
+    with_each_other: Vec<[[f32; MOST_RIVALS]; MOST_RIVALS]>,
+    solver: Nnls,
+}
+
+impl JointFit {
+    pub fn new(model: &Model, patch: &Patch, rows: &[Row], rivals: &[Candidate]) -> Self {
+        let slots = patch.seconds.len();
+        let mut observed = vec![0.0; rows.len() * slots];
+        for trace in 0..rows.len() {
+            patch
+                .hits(trace)
+                .iter()
+                .for_each(|hit| observed[trace * slots + hit.slot as usize] = hit.intensity);
+        }
+        let (mut with_scan, mut with_each_other) =
+            (vec![[0.0; MOST_RIVALS]; slots], vec![[[0.0; MOST_RIVALS]; MOST_RIVALS]; slots]);
+        let largest_shares: Vec<f32> =
+            rows.iter().map(|row| row.shares.into_iter().fold(0.0, f32::max)).collect();
+        for slot in 0..slots {
+            let floor = fast::exp(patch.ln_floor + patch.floor_offsets[slot]);
+            let scan = || {
+                (0..rows.len())
+                    .filter(|&row| patch.traces[row].chance > 0.0)
+                    .map(|row| (row, observed[row * slots + slot]))
+            };
+            // Weights come from the family's overall height, so that they favour no rival.
+            let all_shares: f32 = scan().map(|(row, _)| largest_shares[row]).sum();
+            let limit = |height: f32, row: usize| CLIP * height * largest_shares[row] + 2.0 * floor;
+            let height = (0..3).fold(f32::MAX, |height, _| {
+                scan().map(|(row, seen)| seen.min(limit(height, row))).sum::<f32>() / all_shares
+            });
+            for (row, seen) in scan() {
+                let weight = 1.0 / model.variance(height * largest_shares[row], floor);
+                let shares = &rows[row].shares[..rivals.len()];
+                for (a, share) in shares.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+                    with_scan[slot][a] += weight * share * seen.min(limit(height, row));
+                    (0..shares.len()).for_each(|b| with_each_other[slot][a][b] += weight * share * shares[b]);
+                }
+            }
+        }
+
+        let leader = rivals[0].elution;
+        let (first, last) =
+            (patch.seconds.first().unwrap_or(&leader.apex), patch.seconds.last().unwrap_or(&leader.apex));
+        let usual = model.fwhm_seconds.at(leader.apex);
+        let step = usual / APEXES_PER_FWHM;
+        let apexes = (0..=((last - first) / step) as usize).map(|k| first + k as f32 * step);
+        let elutions: Vec<Elution> =
+            apexes.flat_map(|apex| WIDTHS.map(|width| Elution { apex, fwhm: width * usual })).collect();
+        let profiles = elutions
+            .iter()
+            .flat_map(|&elution| {
+                patch.seconds.iter().map(move |&seconds| model.shape.height(elution, seconds))
+            })
+            .collect();
+        let start = std::array::from_fn(|rival| {
+            let apex = rivals.get(rival).map_or(leader.apex, |rival| rival.elution.apex);
+            (((apex - first) / step + 0.5) as usize).min(elutions.len() / WIDTHS.len() - 1) * WIDTHS.len()
+                + WIDTHS.len() / 2
+        });
+        Self { slots, elutions, profiles, start, with_scan, with_each_other, solver: Nnls::default() }
+    }
+
+    /// The best heights and profiles for the rivals whose bits are set, by coordinate search.
+    pub fn fit(&mut self, present: u32) -> [Fitted; MOST_RIVALS] {
+        let members: Vec<usize> = (0..MOST_RIVALS).filter(|rival| present >> rival & 1 == 1).collect();
+        let mut chosen = self.start;
+        let (mut best, mut heights) = self.solve(&members, &chosen);
+        for _ in 0..SWEEPS {
+            for &rival in &members {
+                for stride in [3 * WIDTHS.len(), WIDTHS.len(), 1]
+                    .into_iter()
+                    .flat_map(|stride| [stride as isize, -(stride as isize)])
+                {
+                    while let Some(next) = self.neighbour(chosen[rival], stride) {
+                        let mut trial = chosen;
+                        trial[rival] = next;
+                        let (explained, trial_heights) = self.solve(&members, &trial);
+                        if explained <= best {
+                            break;
+                        }
+                        (best, heights, chosen) = (explained, trial_heights, trial);
+                    }
+                }
+            }
+        }
+        std::array::from_fn(|rival| Fitted { elution: self.elutions[chosen[rival]], height: heights[rival] })
+    }
+
+    fn neighbour(&self, elution: usize, stride: isize) -> Option<usize> {
+        let next = elution.checked_add_signed(stride).filter(|&next| next < self.elutions.len())?;
+        (stride.abs() > 1 || next / WIDTHS.len() == elution / WIDTHS.len()).then_some(next)
+    }
+
+    /// The explained sum of squares, and the heights.
+    fn solve(&mut self, members: &[usize], chosen: &[usize]) -> (f64, [f32; MOST_RIVALS]) {
+        let n = members.len();
+        let profile = |rival: usize| &self.profiles[chosen[rival] * self.slots..][..self.slots];
+        let (mut gram, mut projection) = ([0.0; MOST_RIVALS * MOST_RIVALS], [0.0; MOST_RIVALS]);
+        for (i, &a) in members.iter().enumerate() {
+            projection[i] =
+                profile(a).iter().zip(&self.with_scan).map(|(p, scan)| p * scan[a]).sum::<f32>().into();
+            for (j, &b) in members.iter().enumerate().take(i + 1) {
+                let products = profile(a).iter().zip(profile(b)).zip(&self.with_each_other);
+                gram[i * n + j] =
+                    products.map(|((p, q), patterns)| p * q * patterns[a][b]).sum::<f32>().into();
+                gram[j * n + i] = gram[i * n + j];
+            }
+        }
+        let solution = self.solver.solve(&gram[..n * n], &projection[..n]);
+        let mut heights = [0.0; MOST_RIVALS];
+        members.iter().zip(solution).for_each(|(&rival, &height)| heights[rival] = height as f32);
+        (solution.iter().zip(projection).map(|(height, projection)| height * projection).sum(), heights)
+    }
+}

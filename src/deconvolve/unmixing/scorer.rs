@@ -1,0 +1,196 @@
+//! Weighs a precursor's traces under the run's model.
+
+use std::ops::Range;
+
+use wide::f32x8;
+
+use super::likelihood::{Frame, Heights, Interference, Slack, parabola_peak};
+use super::patch::Patch;
+use crate::deconvolve::access::{Block, LEVELS, Scheme, Track};
+use crate::deconvolve::model::{CellTables, Elution, Model};
+use crate::math::fast;
+
+/// The spread of ln(peak width) among precursors.
+const WIDTH_SPREAD: f32 = 0.25;
+
+/// The model in the form that scoring needs, made once for each block.
+pub struct Scorer<'a> {
+    pub model: &'a Model,
+    pub ms2: CellTables,
+    pub ms1: CellTables,
+    pub listed: Slack,
+    pub isotope: Slack,
+    pub unlisted: Slack,
+    pub envelope: Slack,
+    ms1_response: Slack,
+    pub grid: Heights,
+    interference_prior: Heights,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(model: &'a Model, scheme: &Scheme, block: &Block) -> Self {
+        let tables = |is_ms1: bool| {
+            const SAMPLE_STRIDE: usize = 11;
+            let windows = scheme
+                .windows
+                .iter()
+                .zip(&block.tiles)
+                .filter(|(window, _)| window.isolation.is_none() == is_ms1);
+            let mut counts = [0; LEVELS];
+            for tile in windows.flat_map(|(_, tiles)| tiles) {
+                tile.peaks
+                    .iter()
+                    .step_by(SAMPLE_STRIDE)
+                    .for_each(|peak| counts[usize::from(peak.level)] += 1);
+            }
+            CellTables::new(model.noise, &counts)
+        };
+        let (ms2, ms1) = rayon::join(|| tables(false), || tables(true));
+        Self {
+            model,
+            ms2,
+            ms1,
+            listed: Slack::new(
+                model.library_error,
+                (0.1 * model.library_error * model.library_error).max(0.02),
+            ),
+            isotope: Slack::new(model.library_error + 0.1, 0.1),
+            unlisted: Slack::new(0.9, 0.4),
+            envelope: Slack::new(0.25, 0.05),
+            ms1_response: Slack::new(model.ms1_response.map_or(1.0, |response| response.1), 0.03),
+            grid: Heights::grid(),
+            interference_prior: Interference::prior(),
+        }
+    }
+
+    pub fn interference(
+        &self,
+        track: &Track,
+        patch: &Patch,
+        trace: usize,
+        weighed: &[Heights],
+    ) -> Interference {
+        Interference::judge(
+            track,
+            patch.hits(trace),
+            patch.traces[trace].chance,
+            weighed,
+            &self.interference_prior,
+        )
+    }
+
+    pub fn log_width_prior(&self, elution: Elution) -> f32 {
+        let z = fast::ln(elution.fwhm / self.model.fwhm_seconds.at(elution.apex)) / WIDTH_SPREAD;
+        -0.5 * z * z
+    }
+
+    /// Turns the envelope's support by its own height into support by the strongest fragment's, given
+    /// the ln of the fragments' summed shares and of their floor over the MS1 floor.
+    pub fn tie_to_fragments(&self, envelope: &Heights, chance: f32, ln_scale: f32) -> Heights {
+        // Of random MS1 matches, the share that begin another peptide's whole envelope.
+        const ENVELOPES_PER_MATCH: f32 = 0.05;
+        let Some((ln_response, _)) = self.model.ms1_response else { return Heights::default() };
+        let other_envelope = envelope.largest() + fast::ln(ENVELOPES_PER_MATCH * chance.max(1e-6));
+        let without = f32x8::splat(fast::softplus(other_envelope));
+        self.ms1_response.blur(&envelope.map(|ratio| ratio - without), ln_scale + ln_response)
+    }
+}
+
+/// A patch with what has been worked out about each of its traces.
+#[derive(Default)]
+pub struct Weighing {
+    pub patch: Patch,
+    /// The profile in question, then the two that only another peptide would have.
+    frames: [Frame; 3],
+    /// Each trace against pure noise, by its own height.
+    pub own: Vec<Heights>,
+    pub others: Vec<Interference>,
+    /// Each trace's support, by the precursor's height.
+    pub support: Vec<Heights>,
+}
+
+impl Weighing {
+    pub fn set_elution(&mut self, scorer: &Scorer, tables: &CellTables, elution: Elution) {
+        for (frame, side) in self.frames.iter_mut().zip([0.0, -1.0, 1.0]) {
+            let apex = elution.apex + side * Interference::OFFSET_FWHMS * elution.fwhm;
+            frame.set(tables, &self.patch, scorer.model.shape, Elution { apex, ..elution });
+        }
+    }
+
+    /// The summed support of some traces.
+    pub fn weigh(
+        &mut self,
+        scorer: &Scorer,
+        tables: &CellTables,
+        track: &Track,
+        traces: Range<usize>,
+        slack: &Slack,
+    ) -> Heights {
+        let count = self.patch.traces.len();
+        self.own.resize(count, Heights::default());
+        self.others.resize(count, Interference::NONE);
+        self.support.resize(count, Heights::default());
+        let mut total = Heights::default();
+        for trace in traces {
+            let (about, hits) = (&self.patch.traces[trace], self.patch.hits(trace));
+            if about.chance == 0.0 {
+                (self.own[trace], self.others[trace]) = (Heights::default(), Interference::NONE);
+                self.support[trace] = Heights::default();
+                continue;
+            }
+            let own = self.frames[0].weigh(tables, hits);
+            self.others[trace] = match hits.len() {
+                0 => Interference::NONE,
+                // One or two peaks gain little from another apex.
+                1 | 2 => scorer.interference(track, &self.patch, trace, &[own]),
+                _ => {
+                    let weighed =
+                        [own, self.frames[1].weigh(tables, hits), self.frames[2].weigh(tables, hits)];
+                    scorer.interference(track, &self.patch, trace, &weighed)
+                }
+            };
+            self.own[trace] = own;
+            self.support[trace] =
+                slack.support(&own, fast::ln(about.ion.share), self.others[trace], &scorer.grid);
+            total = total.plus(&self.support[trace]);
+        }
+        total
+    }
+
+    /// Moves the apex, then the width, to where the weighed fragments fit best. `value` is the
+    /// support at `elution`. The patch must be weighed again afterwards.
+    pub fn refine(&mut self, scorer: &Scorer, elution: Elution, value: f32, free_width: bool) -> Elution {
+        const APEX_STEP_FWHMS: f32 = 0.25;
+        const LN_WIDTH_STEP: f32 = 0.3;
+        let shifted =
+            |steps: f32| Elution { apex: elution.apex + steps * APEX_STEP_FWHMS * elution.fwhm, ..elution };
+        let [before, after] = [-1.0, 1.0].map(|steps| self.support_at(scorer, shifted(steps)));
+        let centred = shifted(parabola_peak(before, value, after));
+        let scaled =
+            |steps: f32| Elution { fwhm: elution.fwhm * fast::exp(steps * LN_WIDTH_STEP), ..centred };
+        let [narrower, same, wider] = [-1.0, 0.0, 1.0].map(|steps| {
+            self.support_at(scorer, scaled(steps))
+                + if free_width { 0.0 } else { scorer.log_width_prior(scaled(steps)) }
+        });
+        scaled(parabola_peak(narrower, same, wider))
+    }
+
+    /// Holds the interference as last judged, so that the comparison stays sharp for strong peaks.
+    fn support_at(&mut self, scorer: &Scorer, elution: Elution) -> f32 {
+        const STRONGEST_IONS: usize = usize::MAX;
+        self.frames[0].set(&scorer.ms2, &self.patch, scorer.model.shape, elution);
+        let mut total = Heights::default();
+        for (trace, about) in
+            self.patch.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0).take(STRONGEST_IONS)
+        {
+            let own = self.frames[0].weigh(&scorer.ms2, self.patch.hits(trace));
+            total = total.plus(&scorer.listed.support(
+                &own,
+                fast::ln(about.ion.share),
+                self.others[trace],
+                &scorer.grid,
+            ));
+        }
+        total.largest()
+    }
+}

@@ -1,0 +1,81 @@
+//! Vector kernels: SSE or NEON natively, simd128 in wasm. None fuses a multiply with an add or leaves
+//! the order of a sum to the platform, so all platforms agree to the bit.
+
+use wide::f32x8;
+
+pub const LANES: usize = 8;
+
+#[inline(always)]
+pub fn load(values: &[f32], at: usize) -> f32x8 {
+    let mut lanes = [0.0; LANES];
+    lanes.copy_from_slice(&values[at..at + LANES]);
+    f32x8::from_array(lanes)
+}
+
+#[inline(always)]
+pub fn store(values: &mut [f32], at: usize, vector: f32x8) {
+    values[at..at + LANES].copy_from_slice(&vector.to_array());
+}
+
+#[inline(always)]
+pub fn sum(vector: f32x8) -> f32 {
+    let v = vector.to_array();
+    ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))
+}
+
+#[inline(always)]
+pub fn largest(vector: f32x8) -> f32 {
+    let greater = |a: f32, b: f32| if a < b { b } else { a };
+    let v = vector.to_array();
+    let halves = [greater(v[0], v[4]), greater(v[1], v[5]), greater(v[2], v[6]), greater(v[3], v[7])];
+    greater(greater(halves[0], halves[2]), greater(halves[1], halves[3]))
+}
+
+/// ln(eᵃ + eᵇ), within 0.06.
+#[inline(always)]
+pub fn log_add(a: f32x8, b: f32x8) -> f32x8 {
+    const REACH: f32 = 3.2;
+    let closeness = (f32x8::splat(REACH) - (a - b).abs()).fast_max(f32x8::ZERO);
+    a.fast_max(b) + closeness * closeness * f32x8::splat(std::f32::consts::LN_2 / (REACH * REACH))
+}
+
+/// A bit for each lane from `low` to `high`.
+#[inline(always)]
+pub fn lanes_between(vector: f32x8, low: f32, high: f32) -> u32 {
+    (vector.simd_ge(f32x8::splat(low)) & vector.simd_le(f32x8::splat(high))).to_bitmask()
+}
+
+/// `into += factor × values`, for a whole number of vectors.
+#[inline(always)]
+pub fn add_scaled(into: &mut [f32], values: &[f32], factor: f32) {
+    let factor = f32x8::splat(factor);
+    for (into, values) in into.as_chunks_mut::<LANES>().0.iter_mut().zip(values.as_chunks::<LANES>().0) {
+        *into = (f32x8::from_array(*into) + f32x8::from_array(*values) * factor).to_array();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn kernels_agree_with_plain_loops(a in any::<[i16; 8]>(), b in any::<[i16; 8]>()) {
+            let (a, b) = (a.map(|v| f32::from(v) / 4096.0), b.map(|v| f32::from(v) / 4096.0));
+            let (va, vb) = (f32x8::from_array(a), f32x8::from_array(b));
+            prop_assert_eq!(sum(va), a.iter().sum::<f32>());
+            prop_assert_eq!(largest(va), a.into_iter().fold(f32::MIN, f32::max));
+            let (added, inside) = (log_add(va, vb).to_array(), lanes_between(va, -2.0, 3.0));
+            let mut scaled = a;
+            add_scaled(&mut scaled, &b, 0.3);
+            for lane in 0..LANES {
+                let exact = libm::logf(libm::expf(a[lane]) + libm::expf(b[lane]));
+                prop_assert!((added[lane] - exact).abs() < 0.06);
+                prop_assert_eq!(inside >> lane & 1 == 1, (-2.0..=3.0).contains(&a[lane]));
+                prop_assert_eq!(scaled[lane], a[lane] + b[lane] * 0.3);
+            }
+        }
+    }
+}

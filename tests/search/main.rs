@@ -1,0 +1,10 @@
+//! Library search through the public API, on runs whose contents are known.
+#![cfg(not(target_arch = "wasm32"))]
+
+mod acquisition;
+mod error_rate;
+mod explain;
+mod isomers;
+mod refusals;
+mod specter;
+mod synthetic;
