@@ -53,12 +53,16 @@ impl Peptide {
         masses.clear();
         masses.extend(self.sequence.bytes().filter_map(residue_mass));
         for modification in &self.modifications {
-            let index = match modification.site {
-                Site::NTerminus => 0,
-                Site::Residue(index) => usize::from(index),
-                Site::CTerminus => masses.len() - 1,
-            };
-            masses[index] += modification.mass;
+            masses[self.residue_at(modification.site)] += modification.mass;
+        }
+    }
+
+    /// The position of a site's residue, which for a terminus is the end residue.
+    pub(crate) fn residue_at(&self, site: Site) -> usize {
+        match site {
+            Site::NTerminus => 0,
+            Site::Residue(index) => usize::from(index),
+            Site::CTerminus => self.sequence.len() - 1,
         }
     }
 

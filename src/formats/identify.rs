@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::text::{self, after, words};
 use super::bytes::{Fault, Parsed, Source};
-use super::libraries;
+use super::{libraries, parquet, sqlite};
 
 const HEAD_BYTES: usize = 1 << 16;
 const CONVERT: &str =
@@ -88,13 +88,13 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
     let head = text::without_mark(&head);
     if head.trim_ascii().is_empty() && head.len() < HEAD_BYTES {
         return Err(Fault::damaged("the file is empty"));
-    } else if head.starts_with(b"SQLite format 3\0") {
+    } else if head.starts_with(sqlite::MAGIC) {
         return libraries::identify_database(source)?.ok_or_else(|| {
             unusable(&source.name, head)
                 .unwrap_or_else(|| Fault::new("this SQLite database is not a spectral library", CHOOSE))
         });
-    } else if head.starts_with(b"PAR1") {
-        return Ok(Format::Parquet);
+    } else if head.starts_with(parquet::MAGIC) {
+        return libraries::identify_parquet(source);
     }
     let is_text = !head.contains(&0);
     let format = if is_text { identify_xml(head)?.or_else(|| identify_lines(head)) } else { None };

@@ -18,7 +18,9 @@ mod identify;
 mod inspect;
 mod libraries;
 mod limits;
+mod parquet;
 mod runs;
+mod sqlite;
 
 pub use bytes::Input;
 use bytes::Source;

@@ -1,11 +1,13 @@
 //! A user's file as plain bytes, however it was compressed or encoded.
 
+mod cell;
 mod codec;
 mod fault;
 mod input;
 mod records;
 pub(crate) mod text;
 
+pub(crate) use cell::Cell;
 pub(crate) use codec::{Inflater, unzstd};
 pub(crate) use fault::{Fault, Parsed};
 pub use input::Input;

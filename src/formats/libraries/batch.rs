@@ -40,7 +40,7 @@ pub(super) struct Header<'a> {
     pub names: &'a str,
     pub genes: &'a str,
     /// Of a precursor's spectra, the one with the greatest is kept.
-    pub quality: f32,
+    pub quality: f64,
 }
 
 #[derive(Debug)]
@@ -49,7 +49,7 @@ pub(super) struct Entry {
     pub key: u64,
     pub precursor: Precursor,
     pub fragments: Range<usize>,
-    pub quality: f32,
+    pub quality: f64,
     pub note: Option<Note>,
 }
 

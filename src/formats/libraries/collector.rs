@@ -43,7 +43,7 @@ pub(super) struct Collector<'a> {
     report: &'a mut dyn FnMut(f64),
     precursors: Vec<Precursor>,
     spans: Vec<Range<usize>>,
-    qualities: Vec<f32>,
+    qualities: Vec<f64>,
     fragments: Vec<Fragment>,
     /// Fragments that came apart from their precursor's first ones.
     strays: Vec<(u32, Fragment)>,
@@ -145,11 +145,15 @@ impl<'a> Collector<'a> {
             note.into_iter().for_each(|note| self.note(note, || Some(precursor.id())));
             self.precursors.push(precursor);
             self.spans.push(span);
-            self.qualities.push(quality);
+            self.qualities.extend((self.repeats == Repeats::KeepBest).then_some(quality));
         } else {
             self.rivals += 1;
-            if fragments.is_empty()
-                || (quality <= self.qualities[position] && !self.spans[position].is_empty())
+            // Between equal scores, the more intense spectrum is the less noisy.
+            let rank = |quality, fragments: &[Fragment]| {
+                (!fragments.is_empty(), quality, fragments.iter().map(|f| f.intensity).sum::<f32>())
+            };
+            if rank(quality, fragments)
+                <= rank(self.qualities[position], &self.fragments[self.spans[position].clone()])
             {
                 return;
             }

@@ -1,11 +1,19 @@
 //! Spectral libraries. Each format's parser fills [`batch::Batch`]es, which one
 //! [`collector::Collector`] turns into a library, so that all formats follow the same rules.
 
+mod annotated;
 mod batch;
+mod blib;
 mod collector;
 mod columns;
+mod dlib;
 mod ions;
+mod msp;
+mod mzspeclib;
 mod notation;
+mod packed;
+mod parquet;
+mod pqp;
 mod reconcile;
 mod rows;
 mod table;
@@ -17,7 +25,8 @@ pub(super) use table::identify as identify_table;
 pub use write::{LibraryFormat, write_library};
 
 use super::Format;
-use super::bytes::{Fault, Parsed, Source};
+use super::bytes::{Parsed, Source};
+use super::sqlite::Database;
 use crate::library::Library;
 use crate::{OnProgress, Progress, Result, Stage};
 
@@ -52,12 +61,29 @@ pub(super) fn read(
         Collector::new(repeats, options, budget as f64 / source.stored_bytes as f64, &mut report);
     let result = match format {
         Format::Table => table::read(source, &mut collector),
-        _ => Err(Fault::new("this library format is not read yet", "Convert it to a table")),
+        Format::Parquet => parquet::read(source, &mut collector),
+        Format::Msp => msp::read(source, &mut collector),
+        Format::Mzspeclib => mzspeclib::read(source, &mut collector),
+        _ => Database::open(source).and_then(|mut database| match format {
+            Format::Blib => blib::read(&mut database, &mut collector),
+            Format::Dlib => dlib::read(&mut database, &mut collector),
+            _ => pqp::read(&mut database, &mut collector),
+        }),
     };
     result.map_err(|fault| source.error(fault))?;
     Ok(collector.finish(&source.name))
 }
 
-pub(super) fn identify_database(_: &mut Source) -> Parsed<Option<Format>> {
-    Ok(None)
+pub(super) fn identify_database(source: &mut Source) -> Parsed<Option<Format>> {
+    let database = Database::open(source)?;
+    let formats = [
+        (blib::is_blib(&database), Format::Blib),
+        (dlib::is_dlib(&database), Format::Dlib),
+        (pqp::is_pqp(&database), Format::Pqp),
+    ];
+    Ok(formats.into_iter().find_map(|(is, format)| is.then_some(format)))
+}
+
+pub(super) fn identify_parquet(source: &mut Source) -> Parsed<Format> {
+    parquet::check(source).map(|()| Format::Parquet)
 }

@@ -7,15 +7,7 @@ use super::columns::{FIELDS, Field};
 use super::ions;
 use crate::chem::{Ion, Series};
 use crate::formats::bytes::text::{self, small_count};
-use crate::formats::bytes::{Fault, Parsed};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) enum Cell<'a> {
-    #[default]
-    Null,
-    Text(&'a [u8]),
-    Number(f64),
-}
+use crate::formats::bytes::{Cell, Fault, Parsed};
 
 pub(super) struct Row<'a> {
     pub cells: [Cell<'a>; FIELDS],

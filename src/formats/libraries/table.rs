@@ -5,8 +5,8 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use super::batch::Batch;
 use super::collector::Collector;
 use super::columns::{Columns, Field};
-use super::rows::{Cell, Row, Rows};
-use crate::formats::bytes::{Fault, Parsed, Records, Source, text};
+use super::rows::{Row, Rows};
+use crate::formats::bytes::{Cell, Fault, Parsed, Records, Source, text};
 use crate::formats::limits::MAX_LINE_BYTES;
 
 const HEAD_BYTES: usize = 1 << 16;

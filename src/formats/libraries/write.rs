@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::ions;
+use super::{blib, ions, msp};
 use crate::library::Library;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -13,12 +13,17 @@ use crate::library::Library;
 #[non_exhaustive]
 pub enum LibraryFormat {
     DiannTsv,
+    /// BiblioSpec, not redundant.
+    Blib,
+    Msp,
 }
 
 pub fn write_library(library: &Library, format: LibraryFormat, output: impl Write + Seek) -> io::Result<()> {
     let mut output = BufWriter::with_capacity(1 << 20, output);
     match format {
         LibraryFormat::DiannTsv => write_table(library, &mut output)?,
+        LibraryFormat::Blib => blib::write(library, &mut output)?,
+        LibraryFormat::Msp => msp::write(library, &mut output)?,
     }
     output.flush()
 }
