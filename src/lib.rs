@@ -1,15 +1,46 @@
 //! Identifies and quantifies peptides by unmixing mass spectra into known patterns.
+//!
+//! ```
+//! use unmix::formats::{Input, open_run, read_library};
+//! use unmix::{Settings, deconvolve, report, simulate};
+//!
+//! // `Input::new` takes anything that reads and seeks, such as a file.
+//! let example = simulate::example()?;
+//! let library = read_library(Input::from_bytes("library.tsv", example.library.bytes), &mut |_| {})?;
+//! let mut run = open_run(Input::from_bytes("run.mzML", example.run.bytes), &mut |_| {})?;
+//!
+//! let result = deconvolve::search(&mut run, &library, &Settings::default(), &mut |_| {})?;
+//! assert!(result.accepted(0.01).count() > 1000);
+//! report::write_precursors(&mut std::io::stdout(), &library, &[result], 0.01)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod chem;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod confidence;
 pub mod deconvolve;
 mod error;
+#[cfg(any(feature = "web", test))]
+#[cfg_attr(
+    not(feature = "web"),
+    allow(dead_code, unused_imports, reason = "native tests need only its types")
+)]
+mod explore;
 pub mod formats;
 pub mod library;
 mod math;
 mod progress;
+pub mod report;
 pub mod run;
 mod settings;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod shell;
+pub mod simulate;
+#[cfg(feature = "web")]
+#[doc(hidden)]
+pub mod wasm;
 
 pub use error::{Error, Result};
 pub use progress::{OnProgress, Progress, Stage};

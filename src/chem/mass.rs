@@ -57,6 +57,7 @@ pub fn isotope_shares<const N: usize>(mass: f32) -> [f32; N] {
 
 /// How far a peak may lie from its expected m/z, on either side.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Tolerance {
     Ppm(f64),

@@ -6,6 +6,7 @@ use super::RunResult;
 use crate::library::Library;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct EntrapmentCheck {
     /// Accepted entrapments.

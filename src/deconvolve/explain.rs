@@ -18,6 +18,7 @@ const CONTEXT_LENGTHS: f32 = 0.6;
 
 /// Traces around one identification. Each list of intensities follows its list of minutes.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Evidence {
     /// Positions in the run.
@@ -33,6 +34,7 @@ pub struct Evidence {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct FragmentTrace {
     /// As in `y7`, or the m/z of an unannotated peak.
@@ -45,6 +47,7 @@ pub struct FragmentTrace {
 
 /// Another library precursor with the same m/z and many of the same fragments.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct IsomerTrace {
     pub precursor: u32,
@@ -53,6 +56,7 @@ pub struct IsomerTrace {
 
 /// A scan whose peaks are split among precursors. A peak's parts and residual add up to it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct UnmixedScan {
     pub mz: Vec<f32>,
@@ -63,6 +67,7 @@ pub struct UnmixedScan {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Component {
     pub precursor: u32,

@@ -44,6 +44,7 @@ pub struct Identification {
 
 /// What the engine learned about the run, in figures that a person can check.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct CalibrationSummary {
     /// How many confident identifications the calibration rests on.

@@ -14,6 +14,7 @@ const CONVERT: &str =
 const CHOOSE: &str = "Choose a run (mzML, mzXML, MGF), a spectral library (.tsv, .csv, .parquet, .blib, .dlib, .elib, .pqp, .msp, .sptxt, mzSpecLib text) or a FASTA file";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Kind {
@@ -23,6 +24,7 @@ pub enum Kind {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Format {

@@ -24,6 +24,7 @@ pub enum Depth {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Inspection {
     pub name: String,
@@ -38,6 +39,7 @@ pub struct Inspection {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Contents {
@@ -47,6 +49,7 @@ pub enum Contents {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "RunContents"))]
 #[non_exhaustive]
 pub struct RunSummary {
     pub acquisition: Acquisition,
@@ -63,6 +66,7 @@ pub struct RunSummary {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "LibraryContents"))]
 #[non_exhaustive]
 pub struct LibrarySummary {
     /// The file's entries, of which a redundant library has several for a precursor.
@@ -85,6 +89,7 @@ pub struct LibrarySummary {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "FastaContents"))]
 #[non_exhaustive]
 pub struct FastaSummary {
     /// The file's entries.

@@ -22,6 +22,7 @@ const MIN_STAGGERED_COVER: f64 = 1.6;
 const MAX_MARGIN: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Acquisition {

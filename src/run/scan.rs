@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// The precursor m/z range that was fragmented, from `low` up to but excluding `high`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Isolation {
     pub low: f64,
     pub high: f64,

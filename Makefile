@@ -1,0 +1,79 @@
+# Every target first installs what it lacks. docs/development.md describes them.
+
+SHELL := bash
+.SHELLFLAGS := -euo pipefail -c
+.NOTPARALLEL:
+.PHONY: run site dev package cli test lint test-native test-wasm test-page test-install bench format \
+	types screenshot setup-build setup-test
+
+ENV := . scripts/env.sh &&
+PORT ?= 8080
+
+run: site
+	npx vite preview www --port $(PORT)
+
+site: setup-build
+	scripts/build-wasm.sh release
+	npx vite build www
+
+# The site with a quickly compiled, slower engine.
+dev: setup-build
+	scripts/build-wasm.sh dev
+	npx vite build www
+
+package: site
+	npx vite build www --mode package
+	npx tsc -p www/tsconfig.package.json
+	cp LICENSE www/
+
+cli:
+	scripts/setup.sh native
+	$(ENV) cargo build --release --locked && install -d target/release && \
+		{ [ "$$CARGO_TARGET_DIR" -ef target ] || install "$$CARGO_TARGET_DIR/release/unmix" target/release/; }
+
+test: lint test-native test-wasm test-page
+
+lint: setup-test site
+	$(ENV) cargo fmt --check
+	$(ENV) cargo clippy --locked --all-targets -- -D warnings
+	$(ENV) cargo clippy --locked --no-default-features -- -D warnings
+	$(ENV) wasm_cargo threads clippy --locked --lib --test wasm -- -D warnings
+	npx tsc && npx tsc -p www/tsconfig.worker.json
+	npx biome ci --error-on-warnings
+	shellcheck --external-sources --source-path=SCRIPTDIR scripts/*.sh .ci/run
+	$(ENV) ruff check --line-length 120 benches && ruff format --check --line-length 120 benches && mypy --strict benches
+
+test-native: setup-test
+	$(ENV) cargo test --locked
+
+test-wasm: setup-test
+	$(ENV) CHROMEDRIVER=$$(command -v chromedriver) WASM_BINDGEN_TEST_TIMEOUT=300 \
+		WASM_BINDGEN_TEST_WEBDRIVER_JSON=wasm-tests/webdriver.json \
+		wasm_cargo threads test --locked --profile wasm-dev --test wasm
+
+test-page: setup-test package cli
+	$(ENV) npx playwright test --config wasm-tests --project e2e $(ARGS)
+
+test-install:
+	scripts/setup.sh native
+	scripts/test-install.sh
+
+bench: setup-test site cli
+	$(ENV) python3 benches/compare.py $(ARGS)
+
+screenshot: setup-test site
+	npx playwright test --config wasm-tests --project screenshot
+
+format: setup-test
+	$(ENV) cargo fmt && ruff format --line-length 120 benches
+	npx biome check --write
+
+# Rewrites www/src/engine/types.ts from the Rust types.
+types:
+	$(ENV) UPDATE_TYPES=1 cargo test --lib typescript
+
+setup-build:
+	scripts/setup.sh build
+
+setup-test:
+	scripts/setup.sh test

@@ -1,0 +1,163 @@
+"""Compare the command line, the page in Chromium and DIA-NN, on the same simulated inputs and threads.
+
+DIANN names DIA-NN 1.7.12's program, and UNMIX another build of the command line.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import asdict, dataclass
+from itertools import product
+from pathlib import Path
+from statistics import mean
+
+from tools import ROOT, TOOLS, Cost, Job, in_chromium
+
+BENCH = ROOT.parent / "shared/bench"
+CACHE = Path(os.environ.get("UNMIX_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "unmix"))
+SCORES = {
+    "true": "{:.0f}",
+    "fdp": "{:.2%}",
+    "fdp_without_isomers": "{:.2%}",
+    "isomer_precision": "{:.3f}",
+    "isomer_recall": "{:.3f}",
+    "quantity_pearson": "{:.3f}",
+}
+
+
+@dataclass
+class Result:
+    preset: str
+    seed: int
+    tool: str
+    threads: int
+    cost: Cost
+    scores: dict[str, float]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument(
+        "--presets", nargs="*", default=["standard"], help="the simulator's presets, or folders in --data"
+    )
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1])
+    parser.add_argument("--tools", nargs="+", choices=TOOLS, help="default: all, but DIA-NN only if DIANN is set")
+    parser.add_argument("--threads", nargs="+", type=int, default=[2])
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="passed to the simulator")
+    parser.add_argument("--example", action="store_true", help="also time the page's example")
+    parser.add_argument("--data", type=Path, default=CACHE / "simulated", help="inputs, as PRESET or PRESET+SEED")
+    parser.add_argument("--out", type=Path, default=CACHE / "bench", help="reports, logs and results.json")
+    arguments = parser.parse_args()
+    if not BENCH.is_dir():
+        parser.error(f"the simulator and scorer are not in {BENCH}")
+    if "DIANN" not in os.environ:
+        if "diann" in (arguments.tools or []):
+            parser.error("set DIANN to the path of DIA-NN's program")
+        arguments.tools = arguments.tools or ["cli", "page"]
+    arguments.tools = arguments.tools or list(TOOLS)
+    return arguments
+
+
+def simulated(data: Path, preset: str, seed: int, changes: list[str]) -> Path:
+    """The folder of these inputs, which is simulated unless a file `done` marks it as whole."""
+    folder = data.resolve() / "-".join([preset + (str(seed) if seed != 1 else ""), *changes])
+    if not (folder / "done").exists():
+        if folder.exists():
+            sys.exit(f"{folder} is unfinished. Remove it, or mark it as whole with a file named `done`.")
+        print(f"Simulating {folder}", file=sys.stderr)
+        options = [f"--seed={seed}", *(f"--set={change}" for change in changes)]
+        subprocess.run([sys.executable, "-B", BENCH / "simulate.py", preset, folder, *options], check=True)
+        (folder / "done").touch()
+    return folder
+
+
+def fresh(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    return folder.resolve()
+
+
+def score(truth: Path, report: Path) -> dict[str, float]:
+    command = [sys.executable, "-B", str(BENCH / "score.py"), "report", str(truth), str(report)]
+    scores: dict[str, float] = json.loads(subprocess.check_output(command))
+    return scores
+
+
+def describe(cost: Cost) -> str:
+    stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in cost.stages.items())
+    task = cost.longest_task_ms
+    blocked = "" if task is None else f"; longest task on the page {f'{task:.0f}' if task else 'under 50'} ms"
+    return f"{cost.seconds:.2f} s ({stages}){blocked}"
+
+
+def print_table(results: list[Result]) -> None:
+    """One row for each preset, tool and thread count, with means over seeds and the highest memory."""
+    groups: dict[tuple[str, str, int], list[Result]] = {}
+    for result in results:
+        groups.setdefault((result.preset, result.tool, result.threads), []).append(result)
+    seconds = {key: mean(result.cost.seconds for result in group) for key, group in groups.items()}
+    true = {key: mean(result.scores["true"] for result in group) for key, group in groups.items()}
+
+    def ratio(above: float | None, below: float | None) -> str:
+        return f"{above / below:.2f}" if above and below else ""
+
+    rows = [
+        [
+            "preset",
+            "tool",
+            "threads",
+            *SCORES,
+            "seconds",
+            "peak MB",
+            "wasm MB",
+            "true/DIA-NN",
+            "speed/DIA-NN",
+            "speed/1 thread",
+        ]
+    ]
+    for key, group in groups.items():
+        preset, tool, threads = key
+        scores = [form.format(mean(result.scores.get(name, 0) for result in group)) for name, form in SCORES.items()]
+        memory = [max(result.cost.peak_bytes for result in group), max(result.cost.wasm_bytes or 0 for result in group)]
+        peer = (preset, "diann", threads)
+        ratios = [
+            ratio(true[key], true.get(peer)),
+            ratio(seconds.get(peer), seconds[key]),
+            ratio(seconds.get((preset, tool, 1)), seconds[key]),
+        ]
+        sizes = [f"{size / 1e6:.0f}" if size else "" for size in memory]
+        rows.append([preset, tool, str(threads), *scores, f"{seconds[key]:.2f}", *sizes, *ratios])
+    widths = [max(len(cell) for cell in column) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths)))
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    results, failed = [], False
+    for threads in arguments.threads if arguments.example else []:
+        print(
+            f"example, page, {threads} threads:", describe(in_chromium([], threads, fresh(arguments.out / "example")))
+        )
+    for preset, seed, threads, tool in product(arguments.presets, arguments.seeds, arguments.threads, arguments.tools):
+        inputs = simulated(arguments.data, preset, seed, arguments.set)
+        out = fresh(arguments.out / f"{inputs.name}-{tool}-{threads}")
+        try:
+            cost = TOOLS[tool](Job(sorted(inputs.glob("*.mzML")), inputs / "library.tsv", threads, out))
+        except RuntimeError as error:
+            print(error, file=sys.stderr)
+            failed = True
+            continue
+        print(f"{inputs.name}, {tool}, {threads} threads: {describe(cost)}", flush=True)
+        results.append(Result(preset, seed, tool, threads, cost, score(inputs / "truth.tsv", out / "report.tsv")))
+        (arguments.out / "results.json").write_text(json.dumps([asdict(result) for result in results], indent=2))
+    if results:
+        print_table(results)
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""Runs one search with each tool, and measures it from files to report."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass(frozen=True)
+class Job:
+    runs: list[Path]
+    library: Path
+    threads: int
+    out: Path
+
+
+@dataclass
+class Cost:
+    seconds: float
+    peak_bytes: int
+    stages: dict[str, float] = field(default_factory=dict)
+    wasm_bytes: int | None = None
+    longest_task_ms: float | None = None
+
+
+def measure(command: Sequence[object], log: Path, folder: Path = ROOT, **variables: str) -> Cost:
+    with log.open("w") as output:
+        started = time.perf_counter()
+        words = [str(word) for word in command]
+        process = subprocess.Popen(words, stdout=output, stderr=output, cwd=folder, env=os.environ | variables)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"{words[0]} failed:\n{log.read_text()[-2000:]}")
+    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+def cli(job: Job) -> Cost:
+    program, log = os.environ.get("UNMIX", ROOT / "target/release/unmix"), job.out / "log.txt"
+    cost = measure(
+        [program, "search", *job.runs, "--library", job.library, "--threads", job.threads, "--out", job.out], log
+    )
+    stages = re.findall(r"^Took .* \((.*)\)$", log.read_text(), re.MULTILINE)[0]
+    cost.stages = {name: float(seconds) for name, seconds in re.findall(r"([a-z][a-z ]*) ([\d.]+)", stages)}
+    return cost
+
+
+def in_chromium(files: list[Path], threads: int, out: Path) -> Cost:
+    """With no files, the page runs its example."""
+    request = json.dumps({"files": [str(file) for file in files], "threads": threads, "out": str(out)})
+    command = ["npx", "playwright", "test", "--config", "wasm-tests", "--project", "bench", "--output", out / "browser"]
+    measure(command, out / "log.txt", UNMIX_BENCH=request)
+    seen = json.loads((out / "measured.json").read_text())
+    stages = {label.lower(): seconds for label, seconds in seen["stages"].items()}
+    return Cost(seen["seconds"], seen["peakBytes"], stages, seen["wasmBytes"], seen["longestTask"])
+
+
+def page(job: Job) -> Cost:
+    return in_chromium([*job.runs, job.library], job.threads, job.out)
+
+
+def diann(job: Job) -> Cost:
+    """With its default settings. `--temp` keeps its intermediate files away from the inputs."""
+    runs = [word for run in job.runs for word in ("--f", run)]
+    options = ["--lib", job.library, "--threads", job.threads, "--temp", job.out, "--out", job.out / "report.tsv"]
+    log = job.out / "log.txt"
+    cost = measure([Path(os.environ["DIANN"]).resolve(), *runs, *options], log, job.out)
+    # Its log has whole seconds, so only loading is told from the rest.
+    if loaded := re.search(r"^\[(\d+):(\d+)\] Processing", log.read_text(), re.MULTILINE):
+        loading = 60.0 * int(loaded[1]) + int(loaded[2])
+        cost.stages = {"loading": loading, "the rest": cost.seconds - loading}
+    return cost
+
+
+TOOLS: dict[str, Callable[[Job], Cost]] = {"cli": cli, "page": page, "diann": diann}

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# build-wasm.sh release|dev: compiles the engine into www/wasm, with threads and without.
+set -euo pipefail
+. "$(dirname "$0")/env.sh"
+cd "$root"
+
+# compile VARIANT PROFILE [WASM-BINDGEN OPTION...]
+compile() {
+    wasm_cargo "$1" rustc --locked --lib --crate-type cdylib --profile "$2"
+    rm -rf "www/wasm/$1"
+    wasm-bindgen --target web --omit-default-module-path --out-dir "www/wasm/$1" "${@:3}" \
+        "$build/wasm/wasm32-unknown-unknown/$2/unmix.wasm"
+}
+
+if [ "$1" = release ]; then
+    for variant in threads single; do
+        compile "$variant" wasm --remove-name-section --remove-producers-section
+    done
+else
+    # In Chromium and Firefox the threaded build also runs without its pool, which saves a compilation.
+    compile threads wasm-dev
+    rm -rf www/wasm/single
+    cp -R www/wasm/threads www/wasm/single
+fi

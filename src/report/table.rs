@@ -1,0 +1,100 @@
+//! Tab-separated tables that are safe to open in a spreadsheet.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+pub(crate) enum Cell<'a> {
+    /// May come from a user's file, and so is never trusted.
+    Text(Cow<'a, str>),
+    Count(usize),
+    /// A value and its decimal places.
+    Fixed(f64, usize),
+    /// Written with the fewest digits that read back the same.
+    Float(f32),
+    Floats(&'a [f32]),
+    Empty,
+}
+
+impl<'a> Cell<'a> {
+    pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
+        Self::Text(text.into())
+    }
+
+    pub fn minutes(minutes: f32) -> Self {
+        Self::Fixed(minutes.into(), 4)
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Text(text) => out.write_all(inert(text).as_bytes()),
+            Self::Count(count) => write!(out, "{count}"),
+            Self::Fixed(value, places) => write!(out, "{value:.places$}"),
+            Self::Float(value) if *value != 0.0 && value.abs() < 1e-4 => write!(out, "{value:e}"),
+            Self::Float(value) => write!(out, "{value}"),
+            Self::Floats(values) => values.iter().enumerate().try_for_each(|(index, value)| {
+                write!(out, "{}{value:.1}", if index == 0 { "" } else { ";" })
+            }),
+            Self::Empty => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn write_header(out: &mut dyn Write, names: &[&str]) -> io::Result<()> {
+    writeln!(out, "{}", names.join("\t"))
+}
+
+pub(crate) fn write_row(out: &mut dyn Write, cells: &[Cell]) -> io::Result<()> {
+    for (index, cell) in cells.iter().enumerate() {
+        if index > 0 {
+            out.write_all(b"\t")?;
+        }
+        cell.write(out)?;
+    }
+    out.write_all(b"\n")
+}
+
+/// Text that stays in its cell and cannot start a formula, even where a spreadsheet also splits at `;` or `,`.
+fn inert(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for item in text.split_inclusive([';', ',']) {
+        let visible = item.trim_start_matches(|c: char| c.is_whitespace() || c.is_control() || c == '"');
+        if visible.starts_with(['=', '+', '-', '@']) {
+            safe.push('\'');
+        }
+        safe.extend(item.chars().map(|c| if c.is_control() { ' ' } else { c }));
+    }
+    if safe.contains('"') { format!("\"{}\"", safe.replace('"', "\"\"")) } else { safe }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(cells: &[Cell]) -> String {
+        let mut out = Vec::new();
+        write_row(&mut out, cells).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn names_cannot_become_formulas() {
+        for (name, expected) in [
+            ("=1+1", "'=1+1"),
+            ("+A1", "'+A1"),
+            ("-A1", "'-A1"),
+            (" @SUM(A1)", "' @SUM(A1)"),
+            ("P1;=A1", "P1;'=A1"),
+            ("a\t=A1\nb", "a =A1 b"),
+            ("\"=A1\"", "\"'\"\"=A1\"\"\""),
+            ("HLA-A;P02768-2", "HLA-A;P02768-2"),
+        ] {
+            assert_eq!(written(&[Cell::text(name)]), format!("{expected}\n"));
+        }
+    }
+
+    #[test]
+    fn numbers_are_left_alone() {
+        let cells = [Cell::Float(-20.5), Cell::Float(2.5e-9), Cell::Empty, Cell::Floats(&[1.0, 2.5])];
+        assert_eq!(written(&cells), "-20.5\t2.5e-9\t\t1.0;2.5\n");
+    }
+}

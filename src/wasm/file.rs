@@ -1,0 +1,75 @@
+//! A browser's `File` as a seekable byte source. Only a worker may read one synchronously.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use js_sys::Uint8Array;
+use wasm_bindgen::JsValue;
+use web_sys::{File, FileReaderSync};
+
+use crate::formats::Input;
+use crate::shell::SizedInput;
+
+/// Each read is a round trip to the browser's process, so a small one fetches this much ahead.
+const FEWEST_BYTES: u64 = 256 << 10;
+/// While reads follow on from each other, the amount fetched ahead doubles up to this.
+const MOST_BYTES_AHEAD: u64 = 8 << 20;
+
+struct FileSource {
+    file: File,
+    size: u64,
+    position: u64,
+    /// The last slice read. It lies outside wasm memory.
+    slice: Uint8Array,
+    slice_start: u64,
+}
+
+pub(super) fn open(file: File) -> SizedInput {
+    let (name, size) = (file.name(), file.size() as u64);
+    let source =
+        FileSource { file, size, position: 0, slice: Uint8Array::new_with_length(0), slice_start: 0 };
+    (Input::new(&name, source), size)
+}
+
+impl FileSource {
+    fn slice_end(&self) -> u64 {
+        self.slice_start + u64::from(self.slice.length())
+    }
+
+    fn fetch(&mut self, wanted: u64) -> Result<(), JsValue> {
+        let ahead = if self.position == self.slice_end() { 2 * u64::from(self.slice.length()) } else { 0 };
+        let end = self.size.min(self.position + wanted.max(ahead.clamp(FEWEST_BYTES, MOST_BYTES_AHEAD)));
+        let blob = self.file.slice_with_f64_and_f64(self.position as f64, end as f64)?;
+        self.slice = Uint8Array::new(&FileReaderSync::new()?.read_as_array_buffer(&blob)?.into());
+        self.slice_start = self.position;
+        Ok(())
+    }
+}
+
+impl Read for FileSource {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position >= self.size || buffer.is_empty() {
+            return Ok(0);
+        }
+        if !(self.slice_start..self.slice_end()).contains(&self.position) {
+            let cause = "it is a folder, or has been moved or changed since it was chosen";
+            self.fetch(buffer.len() as u64).map_err(|_| io::Error::other(cause))?;
+        }
+        let from = (self.position - self.slice_start) as u32;
+        let count = buffer.len().min((self.slice.length() - from) as usize);
+        self.slice.subarray(from, from + count as u32).copy_to(&mut buffer[..count]);
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for FileSource {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.size.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

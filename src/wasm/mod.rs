@@ -1,0 +1,70 @@
+//! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/api.ts`.
+
+mod analysis;
+mod file;
+
+use js_sys::{Array, Uint8Array};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+use web_sys::File;
+
+use crate::formats::{self, Depth};
+use crate::{Error, simulate};
+pub use analysis::Analysis;
+#[cfg(feature = "web-threads")]
+pub use wasm_bindgen_rayon::init_thread_pool;
+
+type Reply<T = JsValue> = Result<T, JsValue>;
+
+/// A refusal crosses as `[kind, message]`, which tells it from a crash.
+impl From<Error> for JsValue {
+    fn from(error: Error) -> Self {
+        let kind = if matches!(error, Error::Setting { .. }) { "setting" } else { "input" };
+        Array::of2(&kind.into(), &error.to_string().into()).into()
+    }
+}
+
+fn to_js(value: &impl Serialize) -> Reply {
+    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
+}
+
+/// Arguments come as JSON, since only then are unknown fields refused.
+fn from_json<T: DeserializeOwned>(name: &'static str, json: &str) -> Result<T, Error> {
+    serde_json::from_str(json)
+        .map_err(|error| Error::Setting { name, cause: format!("cannot be read: {error}") })
+}
+
+#[wasm_bindgen(js_name = throwOnPanic)]
+pub fn throw_on_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        wasm_bindgen::throw_str(&format!("it met a fault of its own ({panic})"))
+    }));
+}
+
+#[wasm_bindgen]
+pub fn identify(file: File) -> Reply {
+    to_js(&formats::identify(&file::open(file).0)?.kind())
+}
+
+#[wasm_bindgen]
+pub fn inspect(file: File) -> Reply {
+    to_js(&formats::inspect(file::open(file).0, Depth::Full, &mut |_| {})?)
+}
+
+/// A quick look at a file, in words.
+#[wasm_bindgen]
+pub fn describe(file: File) -> Reply {
+    let inspection = formats::inspect(file::open(file).0, Depth::Quick, &mut |_| {})?;
+    to_js(&(inspection.facts(), &inspection.warnings))
+}
+
+/// The example's run, library and FASTA file.
+#[wasm_bindgen]
+pub fn example() -> Reply<Vec<File>> {
+    let example = simulate::example().map_err(JsError::from)?;
+    let to_file = |file: &simulate::ExampleFile| {
+        File::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(file.bytes.as_slice())), &file.name)
+    };
+    [&example.run, &example.library, &example.fasta].into_iter().map(to_file).collect()
+}

@@ -1,0 +1,18 @@
+import { defineConfig } from "@playwright/test";
+import { launchOptions } from "./support/browser.ts";
+
+export default defineConfig({
+  outputDir: "../test-results",
+  // A search already uses every core.
+  workers: 1,
+  timeout: 240_000,
+  expect: { timeout: 30_000 },
+  forbidOnly: Boolean(process.env.CI),
+  reporter: "list",
+  use: { launchOptions, viewport: { width: 1440, height: 900 }, actionTimeout: 60_000 },
+  projects: [
+    { name: "e2e", testDir: "e2e" },
+    { name: "screenshot", testMatch: "screenshot.ts" },
+    { name: "bench", testDir: "../benches", testMatch: "page.ts", timeout: 0 },
+  ],
+});

@@ -1,0 +1,132 @@
+/** The page's handle on the workers. Cancelling ends them, which also frees their memory. */
+
+import singleUrl from "../../wasm/single/unmix_bg.wasm?url";
+import threadsUrl from "../../wasm/threads/unmix_bg.wasm?url";
+import { UnmixError } from "./error.ts";
+import type { Commands, Pool, Reply, Request } from "./protocol.ts";
+import type { Threads } from "./threads.ts";
+import type { Status } from "./types.ts";
+import workerUrl from "./worker.ts?worker&url";
+
+/** The id under which `start` waits; calls count up from here. */
+const STARTING = 0;
+
+export class Engine {
+  onStatus: ((status: Status) => void) | undefined;
+  readonly threads: Threads;
+  readonly #workers: Worker[] = [];
+  readonly #pending = new Map<number, { resolve(value: never): void; reject(reason: unknown): void }>();
+  #lastId = STARTING;
+  #ready = 0;
+  #ended: { reason: unknown } | undefined;
+
+  private constructor(threads: Threads) {
+    this.threads = threads;
+  }
+
+  /** Falls back to one thread where a pool cannot start. */
+  static async start(threads: Threads, signal?: AbortSignal): Promise<Engine> {
+    const engine = new Engine(threads);
+    const wasmUrl = new URL(threads.count > 1 ? threadsUrl : singleUrl, location.href).href;
+    try {
+      await engine.#until(STARTING, signal, () => engine.#spawn({ type: "start", wasmUrl, threads: threads.count }));
+      return engine;
+    } catch (error) {
+      engine.close();
+      if (signal?.aborted || threads.count === 1) throw error;
+      return Engine.start({ count: 1, reason: "The browser could not start more." }, signal);
+    }
+  }
+
+  /** Aborting ends the engine. */
+  call<Name extends keyof Commands>(
+    command: Name,
+    parameters: Parameters<Commands[Name]>,
+    signal?: AbortSignal,
+  ): Promise<ReturnType<Commands[Name]>> {
+    const id = ++this.#lastId;
+    return this.#until(id, signal, () => this.#send({ type: "call", id, command, parameters }));
+  }
+
+  close(reason: unknown = new UnmixError("engine", "This analysis has been closed.")): void {
+    this.#ended ??= { reason };
+    for (const worker of this.#workers) worker.terminate();
+    for (const { reject } of this.#pending.values()) reject(reason);
+  }
+
+  async #until<Value>(id: number, signal: AbortSignal | undefined, begin: () => void): Promise<Value> {
+    const abort = () => this.close(signal?.reason);
+    if (signal?.aborted) abort();
+    if (this.#ended) throw this.#ended.reason;
+    signal?.addEventListener("abort", abort);
+    try {
+      return await new Promise<Value>((resolve, reject) => {
+        this.#pending.set(id, { resolve, reject });
+        begin();
+      });
+    } finally {
+      this.#pending.delete(id);
+      signal?.removeEventListener("abort", abort);
+    }
+  }
+
+  #send(request: Request): void {
+    this.#workers[0]?.postMessage(request);
+  }
+
+  #spawn(request: Request): void {
+    const worker = new Worker(workerUrl, { type: "module" });
+    this.#workers.push(worker);
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(worker, data);
+    worker.onerror = (event) => this.#crash(event.message || "its script could not be loaded");
+    worker.postMessage(request);
+  }
+
+  #spawnPool(pool: Pool): void {
+    for (let thread = 0; thread < this.threads.count; thread++) this.#spawn({ type: "join", pool });
+  }
+
+  #receive(worker: Worker, reply: Reply): void {
+    if (this.#ended) return;
+    switch (reply.type) {
+      case "spawn":
+        this.#spawnPool(reply.pool);
+        break;
+      case "ready":
+        if (worker === this.#workers[0]) this.#pending.get(STARTING)?.resolve(undefined as never);
+        else if (++this.#ready === this.threads.count) this.#send({ type: "spawned" });
+        break;
+      case "progress":
+        this.onStatus?.(reply.status);
+        break;
+      case "done":
+        this.#pending.get(reply.id)?.resolve(reply.value as never);
+        break;
+      case "refused":
+        this.#pending.get(reply.id)?.reject(new UnmixError(reply.kind, reply.message));
+        break;
+      case "crashed":
+        this.#crash(reply.message);
+    }
+  }
+
+  #crash(cause: string): void {
+    const message = this.#pending.has(STARTING)
+      ? `The engine could not start: ${cause}. Check the connection, and use a browser from 2024 or later.`
+      : `The engine stopped: ${cause}. A tab has at most 4 GiB of memory; the unmix command line has no such limit.`;
+    this.close(new UnmixError("engine", message));
+  }
+}
+
+/** Runs `work` on an engine of its own, with one thread. */
+export async function withEngine<Value>(
+  signal: AbortSignal | undefined,
+  work: (engine: Engine) => Promise<Value>,
+): Promise<Value> {
+  const engine = await Engine.start({ count: 1 }, signal);
+  try {
+    return await work(engine);
+  } finally {
+    engine.close();
+  }
+}

@@ -1,0 +1,69 @@
+/** A plot, described as data. */
+
+export interface Axis {
+  /** With its unit. */
+  label: string;
+  /** Without it, the axis fits the data. */
+  range?: Range;
+  /** Fits the data without reaching for zero. */
+  floating?: boolean;
+  /** For mirror plots, whose lower half is not negative. */
+  unsigned?: boolean;
+}
+
+export type Range = readonly [number, number];
+
+export interface Series {
+  kind: "line" | "area" | "sticks" | "dots" | "bars";
+  /** A CSS colour. */
+  colour: string;
+  /** Series with a name enter the legend. */
+  name?: string;
+  x: readonly number[];
+  y: readonly number[];
+  /** Where sticks and bars start, if not at zero. */
+  base?: readonly number[];
+  /** The right edges of bars. */
+  right?: readonly number[];
+  dashed?: boolean;
+  /** Makes the legend's entry a button. */
+  onSelect?: () => void;
+}
+
+export interface Label {
+  x: number;
+  y: number;
+  text: string;
+}
+
+export interface Figure {
+  title: string;
+  caption?: string;
+  x: Axis;
+  y: Axis;
+  series: Series[];
+  /** A stretch of x to shade, such as a peak's boundaries. */
+  span?: Range;
+  /** An x to mark with a line. */
+  marker?: number | undefined;
+  /** Where labels would collide, earlier ones win. */
+  labels?: Label[];
+  height?: number;
+  /** The zoom is kept while this stays the same. */
+  subject: unknown;
+  /** Receives the x of a click. */
+  onPick?: (x: number) => void;
+}
+
+/** The number of colours in the palette, which readers with colour blindness can tell apart. */
+export const COLOURS = 8;
+export const GREY = "var(--plot-grey)";
+export const INK = "var(--plot-ink)";
+
+export function colour(index: number): string {
+  return `var(--plot-${index % COLOURS})`;
+}
+
+export function unzip(points: readonly (readonly [number, number])[]): { x: number[]; y: number[] } {
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+}

@@ -1,0 +1,78 @@
+/** The iframe mode. It talks only to its parent, at the origin in its address; docs/embedding.md has the protocol. */
+
+import { messageOf } from "../engine/error.ts";
+import type { Analysis, Inputs } from "../index.ts";
+import { analyser, element, parameters } from "./page.ts";
+
+const PROTOCOL = "unmix/1";
+const sharesReport = parameters.get("share") === "report";
+
+function namedOrigin(): string | undefined {
+  const named = parameters.get("origin");
+  if (named === null) return undefined;
+  if (/^https?:\/\/[^*]+$/.test(named) && URL.canParse(named) && new URL(named).origin === named) return named;
+  const fault = element("#fault");
+  fault.textContent = "This frame cannot talk to its page: `origin` must be like https://example.org, with no path.";
+  fault.hidden = false;
+  return undefined;
+}
+
+/** Blobs only: the frame fetches nothing for its parent. */
+function inputsOf({ runs = [], library, fasta }: Record<string, unknown>): Inputs {
+  const optional = (value: unknown): value is Blob | undefined => value === undefined || value instanceof Blob;
+  if (Array.isArray(runs) && runs.every((run) => run instanceof Blob) && optional(library) && optional(fasta)) {
+    return { runs, library, fasta };
+  }
+  throw new Error("`runs` must be a list of files, and `library` and `fasta` must be files.");
+}
+
+function obey(message: Record<string, unknown>): void {
+  if (message.type === "reset") analyser.reset();
+  else if (message.type === "load" || message.type === "example") {
+    const inputs = inputsOf(message);
+    if (message.settings) analyser.settings = message.settings;
+    void (message.type === "load" ? analyser.load(inputs, { start: message.start === true }) : analyser.runExample());
+  } else throw new Error(`There is no message of the type ${String(message.type)}.`);
+}
+
+function connect(origin: string): void {
+  const send = (message: object) => parent.postMessage({ protocol: PROTOCOL, ...message }, origin);
+  const [share, question, buttons] = [element("#share"), element("#question"), element("#share .actions")];
+  const settle = (outcome: string) => {
+    question.textContent = outcome;
+    buttons.hidden = true;
+  };
+  const hand = async (analysis: Analysis) => {
+    const { summary } = analysis;
+    send({ type: "result", summary, ...(sharesReport && { report: await analysis.report() }) });
+    settle(`Shared with ${origin}.`);
+  };
+
+  addEventListener("message", ({ source, origin: sender, data }) => {
+    if (source !== parent || sender !== origin || data?.protocol !== PROTOCOL) return;
+    try {
+      obey(data);
+    } catch (error) {
+      send({ type: "rejected", reason: messageOf(error) });
+    }
+  });
+  analyser.addEventListener("unmix-state", ({ detail }) => send({ type: "state", state: detail }));
+  analyser.addEventListener("unmix-result", ({ detail }) => {
+    const extra = sharesReport ? ", and report.tsv with every precursor" : "";
+    const what = `file names, settings, counts, calibration and warnings${extra}, at q ≤ ${detail.summary.settings.q}`;
+    question.textContent = `Share with ${origin}? It would get ${what}. It never gets your files from this frame.`;
+    share.hidden = buttons.hidden = false;
+  });
+  element("#agree").addEventListener("click", () => {
+    if (analyser.analysis) hand(analyser.analysis).catch((error: unknown) => settle(messageOf(error)));
+  });
+  element("#decline").addEventListener("click", () => {
+    send({ type: "declined" });
+    settle("Nothing was shared.");
+  });
+  send({ type: "ready" });
+}
+
+document.documentElement.dataset.theme = parameters.get("theme") ?? "";
+const origin = namedOrigin();
+if (origin && parent !== window) connect(origin);

@@ -1,0 +1,27 @@
+import { keepOffline } from "./offline.ts";
+import { analyser, element } from "./page.ts";
+
+const THEME_KEY = "unmix-theme";
+
+const picker = element<HTMLSelectElement>("#theme");
+picker.addEventListener("change", () => {
+  document.documentElement.dataset.theme = picker.value;
+});
+try {
+  picker.value = localStorage.getItem(THEME_KEY) ?? "";
+  document.documentElement.dataset.theme = picker.value;
+  picker.addEventListener("change", () => localStorage.setItem(THEME_KEY, picker.value));
+} catch {
+  // Where storage is blocked, the choice lasts for this visit.
+}
+
+addEventListener("beforeunload", (event) => {
+  if (analyser.state === "searching") event.preventDefault();
+});
+
+keepOffline(
+  () => analyser.pristine,
+  (note) => {
+    element("#release").textContent = note;
+  },
+);

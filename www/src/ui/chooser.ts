@@ -1,0 +1,45 @@
+/** The drop zone, and the files that have landed in it. */
+
+import { html, nothing, type TemplateResult } from "lit";
+import { problem } from "./dom.ts";
+import { bytes } from "./format.ts";
+import type { Item, Shelf } from "./shelf.ts";
+
+const KINDS = { run: "Run", library: "Library", fasta: "FASTA" };
+const ORDER = Object.keys(KINDS);
+
+function fileCard(item: Item, shelf: Shelf): TemplateResult {
+  const { file, kind, description, error } = item;
+  const facts = description?.facts.map(([term, value]) => html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
+  return html`
+    <li class="card file">
+      <span class="badge ${error ? "error" : ""}">${error ? "Unusable" : kind ? KINDS[kind] : "…"}</span>
+      <div>
+        <strong>${file.name}</strong> <span class="hint">${bytes(file.size)}</span>
+        ${facts ? html`<dl class="facts">${facts}</dl>` : nothing}
+        ${facts || error ? nothing : html`<p class="hint">Reading… You need not wait for this.</p>`}
+        ${description?.warnings.map((warning) => html`<p class="notice warn">${warning}</p>`)}
+        ${problem(error)}
+      </div>
+      <button class="tool" aria-label="Remove ${file.name}" @click=${() => shelf.remove(item)}>✕</button>
+    </li>`;
+}
+
+export function chooser(shelf: Shelf): TemplateResult {
+  const onPick = (event: Event) => {
+    const input = event.target as HTMLInputElement;
+    shelf.add([...(input.files ?? [])]);
+    // So that choosing the same file again is a change.
+    input.value = "";
+  };
+  const items = shelf.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
+  return html`
+    <label class="drop ${items.length ? "slim" : ""}">
+      <input type="file" multiple @change=${onPick} />
+      <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
+      <strong>Drop your runs and a spectral library here, or <span class="link">choose files</span></strong>
+      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more.</span>
+      <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
+    </label>
+    ${items.length ? html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, shelf))}</ul>` : nothing}`;
+}

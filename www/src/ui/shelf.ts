@@ -1,0 +1,83 @@
+/** The files that the user has chosen, sorted by what they hold. */
+
+import type { ReactiveControllerHost } from "lit";
+import { withEngine } from "../engine/engine.ts";
+import { messageOf } from "../engine/error.ts";
+import type { Description } from "../engine/protocol.ts";
+import type { Kind } from "../engine/types.ts";
+
+export interface Item {
+  file: File;
+  /** Unknown until the file's first bytes have been read. */
+  kind?: Kind;
+  description?: Description;
+  error?: string;
+}
+
+export class Shelf {
+  items: Item[] = [];
+  readonly #host: ReactiveControllerHost;
+  #reading = new AbortController();
+
+  constructor(host: ReactiveControllerHost) {
+    this.#host = host;
+  }
+
+  /** The usable files of one kind. */
+  of(kind: Kind): File[] {
+    return this.items.filter((item) => item.kind === kind && !item.error).map(({ file }) => file);
+  }
+
+  get sorting(): boolean {
+    return this.items.some(({ kind, error }) => !kind && !error);
+  }
+
+  /** A file replaces one of the same name. */
+  add(files: Iterable<File>): void {
+    for (const file of files) this.items = [...this.items.filter((item) => item.file.name !== file.name), { file }];
+    this.read();
+  }
+
+  remove(item: Item): void {
+    this.items = this.items.filter((other) => other !== item);
+    this.read();
+  }
+
+  /** Leaves the processor to a search. */
+  pause(): void {
+    this.#reading.abort();
+  }
+
+  /** Sorts every file at once, then describes each, which takes as long as reading it. */
+  read(): void {
+    this.pause();
+    this.#reading = new AbortController();
+    this.#host.requestUpdate();
+    if (this.#unread.length) void this.#readAll(this.#reading.signal);
+  }
+
+  get #unread(): Item[] {
+    return this.items.filter(({ description, error }) => !description && !error);
+  }
+
+  async #readAll(signal: AbortSignal): Promise<void> {
+    const forEach = async (work: (item: Item) => Promise<void>) => {
+      for (const item of this.#unread) {
+        try {
+          await work(item);
+        } catch (error) {
+          if (signal.aborted) return;
+          item.error = messageOf(error);
+        }
+        this.#host.requestUpdate();
+      }
+    };
+    // Each file has its own engine, so that one that exhausts memory does not fail the others.
+    await forEach(async (item) => {
+      item.kind ??= await withEngine(signal, (engine) => engine.call("identify", [item.file], signal));
+    });
+    await forEach(async (item) => {
+      item.description = await withEngine(signal, (engine) => engine.call("describe", [item.file], signal));
+    });
+  }
+}

@@ -1,0 +1,22 @@
+import type { Analysis } from "../api.ts";
+import type { Summary } from "../engine/types.ts";
+import { Part } from "../ui/dom.ts";
+
+/** What every view of the results is given. */
+export interface Context {
+  analysis: Analysis;
+  /** At the threshold on show. */
+  summary: Summary;
+  run: number;
+  q: number;
+  /** Whether the inputs are the simulated example. */
+  simulated: boolean;
+  /** The accessions to which the precursor table is narrowed. */
+  protein: string | undefined;
+  showProtein(accessions: string | undefined): void;
+}
+
+export class View extends Part {
+  static override properties: typeof Part.properties = { context: { attribute: false } };
+  declare context: Context;
+}

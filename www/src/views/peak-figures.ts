@@ -1,0 +1,110 @@
+/** The plots of one precursor's evidence. */
+
+import { max, sum } from "d3-array";
+import type { PeakView } from "../engine/types.ts";
+import { COLOURS, colour, type Figure, GREY, type Series } from "../plot/figure.ts";
+import { precursorName } from "../ui/format.ts";
+
+type Traces = Pick<Figure, "x" | "y" | "span" | "subject">;
+
+function overTime(peak: PeakView): Traces {
+  return {
+    x: { label: "Retention time (min)" },
+    y: { label: "Intensity (a.u.)" },
+    span: [peak.row.start, peak.row.stop],
+    subject: peak,
+  };
+}
+
+export function chromatogramFigure(
+  peak: PeakView,
+  marker: number | undefined,
+  onPick: (minutes: number) => void,
+): Figure {
+  const { minutes, chromatogram } = peak.evidence;
+  return {
+    ...overTime(peak),
+    title: "Unmixed chromatogram",
+    caption: "Its share of each scan, with the peak's boundaries shaded. Click to see a scan.",
+    series: [{ kind: "area", colour: colour(0), x: minutes, y: chromatogram }],
+    marker,
+    onPick,
+  };
+}
+
+export function fragmentsFigure(peak: PeakView): Figure {
+  const { minutes, fragments } = peak.evidence;
+  const series = fragments.map(
+    ({ label, trace }, index): Series => ({
+      kind: "line",
+      x: minutes,
+      y: trace,
+      ...(index < COLOURS ? { colour: colour(index), name: label } : { colour: GREY }),
+    }),
+  );
+  // Weak fragments are drawn first, beneath the others.
+  return {
+    ...overTime(peak),
+    title: "Fragment traces",
+    series: [...series.slice(COLOURS), ...series.slice(0, COLOURS)],
+  };
+}
+
+export function isotopesFigure(peak: PeakView): Figure | undefined {
+  const { ms1_minutes, isotopes } = peak.evidence;
+  if (ms1_minutes.length === 0) return undefined;
+  const series = isotopes.map(
+    (y, index): Series => ({
+      kind: "line",
+      colour: colour(index),
+      name: index ? `M+${index}` : "M",
+      x: ms1_minutes,
+      y,
+    }),
+  );
+  return { ...overTime(peak), title: "MS1 isotope traces", series };
+}
+
+export function mirrorFigure(peak: PeakView): Figure {
+  const { minutes, fragments } = peak.evidence;
+  const inPeak = minutes.map((time) => time >= peak.row.start && time <= peak.row.stop);
+  const relative = (values: number[]) => values.map((value) => (100 * value) / (max(values) || 1));
+  const observed = relative(fragments.map(({ trace }) => sum(trace.filter((_, index) => inPeak[index]))));
+  const library = relative(fragments.map((fragment) => fragment.library_intensity)).map((value) => -value);
+  const x = fragments.map(({ mz }) => mz);
+  return {
+    title: "Observed against library",
+    x: { label: "m/z" },
+    y: { label: "Relative intensity (%)", range: [-110, 125], unsigned: true },
+    series: [
+      { kind: "sticks", colour: colour(0), name: "Observed, over the peak", x, y: observed },
+      { kind: "sticks", colour: colour(1), name: "Library", x, y: library },
+    ],
+    labels: fragments.map(({ label, mz }, index) => ({ x: mz, y: observed[index] ?? 0, text: label })),
+    subject: peak,
+  };
+}
+
+export function isomersFigure(peak: PeakView): Figure | undefined {
+  const { minutes, chromatogram, isomers } = peak.evidence;
+  if (isomers.length === 0) return undefined;
+  const rivals = peak.isomers.map(
+    (isomer, index): Series => ({
+      kind: "line",
+      colour: colour(1 + (index % (COLOURS - 1))),
+      name: precursorName(isomer),
+      dashed: true,
+      x: minutes,
+      y: isomers[index]?.chromatogram ?? [],
+    }),
+  );
+  return {
+    ...overTime(peak),
+    title: "Isomers, unmixed",
+    caption: "These share most of their fragments. The few that differ divide the signal among them.",
+    series: [
+      { kind: "area", colour: colour(0), name: precursorName(peak.row), x: minutes, y: chromatogram },
+      ...rivals,
+    ],
+  };
+}

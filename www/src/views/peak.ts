@@ -1,0 +1,95 @@
+/** `<unmix-peak>`: the evidence for one precursor, and the scans across its peak. */
+
+import { leastIndex } from "d3-array";
+import { html, nothing, type TemplateResult } from "lit";
+import { guard } from "lit/directives/guard.js";
+import type { PeakView, PrecursorRow, ScanView } from "../engine/types.ts";
+import { plot } from "../plot/plot.ts";
+import { define, entered, problem } from "../ui/dom.ts";
+import { compact, percent, precursorName, probability } from "../ui/format.ts";
+import { Latest } from "../ui/latest.ts";
+import { View } from "./context.ts";
+import { chromatogramFigure, fragmentsFigure, isomersFigure, isotopesFigure, mirrorFigure } from "./peak-figures.ts";
+import { Palette, scanFigure } from "./scan-figure.ts";
+
+function nearestStep(peak: PeakView, minutes: number): number {
+  return leastIndex(peak.evidence.minutes, (time) => Math.abs(time - minutes)) ?? 0;
+}
+
+function heading(row: PrecursorRow, q: number): TemplateResult {
+  const fact = (term: string, value: string) => (value ? html`<div><dt>${term}</dt><dd>${value}</dd></div>` : nothing);
+  return html`
+    <div class="peak-head">
+      <h2>${precursorName(row)} ${row.q_value > Math.fround(q) ? html`<span class="badge warn">Above the q-value threshold</span>` : nothing}</h2>
+      <dl class="facts">
+        ${fact("Protein", row.accessions)} ${fact("Gene", row.genes)} ${fact("m/z", row.mz.toFixed(4))}
+        ${fact("Quantity", compact(row.quantity))} ${fact("q-value", probability(row.q_value))}
+        ${fact("Isomer confidence", row.isomer_confidence === null ? "" : percent(row.isomer_confidence))}
+      </dl>
+    </div>`;
+}
+
+class Peak extends View {
+  static override properties = { precursor: { attribute: false }, chosen: { state: true } };
+  declare precursor: number;
+  declare onSelect: (precursor: number) => void;
+  /** The scan that the user has stepped to within a peak. */
+  declare chosen: { peak: PeakView; step: number } | undefined;
+  readonly #peak = new Latest<{ run: number; peak: PeakView }>(this);
+  readonly #scan = new Latest<{ peak: PeakView; scan: ScanView }>(this);
+  readonly #palette = new Palette();
+
+  #step(peak: PeakView): number {
+    return this.chosen?.peak === peak ? this.chosen.step : nearestStep(peak, peak.row.apex);
+  }
+
+  #stepTo(peak: PeakView, step: number): void {
+    this.chosen = { peak, step: Math.max(0, Math.min(step, peak.evidence.scans.length - 1)) };
+  }
+
+  override willUpdate(): void {
+    const { analysis, run } = this.context;
+    const { precursor } = this;
+    this.#peak.request([run, precursor], async () => ({ run, peak: await analysis.peak(precursor, run) }));
+    if (!this.#peak.value) return;
+    const { peak, run: peakRun } = this.#peak.value;
+    const position = peak.evidence.scans[this.#step(peak)];
+    if (position === undefined) return;
+    this.#scan.request([peakRun, peak.row.precursor, position], async () => ({
+      peak,
+      scan: await analysis.scan(position, peakRun),
+    }));
+  }
+
+  #stepper(peak: PeakView): TemplateResult {
+    const step = this.#step(peak);
+    const scan = this.#scan.value?.scan;
+    const windows = scan?.isolations.map(({ low, high }) => `${low.toFixed(1)}–${high.toFixed(1)}`).join(", ");
+    const place = scan ? `Scan ${scan.position + 1} · ${scan.minutes.toFixed(2)} min · window ${windows} m/z` : "";
+    return html`
+      <div class="stepper">
+        <button aria-label="Previous scan" @click=${() => this.#stepTo(peak, step - 1)}>‹</button>
+        <input type="range" aria-label="Scan" aria-valuetext=${place} min="0" max=${peak.evidence.scans.length - 1}
+          .value=${String(step)} @input=${(event: Event) => this.#stepTo(peak, Number(entered(event)))} />
+        <button aria-label="Next scan" @click=${() => this.#stepTo(peak, step + 1)}>›</button>
+        <span class="place">${place}</span>
+      </div>`;
+  }
+
+  override render(): unknown {
+    const [peak, shown] = [this.#peak.value?.peak, this.#scan.value];
+    if (!peak) return problem(this.#peak.error);
+    const pick = (minutes: number) => this.#stepTo(peak, nearestStep(peak, minutes));
+    const scanPlot = () => plot(shown && scanFigure(shown.scan, shown.peak, this.#palette, this.onSelect));
+    const others = () =>
+      [isomersFigure, fragmentsFigure, isotopesFigure, mirrorFigure].map((figure) => plot(figure(peak)));
+    return html`
+      ${heading(peak.row, this.context.q)}
+      <div class="card signature">${guard([shown], scanPlot)}${problem(this.#scan.error)}${this.#stepper(peak)}</div>
+      <div class="plots">
+        ${plot(chromatogramFigure(peak, peak.evidence.minutes[this.#step(peak)], pick))}${guard([peak], others)}
+      </div>`;
+  }
+}
+
+define("unmix-peak", Peak);

@@ -1,0 +1,100 @@
+/** The precursor table, beside the evidence for the selected row. */
+
+import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
+import type { PrecursorRow, Query } from "../engine/types.ts";
+import { define, entered } from "../ui/dom.ts";
+import { compact, probability, shortSequence } from "../ui/format.ts";
+import { type Column, table } from "../ui/table.ts";
+import { View } from "./context.ts";
+import "./peak.ts";
+
+const COLUMNS: Column<PrecursorRow>[] = [
+  { label: "Peptide", sort: "name", width: "minmax(9em, 1fr)", text: (row) => shortSequence(row.sequence) },
+  { label: "z", help: "Charge", sort: "charge", width: "2.3em", numeric: true, text: (row) => `${row.charge}` },
+  { label: "m/z", sort: "mz", width: "4.6em", numeric: true, text: (row) => row.mz.toFixed(2) },
+  {
+    label: "RT",
+    help: "Retention time in minutes",
+    sort: "time",
+    width: "4em",
+    numeric: true,
+    text: (row) => row.apex.toFixed(2),
+  },
+  { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.35fr)", text: (row) => row.accessions },
+  { label: "Quantity", sort: "quantity", width: "5.8em", numeric: true, text: (row) => compact(row.quantity) },
+  { label: "q-value", sort: "q_value", width: "5.3em", numeric: true, text: (row) => probability(row.q_value) },
+];
+
+const FILTERS: Record<string, Partial<Query>> = {
+  "All precursors": {},
+  Modified: { only: "modified" },
+  "With isomers": { only: "isomers" },
+  "Charge 1": { charge: 1 },
+  "Charge 2": { charge: 2 },
+  "Charge 3": { charge: 3 },
+  "Charge 4": { charge: 4 },
+};
+
+class Precursors extends View {
+  static override properties = { text: { state: true }, filter: { state: true }, selected: { state: true } };
+  declare text: string | undefined;
+  declare filter: string | undefined;
+  declare selected: number | undefined;
+  #empty = false;
+
+  override willUpdate(changed: PropertyValues<this>): void {
+    const before = changed.get("context");
+    if (before && before.run !== this.context.run) this.selected = undefined;
+    if (before && before.protein !== this.context.protein) [this.text, this.filter] = [undefined, undefined];
+  }
+
+  #select(precursor: number | undefined): void {
+    this.selected = precursor;
+    this.#empty = precursor === undefined;
+    this.requestUpdate();
+  }
+
+  #toolbar(): TemplateResult {
+    const { protein, showProtein } = this.context;
+    const option = (label: string) =>
+      html`<option .selected=${label === (this.filter ?? "All precursors")}>${label}</option>`;
+    return html`
+      <div class="toolbar">
+        <input type="search" aria-label="Find precursors" placeholder="Find a peptide, protein or gene"
+          .value=${this.text ?? ""} @input=${(event: Event) => (this.text = entered(event))} />
+        <select aria-label="Filter precursors" @change=${(event: Event) => (this.filter = entered(event))}>
+          ${Object.keys(FILTERS).map(option)}
+        </select>
+        ${
+          protein === undefined
+            ? nothing
+            : html`<button class="chip" aria-label="Stop showing only ${protein}" @click=${() => showProtein(undefined)}>${protein} ×</button>`
+        }
+      </div>`;
+  }
+
+  #evidence(): unknown {
+    if (this.selected !== undefined) {
+      return html`<unmix-peak .context=${this.context} .precursor=${this.selected}
+        .onSelect=${(precursor: number) => this.#select(precursor)}></unmix-peak>`;
+    }
+    const advice = "No precursor passes these filters. Clear them, raise the q-value threshold, or look at Quality.";
+    return this.#empty ? html`<p class="card empty">${advice}</p>` : nothing;
+  }
+
+  override render(): TemplateResult {
+    const { analysis, run, q, protein } = this.context;
+    const rows = table<PrecursorRow>({
+      noun: "precursor",
+      columns: COLUMNS,
+      query: { run, q, text: this.text ?? "", accessions: protein ?? null, ...FILTERS[this.filter ?? ""] },
+      fetch: analysis.precursors,
+      isSelected: (row) => row.precursor === this.selected,
+      onSelect: (row) => this.#select(row.precursor),
+      onFirstRow: (row) => this.#select(row?.precursor),
+    });
+    return html`<div class="split"><div class="card list">${this.#toolbar()}${rows}</div>${this.#evidence()}</div>`;
+  }
+}
+
+define("unmix-precursors", Precursors);

@@ -1,0 +1,146 @@
+/** Whether the run and the search look sound. */
+
+import { html } from "lit";
+import { guard } from "lit/directives/guard.js";
+import type { CalibrationSummary, Quality } from "../engine/types.ts";
+import { colour, type Figure, GREY, unzip } from "../plot/figure.ts";
+import { plot } from "../plot/plot.ts";
+import { define, problem } from "../ui/dom.ts";
+import { count, whole } from "../ui/format.ts";
+import { Latest } from "../ui/latest.ts";
+import { View } from "./context.ts";
+
+type Drawing = Omit<Figure, "subject"> | undefined;
+
+function ionCurrent({ total_ion_current }: Quality): Drawing {
+  return {
+    title: "Total ion current",
+    caption: "Sudden gaps point to an unstable spray.",
+    x: { label: "Retention time (min)" },
+    y: { label: "Intensity (a.u.)" },
+    series: [{ kind: "area", colour: colour(0), ...unzip(total_ion_current) }],
+  };
+}
+
+function windowScheme({ windows }: Quality): Drawing {
+  const bars = { x: windows.map(({ low }) => low), right: windows.map(({ high }) => high) };
+  return {
+    title: "Isolation windows",
+    caption: `${count(windows.length, "window")}, in the order in which they were first acquired.`,
+    x: { label: "Precursor m/z" },
+    y: { label: "Window (number)" },
+    series: [
+      {
+        kind: "bars",
+        colour: colour(0),
+        ...bars,
+        base: windows.map((_, at) => at + 0.5),
+        y: windows.map((_, at) => at + 1.5),
+      },
+    ],
+  };
+}
+
+function massError({ sample }: Quality, calibration: CalibrationSummary | null): Drawing {
+  if (!calibration || sample.length === 0) return undefined;
+  const x = sample.map(({ minutes }) => minutes);
+  const [shift, tolerance] = [calibration.ms2_shift_ppm.toFixed(1), calibration.ms2_tolerance_ppm.toFixed(1)];
+  return {
+    title: "Fragment mass error",
+    caption: `The run is off by ${shift} ppm, and was searched within ±${tolerance} ppm after calibration. The corrected errors should lie around zero.`,
+    x: { label: "Retention time (min)" },
+    y: { label: "Mass error (ppm)" },
+    series: [
+      { kind: "dots", colour: colour(1), name: "Before calibration", x, y: sample.map((point) => point.raw_error_ppm) },
+      {
+        kind: "dots",
+        colour: colour(0),
+        name: "After calibration",
+        x,
+        y: sample.map((point) => point.calibrated_error_ppm),
+      },
+    ],
+  };
+}
+
+function timeFit({ sample }: Quality, calibration: CalibrationSummary | null): Drawing {
+  const points = sample.flatMap(({ library_time, minutes }) =>
+    library_time === null ? [] : [[library_time, minutes] as const],
+  );
+  if (points.length === 0) return undefined;
+  const error = calibration?.time_error_minutes;
+  return {
+    title: "Retention-time fit",
+    caption: error
+      ? `Peaks lie about ${error.toFixed(2)} min from the fit. A narrow band means that the library suits this gradient.`
+      : "The library's times were not fitted to this run.",
+    x: { label: "Library time (its own unit)" },
+    y: { label: "Retention time (min)", floating: true },
+    series: [
+      { kind: "dots", colour: colour(0), name: "Identifications", ...unzip(points) },
+      ...(calibration?.time_curve.length
+        ? [{ kind: "line" as const, colour: colour(1), name: "Fit", ...unzip(calibration.time_curve) }]
+        : []),
+    ],
+  };
+}
+
+function scores({ score_bins, threshold_score }: Quality): Drawing {
+  const bars = {
+    kind: "bars" as const,
+    x: score_bins.map(({ low }) => low),
+    right: score_bins.map(({ high }) => high),
+  };
+  return {
+    title: "Target and decoy scores",
+    caption:
+      "Decoys cannot be in the sample. They should match the low-scoring targets, and stop near the dashed threshold.",
+    x: { label: "Score (a.u.)" },
+    y: { label: "Precursors (count)" },
+    series: [
+      { ...bars, colour: colour(0), name: "Targets", y: score_bins.map(({ targets }) => targets) },
+      { ...bars, colour: colour(1), name: "Decoys", y: score_bins.map(({ decoys }) => decoys) },
+    ],
+    marker: threshold_score ?? undefined,
+  };
+}
+
+function yieldCurve({ accepted_by_q }: Quality, q: number): Drawing {
+  const { x, y } = unzip(accepted_by_q);
+  return {
+    title: "Identifications against q-value",
+    caption: `What a looser threshold would add: ${whole(y.at(-1) ?? 0)} precursors pass at ${x.at(-1)?.toFixed(2)}.`,
+    x: { label: "q-value threshold (share of false identifications)" },
+    y: { label: "Precursors (count)" },
+    series: [{ kind: "area", colour: y.at(-1) ? colour(0) : GREY, x, y }],
+    marker: q,
+  };
+}
+
+class QualityView extends View {
+  readonly #quality = new Latest<Quality>(this);
+
+  override willUpdate(): void {
+    const { analysis, run, q } = this.context;
+    this.#quality.request([run, q], () => analysis.quality(run, q));
+  }
+
+  override render(): unknown {
+    const quality = this.#quality.value;
+    if (!quality) return problem(this.#quality.error);
+    const { summary, run, q } = this.context;
+    const calibration = summary.runs[run]?.calibration ?? null;
+    const plots = () =>
+      [
+        ionCurrent(quality),
+        windowScheme(quality),
+        massError(quality, calibration),
+        timeFit(quality, calibration),
+        scores(quality),
+        yieldCurve(quality, q),
+      ].map((figure) => plot(figure && { ...figure, height: 240, subject: run }));
+    return html`<div class="plots roomy">${guard([quality], plots)}</div>`;
+  }
+}
+
+define("unmix-quality", QualityView);

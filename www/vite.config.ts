@@ -1,0 +1,35 @@
+/** `vite build` writes the site to dist, and `vite build --mode package` the npm package's files to lib. */
+
+import { join } from "node:path";
+import { defineConfig } from "vite";
+import { finishSite } from "./tools/finish-site.ts";
+import { HEADERS } from "./tools/headers.ts";
+
+const root = import.meta.dirname;
+
+export default defineConfig(({ mode }) => {
+  const site = mode !== "package";
+  const outDir = join(root, site ? "dist" : "lib");
+  return {
+    base: "./",
+    appType: "mpa",
+    publicDir: site && "public",
+    resolve: { alias: [{ find: /^.*\/workerHelpers\.js$/, replacement: join(root, "src/engine/pool.ts") }] },
+    worker: { format: "es" },
+    preview: { headers: HEADERS, host: "localhost" },
+    plugins: [site && { name: "finish-site", apply: "build", writeBundle: () => finishSite(root, outDir) }],
+    build: {
+      outDir,
+      // Browsers with `light-dark()`, which the element's colours rely on.
+      target: ["chrome123", "firefox121", "safari17.5"],
+      assetsInlineLimit: 0,
+      modulePreload: { polyfill: false },
+      license: { fileName: "third-party-licences.md" },
+      rolldownOptions: {
+        input: { unmix: "src/index.ts", ...(site && { index: "index.html", embed: "embed.html" }) },
+        preserveEntrySignatures: "allow-extension",
+        output: { entryFileNames: ({ name }) => (name === "unmix" ? "unmix.js" : "assets/[name]-[hash].js") },
+      },
+    },
+  };
+});
