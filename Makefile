@@ -52,7 +52,7 @@ test-wasm: setup-test
 		wasm_cargo threads test --locked --profile wasm-dev --test wasm
 
 test-page: setup-test package cli
-	$(ENV) npx playwright test --config wasm-tests --project e2e $(ARGS)
+	$(ENV) npx playwright test --config wasm-tests --project=e2e $(ARGS)
 
 test-install:
 	scripts/setup.sh native

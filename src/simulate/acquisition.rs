@@ -16,7 +16,7 @@ const PEAK_MINUTES: f64 = 2.4 / 60.0;
 const FRAGMENT_YIELD: f64 = 0.5;
 const INTENSITY_PER_ION: f64 = 40.0;
 const FEWEST_IONS: f64 = 3.0;
-const NOISE_PEAKS: usize = 60;
+const NOISE_PEAKS: usize = 150;
 /// Left in on purpose, for calibration to find.
 const MASS_OFFSET_PPM: f64 = 4.0;
 /// Closer peaks are not resolved, and give one centroid.

@@ -8,7 +8,7 @@ use crate::library::{Fragment, Library, Precursor, Proteins};
 
 const LISTED_PROTEINS: usize = 290;
 /// Proteins that are in the sample but in neither the library nor the FASTA.
-const UNLISTED_PROTEINS: usize = 50;
+const UNLISTED_PROTEINS: usize = 100;
 const PEPTIDES_PER_PROTEIN: usize = 10;
 /// Every so many proteins has a peptide that is phosphorylated at one of three sites.
 const PHOSPHOPROTEIN_SPACING: usize = 7;
@@ -52,7 +52,7 @@ impl Sample {
             names: format!("EX{number}_SIMULATED"),
             genes: format!("EX{number}"),
         });
-        let level = if !listed || number.is_multiple_of(2) { 2500.0 * random.factor(1.2) } else { 0.0 };
+        let level = if !listed || number.is_multiple_of(2) { 900.0 * random.factor(1.4) } else { 0.0 };
         let mut sequence = String::new();
         for index in 0..PEPTIDES_PER_PROTEIN {
             let phosphorylated = index == 0 && number.is_multiple_of(PHOSPHOPROTEIN_SPACING);

@@ -28,7 +28,7 @@ fn the_example_is_found_whatever_the_thread_count() {
         truth.get(&row["Precursor.Id"]).is_some_and(|apex| (apex - minutes(row)).abs() < 0.1)
     };
     let found = report.iter().filter(is_true).count();
-    assert!(found * 10 > truth.len() * 8, "{found} of {}", truth.len());
+    assert!(found * 10 > truth.len() * 7, "{found} of {}", truth.len());
     assert!(found * 100 >= report.len() * 97, "{found} true of {}", report.len());
     assert!(
         report.iter().all(|row| row["Run"] == "example" && row["Q.Value"].parse::<f64>().unwrap() <= 0.01)
@@ -57,7 +57,7 @@ fn flags_override_a_settings_file_and_coefficients_are_exported() {
 fn every_run_gets_rows_and_an_entrapment_check() {
     let folder = Folder::with_example();
     fs::copy(folder.path("example.mzML"), folder.path("again.mzML")).unwrap();
-    folder.succeed(&format!("{SEARCH} again.mzML --entrapment --q 0.1 --out out"));
+    folder.succeed(&format!("{SEARCH} again.mzML --entrapment --q 1 --out out"));
     let (report, summary) = (folder.table("out/report.tsv"), folder.json("out/summary.json"));
     for (index, run) in ["example", "again"].into_iter().enumerate() {
         let trapped =

@@ -20,8 +20,11 @@ test("the tables search, sort and filter, and follow the threshold", async ({ pa
   const grid = page.getByRole("grid", { name: "precursors" });
   const cell = (row: number, column: number) => grid.getByRole("row").nth(row).getByRole("gridcell").nth(column);
   const atDefault = await precursorCount(page);
-  await page.getByLabel("q-value threshold", { exact: true }).press("End");
-  await expect.poll(() => precursorCount(page)).toBeGreaterThan(atDefault);
+  const threshold = page.getByLabel("q-value threshold", { exact: true });
+  await threshold.press("Home");
+  await expect.poll(() => precursorCount(page)).toBeLessThan(atDefault);
+  await threshold.press("End");
+  await expect.poll(() => precursorCount(page)).toBeGreaterThanOrEqual(atDefault);
   const report = rowsOf(await downloaded(page, "report.tsv"));
   await expect(grid).toHaveAttribute("aria-rowcount", String(report.length + 1));
 

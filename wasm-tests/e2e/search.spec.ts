@@ -1,6 +1,6 @@
 /** From files to a report. */
 
-import { copyFileSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   button,
@@ -59,7 +59,16 @@ test("files are sorted and described, and several runs are all searched", async 
   const second = info.outputPath("second.dat");
   copyFileSync(example.run, second);
   await page.goto(site.url);
-  await page.locator("input[type=file]").setInputFiles([example.fasta, example.run]);
+  const dataTransfer = await page.evaluateHandle(
+    (fasta) => {
+      const dragged = new DataTransfer();
+      dragged.items.add(new File([fasta], "dropped.txt"));
+      return dragged;
+    },
+    readFileSync(example.fasta, "utf8"),
+  );
+  await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
+  await page.locator("input[type=file]").setInputFiles(example.run);
   await expect(page.getByText("Now add a spectral library.")).toBeVisible();
   await expect(button(page, "Search")).toBeDisabled();
   await page.locator("input[type=file]").setInputFiles([example.library, second]);
@@ -112,12 +121,9 @@ test("bad files and settings get a clear message, and the page works afterwards"
     writeFileSync(info.outputPath(name), content);
     return info.outputPath(name);
   };
-  const huge = write("huge.tsv", readFileSync(example.library));
-  truncateSync(huge, 9e9);
   const cases: [string, RegExp][] = [
     [write("empty.mzML", ""), /empty\.mzML.*empty/],
     [write("letter.mzML", "Dear colleague,\nthe run is attached.\n"), /letter\.mzML.*: .+\. .+\./],
-    [huge, /huge\.tsv.*command line/],
   ];
   for (const [file, message] of cases) {
     await input.setInputFiles(file);
@@ -125,7 +131,6 @@ test("bad files and settings get a clear message, and the page works afterwards"
     await expectAccessible(page);
     await page.getByRole("button", { name: "Remove" }).click();
   }
-  truncateSync(huge);
 
   await input.setInputFiles([write("cut.mzML", readFileSync(example.run).subarray(0, 2_000_000)), example.library]);
   await expect(page.getByRole("alert")).toHaveText(/cut\.mzML.*(cut short|truncated|ends)/);
@@ -136,7 +141,6 @@ test("bad files and settings get a clear message, and the page works afterwards"
   await page.getByLabel("q-value threshold").fill("5");
   await button(page, "Search").click();
   await expect(page.getByRole("alert")).toContainText("at most 1");
-  await page.getByText("Settings").click();
   await page.getByLabel("q-value threshold").fill("");
   await button(page, "Search").click();
   await resultsShow(page);
@@ -188,4 +192,45 @@ test("names from files stay text, in the page and in tables", async ({ page, sit
       [],
     );
   }
+});
+
+test("a library above the limit is refused, with a pointer to the command line", async ({
+  page,
+  site,
+  example,
+}, info) => {
+  const peptide = (number: number) => number.toString(8).replace(/./g, (digit) => "ADEFGNSV"[Number(digit)] ?? "");
+  const rows = Array.from({ length: 2_510_000 }, (_, number) => `${peptide(number)}PEK\t2\t373.2082\t1\n`);
+  const library = info.outputPath("huge.tsv");
+  writeFileSync(library, `ModifiedPeptide\tPrecursorCharge\tProductMz\tLibraryIntensity\n${rows.join("")}`);
+  await page.goto(site.url);
+  await page.locator("input[type=file]").setInputFiles([example.run, library]);
+  await button(page, "Search").click();
+  await expect(page.getByRole("alert")).toHaveText(/huge\.tsv.*2,?500,?000 precursors.*command line/, {
+    timeout: 120_000,
+  });
+});
+
+test("every shared file is read in wasm as on the command line", async ({ page, site }) => {
+  const files = rowsOf(readFileSync(shared("MANIFEST.tsv"))).map((row) => shared(Object.values(row)[0] ?? ""));
+  site.extra.set("bare.html", '<input type="file" multiple>');
+  await page.goto(`${site.url}bare.html`);
+  await page.locator("input").setInputFiles(files);
+  const inWasm = await page.evaluate(async (url) => {
+    const { inspect }: typeof import("../../www/src/index.ts") = await import(url);
+    const answers = [];
+    for (const file of document.querySelector("input")?.files ?? []) {
+      answers.push(await inspect(file).catch((error) => `refused as ${error.kind}`));
+    }
+    return answers;
+  }, `${site.url}unmix.js`);
+  const native = files.map((file) => {
+    try {
+      return JSON.parse(unmix("inspect", file, "--json"));
+    } catch {
+      return "refused as input";
+    }
+  });
+  expect(native.filter((answer) => answer.format).length).toBeGreaterThan(50);
+  expect(inWasm).toEqual(native);
 });

@@ -15,8 +15,11 @@ export interface Example {
   fasta: string;
 }
 
-export function unmix(...words: string[]): void {
-  execFileSync(process.env.UNMIX ?? join(ROOT, "target/release/unmix"), words, { stdio: "pipe" });
+export function unmix(...words: string[]): string {
+  return execFileSync(process.env.UNMIX ?? join(ROOT, "target/release/unmix"), words, {
+    stdio: "pipe",
+    encoding: "utf8",
+  });
 }
 
 /** `host` starts servers that end with the test. Every test fails on an uncaught error or a breach of the policy. */

@@ -1,6 +1,6 @@
 /** `<unmix-analyser>`: the whole analyser, from choosing files to results. */
 
-import { html, LitElement, nothing, type PropertyValues, type TemplateResult, unsafeCSS } from "lit";
+import { html, LitElement, nothing, type TemplateResult, unsafeCSS } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { type Analysis, example, search } from "./api.ts";
 import { messageOf, UnmixError } from "./engine/error.ts";
@@ -22,7 +22,7 @@ type Phase =
   | { state: "choosing" }
   | { state: "searching"; status: Status | string; cancel: AbortController }
   | { state: "done"; analysis: Analysis; simulated: boolean }
-  | { state: "failed"; message: string };
+  | { state: "failed"; error: unknown };
 
 export class UnmixAnalyser extends LitElement {
   static override styles = unsafeCSS(styles);
@@ -95,7 +95,7 @@ export class UnmixAnalyser extends LitElement {
   }
 
   #fail(error: unknown): void {
-    this.#enter({ state: "failed", message: messageOf(error) });
+    this.#enter({ state: "failed", error });
     this.#emit("unmix-error", error);
   }
 
@@ -121,7 +121,7 @@ export class UnmixAnalyser extends LitElement {
     return { state: "done", analysis, simulated };
   }
 
-  override firstUpdated(_: PropertyValues): void {
+  override firstUpdated(): void {
     queueMicrotask(() => this.#readAttributes());
   }
 
@@ -164,18 +164,19 @@ export class UnmixAnalyser extends LitElement {
   #start(): TemplateResult {
     const { inputs, note } = librarySearch(this.#shelf);
     const start = () => inputs && this.#work("Starting the engine", (signal) => this.#search(inputs, false, signal));
+    const failure = this.#phase.state === "failed" ? this.#phase.error : undefined;
     const chosen = this.#shelf.items.length > 0;
     return html`
       <slot></slot>
       <div class="start ${this.#dragging ? "dragging" : ""}">
         ${chooser(this.#shelf)}
-        ${this.#phase.state === "failed" ? problem(this.#phase.message) : nothing}
+        ${failure ? problem(messageOf(failure)) : nothing}
         <div class="actions">
           <button class="large primary" ?disabled=${!inputs} @click=${start}>Search</button>
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${chosen ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
-        ${settingsForm(this.settings ?? {}, (settings) => (this.settings = settings))}
+        ${settingsForm(this.settings ?? {}, failure instanceof UnmixError && failure.kind === "setting", (settings) => (this.settings = settings))}
       </div>`;
   }
 

@@ -48,7 +48,7 @@ function marks(series: Series, { x, y }: Frame): SVGTemplateResult | typeof noth
 
 function labels(all: Label[], { x, y }: Frame): SVGTemplateResult[] {
   const placed: { px: number; py: number; text: string }[] = [];
-  for (const { text, ...at } of all.filter((label) => x.holds(label.x))) {
+  for (const { text, ...at } of all.filter((label) => x.holds(label.x) && y.holds(label.y))) {
     const [px, py] = [x.at(at.x), y.at(at.y) + (at.y < 0 ? 12 : -4)];
     const collides = (other: (typeof placed)[number]) =>
       Math.abs(other.px - px) < 3.4 * (text.length + other.text.length) && Math.abs(other.py - py) < 12;
@@ -66,7 +66,7 @@ export function draw(figure: Figure, frame: Frame): SVGTemplateResult {
   // The inner <svg> clips the data to the axes.
   return svg`
     ${axes(figure, frame)}
-    <svg x=${left} y=${top} width=${width} height=${height} viewBox="${left} ${top} ${width} ${height}">
+    <svg aria-hidden="true" x=${left} y=${top} width=${width} height=${height} viewBox="${left} ${top} ${width} ${height}">
       ${figure.span ? svg`<path class="span" d="M${from} ${top - 2}H${to}V${bottom + 2}H${from}Z"/>` : nothing}
       ${figure.series.map((series) => marks(series, frame))}
       ${figure.marker === undefined ? nothing : svg`<path class="marker" d="M${frame.x.at(figure.marker)} ${top}V${bottom}"/>`}

@@ -38,17 +38,18 @@ class Plot extends Part {
   declare hover: { x: number; y: number; name: string | undefined } | undefined;
   #frame: Frame | undefined;
   #drawing: unknown = nothing;
-  readonly #resizes = new ResizeObserver(([entry]) => {
-    this.width = Math.floor(entry?.contentRect.width ?? 0);
+  readonly #resizes = new ResizeObserver(() => {
+    this.width = this.querySelector(".canvas")?.clientWidth;
   });
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    this.#resizes.observe(this);
+  }
 
   override disconnectedCallback(): void {
     super.disconnectedCallback();
     this.#resizes.disconnect();
-  }
-
-  override updated(): void {
-    if (!this.width) this.#resizes.observe(this.querySelector(".canvas") ?? this);
   }
 
   override willUpdate(changed: PropertyValues<this>): void {
@@ -125,7 +126,9 @@ class Plot extends Part {
   #overlay({ x, y }: Frame): unknown {
     const { drag, hover } = this;
     if (drag) return svg`<path class="brush" d="M${drag[0]} ${y.pixels[0]}H${drag[1]}V${y.pixels[1]}H${drag[0]}Z"/>`;
-    return hover ? svg`<circle class="hover" r="4" cx=${x.at(hover.x)} cy=${y.at(hover.y)}/>` : nothing;
+    return hover
+      ? svg`<circle class="hover" r="4" cx=${x.at(hover.x)} cy=${Math.max(y.at(hover.y), y.pixels[1])}/>`
+      : nothing;
   }
 
   #readout(): unknown {

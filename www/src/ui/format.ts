@@ -45,3 +45,8 @@ export function shortSequence(sequence: string): string {
 export function precursorName({ sequence, charge }: { sequence: string; charge: number }): string {
   return `${shortSequence(sequence)} ${charge}+`;
 }
+
+/** `y8^2` as `y8²⁺`. */
+export function ionName(label: string): string {
+  return label.replace(/\^(\d)$/, (_, charge: string) => `${"⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(charge)]}⁺`);
+}

@@ -28,6 +28,7 @@ function numberInput(name: string, value: number | null | undefined, placeholder
 
 export function settingsForm(
   settings: Partial<Settings>,
+  open: boolean,
   onChange: (settings: Partial<Settings>) => void,
 ): TemplateResult {
   const { method, q, tolerance, time_window, entrapment } = settings;
@@ -46,7 +47,7 @@ export function settingsForm(
   const trap = html`<input id="entrapment" name="entrapment" type="checkbox" aria-describedby="entrapment-help"
     .checked=${entrapment ?? false} />`;
   return html`
-    <details class="settings">
+    <details class="settings" ?open=${open}>
       <summary>Settings <span class="hint">optional</span></summary>
       <form @change=${(event: Event) => onChange(read(event.currentTarget as HTMLFormElement))}
         @submit=${(event: Event) => event.preventDefault()}>

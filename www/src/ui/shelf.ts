@@ -1,7 +1,7 @@
 /** The files that the user has chosen, sorted by what they hold. */
 
 import type { ReactiveControllerHost } from "lit";
-import { withEngine } from "../engine/engine.ts";
+import { Engine, withEngine } from "../engine/engine.ts";
 import { messageOf } from "../engine/error.ts";
 import type { Description } from "../engine/protocol.ts";
 import type { Kind } from "../engine/types.ts";
@@ -32,9 +32,13 @@ export class Shelf {
     return this.items.some(({ kind, error }) => !kind && !error);
   }
 
-  /** A file replaces one of the same name. */
+  /** A file replaces itself, and a namesake that could not be used. */
   add(files: Iterable<File>): void {
-    for (const file of files) this.items = [...this.items.filter((item) => item.file.name !== file.name), { file }];
+    for (const file of files) {
+      const same = (old: File) => old.size === file.size && old.lastModified === file.lastModified;
+      const replaced = (item: Item) => item.file.name === file.name && (item.error || same(item.file));
+      this.items = [...this.items.filter((item) => !replaced(item)), { file }];
+    }
     this.read();
   }
 
@@ -72,10 +76,14 @@ export class Shelf {
         this.#host.requestUpdate();
       }
     };
-    // Each file has its own engine, so that one that exhausts memory does not fail the others.
+    let sorter: Engine | undefined;
     await forEach(async (item) => {
-      item.kind ??= await withEngine(signal, (engine) => engine.call("identify", [item.file], signal));
+      if (item.kind) return;
+      sorter ??= await Engine.start({ count: 1 }, signal);
+      item.kind = await sorter.call("identify", [item.file], signal);
     });
+    sorter?.close();
+    // Here each file has its own engine, so that one that exhausts memory does not fail the others.
     await forEach(async (item) => {
       item.description = await withEngine(signal, (engine) => engine.call("describe", [item.file], signal));
     });

@@ -1,6 +1,6 @@
 /** `<unmix-table>`: the engine sorts and filters, and the page holds only the rows in view. */
 
-import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
+import { html, nothing, type TemplateResult } from "lit";
 import type { Query, Rows } from "../engine/types.ts";
 import { define, Part, problem } from "./dom.ts";
 import { count } from "./format.ts";
@@ -66,7 +66,8 @@ class Table<Row> extends Part {
     return this.#page.value?.total ?? 0;
   }
 
-  override firstUpdated(): void {
+  override connectedCallback(): void {
+    super.connectedCallback();
     this.#resizes.observe(this);
   }
 
@@ -91,7 +92,7 @@ class Table<Row> extends Part {
     }));
   }
 
-  override updated(_: PropertyValues): void {
+  override updated(): void {
     const page = this.#page.value;
     if (page?.key === this.#queryKey && page.key !== this.#announcedKey) {
       this.#announcedKey = page.key;

@@ -3,7 +3,7 @@
 import { max, sum } from "d3-array";
 import type { PeakView } from "../engine/types.ts";
 import { COLOURS, colour, type Figure, GREY, type Series } from "../plot/figure.ts";
-import { precursorName } from "../ui/format.ts";
+import { ionName, precursorName } from "../ui/format.ts";
 
 type Traces = Pick<Figure, "x" | "y" | "span" | "subject">;
 
@@ -39,7 +39,7 @@ export function fragmentsFigure(peak: PeakView): Figure {
       kind: "line",
       x: minutes,
       y: trace,
-      ...(index < COLOURS ? { colour: colour(index), name: label } : { colour: GREY }),
+      ...(index < COLOURS ? { colour: colour(index), name: ionName(label) } : { colour: GREY }),
     }),
   );
   // Weak fragments are drawn first, beneath the others.
@@ -80,7 +80,7 @@ export function mirrorFigure(peak: PeakView): Figure {
       { kind: "sticks", colour: colour(0), name: "Observed, over the peak", x, y: observed },
       { kind: "sticks", colour: colour(1), name: "Library", x, y: library },
     ],
-    labels: fragments.map(({ label, mz }, index) => ({ x: mz, y: observed[index] ?? 0, text: label })),
+    labels: fragments.map(({ label, mz }, index) => ({ x: mz, y: observed[index] ?? 0, text: ionName(label) })),
     subject: peak,
   };
 }

@@ -30,11 +30,13 @@ function heading(row: PrecursorRow, q: number): TemplateResult {
 }
 
 class Peak extends View {
-  static override properties = { precursor: { attribute: false }, chosen: { state: true } };
+  static override properties = { precursor: { attribute: false }, chosen: { state: true }, whole: { state: true } };
   declare precursor: number;
   declare onSelect: (precursor: number) => void;
   /** The scan that the user has stepped to within a peak. */
   declare chosen: { peak: PeakView; step: number } | undefined;
+  /** Whether the scan plot reaches its tallest peak, rather than fitting the selected precursor. */
+  declare whole: boolean | undefined;
   readonly #peak = new Latest<{ run: number; peak: PeakView }>(this);
   readonly #scan = new Latest<{ peak: PeakView; scan: ScanView }>(this);
   readonly #palette = new Palette();
@@ -73,6 +75,7 @@ class Peak extends View {
           .value=${String(step)} @input=${(event: Event) => this.#stepTo(peak, Number(entered(event)))} />
         <button aria-label="Next scan" @click=${() => this.#stepTo(peak, step + 1)}>›</button>
         <span class="place">${place}</span>
+        <label><input type="checkbox" @change=${() => (this.whole = !this.whole)} /> Tall peaks in full</label>
       </div>`;
   }
 
@@ -80,12 +83,12 @@ class Peak extends View {
     const [peak, shown] = [this.#peak.value?.peak, this.#scan.value];
     if (!peak) return problem(this.#peak.error);
     const pick = (minutes: number) => this.#stepTo(peak, nearestStep(peak, minutes));
-    const scanPlot = () => plot(shown && scanFigure(shown.scan, shown.peak, this.#palette, this.onSelect));
+    const scanPlot = () => plot(shown && scanFigure(shown.scan, shown.peak, this.#palette, !this.whole, this.onSelect));
     const others = () =>
       [isomersFigure, fragmentsFigure, isotopesFigure, mirrorFigure].map((figure) => plot(figure(peak)));
     return html`
       ${heading(peak.row, this.context.q)}
-      <div class="card signature">${guard([shown], scanPlot)}${problem(this.#scan.error)}${this.#stepper(peak)}</div>
+      <div class="card signature">${guard([shown, this.whole], scanPlot)}${problem(this.#scan.error)}${this.#stepper(peak)}</div>
       <div class="plots">
         ${plot(chromatogramFigure(peak, peak.evidence.minutes[this.#step(peak)], pick))}${guard([peak], others)}
       </div>`;

@@ -1,26 +1,40 @@
 /** One scan, with each peak split in colour among the precursors that explain it. */
 
-import { least, sum } from "d3-array";
+import { extent, least, max, sum } from "d3-array";
 import type { PeakView, ScanView } from "../engine/types.ts";
 import { COLOURS, colour, type Figure, GREY, INK, type Label, type Series } from "../plot/figure.ts";
-import { count, percent, precursorName } from "../ui/format.ts";
+import { count, ionName, percent, precursorName } from "../ui/format.ts";
 
-/** Keeps a precursor's colour from one scan to the next. Colour 0 belongs to the selected one. */
+/** How far the intensity axis reaches above the selected precursor's highest fragment. */
+const HEADROOM = 1.5;
+
+/** Keeps a precursor's colour from one scan to the next. */
 export class Palette {
   readonly #owners: (number | undefined)[] = Array.from({ length: COLOURS });
 
-  assign(selected: number, strongestFirst: number[]): (precursor: number) => number {
+  /** The `pinned` take the first colours, as in the other plots. Those left without one get -1. */
+  assign(pinned: number[], strongestFirst: number[]): (precursor: number) => number {
     const owners = this.#owners;
-    const others = strongestFirst.filter((precursor) => precursor !== selected).slice(0, COLOURS - 1);
+    const free = Math.max(0, COLOURS - pinned.length);
+    const others = strongestFirst.filter((precursor) => !pinned.includes(precursor)).slice(0, free);
     owners.forEach((owner, index) => {
-      if (owner !== undefined && !others.includes(owner)) owners[index] = undefined;
+      owners[index] = pinned[index] ?? others.find((precursor) => precursor === owner);
     });
-    owners[0] = selected;
     for (const precursor of others) {
       if (!owners.includes(precursor)) owners[owners.indexOf(undefined)] = precursor;
     }
     return (precursor) => owners.indexOf(precursor);
   }
+}
+
+/** Axes that stay still from scan to scan, so that peaks are seen to rise and fall. */
+function axes({ scan }: ScanView, peak: PeakView, fitted: boolean): Pick<Figure, "x" | "y"> {
+  const [low = 0, high = 1] = extent(scan.mz);
+  const highest = max(peak.evidence.fragments, ({ trace }) => max(trace));
+  return {
+    x: { label: "m/z", range: [Math.floor(low / 50) * 50, Math.floor(high / 50 + 1) * 50] },
+    y: { label: "Intensity (a.u.)", ...(fitted && highest && { range: [0, HEADROOM * highest] }) },
+  };
 }
 
 /** Names the selected precursor's peaks after its nearest fragments. */
@@ -29,7 +43,7 @@ function fragmentLabels({ scan }: ScanView, peak: PeakView): Label[] {
   return peak.evidence.fragments.flatMap(({ label, mz }) => {
     const index = least(peaks, (candidate) => Math.abs((scan.mz[candidate] ?? 0) - mz)) ?? -1;
     const x = scan.mz[index] ?? 0;
-    return Math.abs(x - mz) < 0.3 ? { x, y: scan.intensity[index] ?? 0, text: label } : [];
+    return Math.abs(x - mz) < 0.3 ? { x, y: scan.intensity[index] ?? 0, text: ionName(label) } : [];
   });
 }
 
@@ -37,6 +51,7 @@ export function scanFigure(
   view: ScanView,
   peak: PeakView,
   palette: Palette,
+  fitted: boolean,
   onSelect: (precursor: number) => void,
 ): Figure {
   const { mz, intensity, components } = view.scan;
@@ -45,7 +60,7 @@ export function scanFigure(
     .map((component, index) => ({ ...component, label: view.precursors[index], total: sum(component.intensities) }))
     .sort((a, b) => Number(b.precursor === selected) - Number(a.precursor === selected) || b.total - a.total);
   const colourOf = palette.assign(
-    selected,
+    [selected, ...peak.evidence.isomers.map(({ precursor }) => precursor)],
     parts.map(({ precursor }) => precursor),
   );
 
@@ -80,8 +95,7 @@ export function scanFigure(
   return {
     title: "One scan, unmixed",
     caption: `The library explains ${explained} of this scan's intensity. Grey is the rest: isotope peaks, fragments and peptides that the library does not list, and noise.`,
-    x: { label: "m/z" },
-    y: { label: "Intensity (a.u.)" },
+    ...axes(view, peak, fitted),
     series: [{ kind: "sticks", colour: GREY, name: "Residual", x: mz, y: intensity, base: top }, ...series],
     labels: fragmentLabels(view, peak),
     height: 270,
