@@ -27,15 +27,18 @@ test("Firefox gets threads from the service worker, and the command line's repor
   });
   try {
     const page = await browser.newPage();
-    page.setDefaultTimeout(120_000);
     await page.setViewport({ width: 1440, height: 900 });
     await page.evaluate((url) => location.assign(url), `${site.url}?threads=2`);
     const threads = () => page.$eval("#threads", (note) => note.textContent).catch(() => "");
     await expect.poll(threads).toBe("2 threads");
-    const input = (await page.waitForSelector(">>> input[type=file]")) as ElementHandle<HTMLInputElement>;
-    await input.uploadFile(example.run, example.library);
-    await (await page.waitForSelector(">>> button.primary:enabled"))?.click();
-    await page.waitForSelector(">>> .signature path.sticks");
+    // Puppeteer's own waiting does not see changes inside a shadow root.
+    const find = async (selector: string) => {
+      await expect.poll(async () => Boolean(await page.$(`>>> ${selector}`)), { timeout: 120_000 }).toBe(true);
+      return (await page.$(`>>> ${selector}`)) as ElementHandle<HTMLInputElement>;
+    };
+    await (await find("input[type=file]")).uploadFile(example.run, example.library);
+    await (await find("button.primary:enabled")).click();
+    await find(".signature path.sticks");
     await page.screenshot({ path: info.outputPath("firefox.png") });
     const seen = await page.$eval("unmix-analyser", async ({ analysis }) => ({
       threads: analysis?.threads.count,

@@ -3,6 +3,7 @@
 import { html, LitElement, nothing, type TemplateResult, unsafeCSS } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { type Analysis, example, search } from "./api.ts";
+import type { AnalyserState, UnmixAnalyser } from "./element.ts";
 import { messageOf, UnmixError } from "./engine/error.ts";
 import { type Inputs, toFiles } from "./engine/sources.ts";
 import { availableThreads } from "./engine/threads.ts";
@@ -16,18 +17,15 @@ import { settingsForm } from "./ui/settings-form.ts";
 import { Shelf } from "./ui/shelf.ts";
 import { librarySearch } from "./ui/tasks.ts";
 
-export type AnalyserState = "choosing" | "searching" | "done" | "failed";
-
 type Phase =
   | { state: "choosing" }
   | { state: "searching"; status: Status | string; cancel: AbortController }
   | { state: "done"; analysis: Analysis; simulated: boolean }
   | { state: "failed"; error: unknown };
 
-export class UnmixAnalyser extends LitElement {
+class Analyser extends LitElement implements UnmixAnalyser {
   static override styles = unsafeCSS(styles);
   static override properties = { settings: { attribute: false } };
-  /** The settings of the next search. The `settings` attribute gives their first value, as JSON. */
   declare settings: Partial<Settings> | undefined;
   readonly #shelf = new Shelf(this);
   #phase: Phase = { state: "choosing" };
@@ -37,17 +35,14 @@ export class UnmixAnalyser extends LitElement {
     return this.#phase.state;
   }
 
-  /** The results on show. They are closed when the next search starts, or the element leaves the page. */
   get analysis(): Analysis | undefined {
     return this.#phase.state === "done" ? this.#phase.analysis : undefined;
   }
 
-  /** Whether reloading the page would lose anything that the user has done. */
   get pristine(): boolean {
     return this.state === "choosing" && this.#shelf.items.length === 0 && !this.settings;
   }
 
-  /** Replaces the chosen files. With `start`, it also searches them. Failures are shown, and sent as events. */
   async load(inputs: Inputs, { start = false } = {}): Promise<void> {
     await this.#work("Fetching the files", async (signal) => {
       const files = await toFiles(inputs, signal);
@@ -58,12 +53,10 @@ export class UnmixAnalyser extends LitElement {
     });
   }
 
-  /** Simulates the example, and searches it. */
   async runExample(): Promise<void> {
     await this.#work("Simulating the example", async (signal) => this.#search(await example({ signal }), true, signal));
   }
 
-  /** Cancels the search, or closes the results. The chosen files stay. */
   reset(): void {
     this.#enter({ state: "choosing" });
   }
@@ -196,15 +189,6 @@ export class UnmixAnalyser extends LitElement {
   }
 }
 
-define("unmix-analyser", UnmixAnalyser);
-
-declare global {
-  interface HTMLElementTagNameMap {
-    "unmix-analyser": UnmixAnalyser;
-  }
-  interface HTMLElementEventMap {
-    "unmix-result": CustomEvent<Analysis>;
-    "unmix-error": CustomEvent<UnmixError>;
-    "unmix-state": CustomEvent<AnalyserState>;
-  }
+export function defineAnalyser(): void {
+  define("unmix-analyser", Analyser);
 }

@@ -1,6 +1,6 @@
 /** What the site's two pages share. */
 
-import "../analyser.ts";
+import { defineAnalyser } from "../analyser.ts";
 import { availableThreads } from "../engine/threads.ts";
 import type { UnmixAnalyser } from "../index.ts";
 import { count } from "../ui/format.ts";
@@ -11,6 +11,7 @@ export function element<Type extends HTMLElement>(selector: string): Type {
   return found;
 }
 
+defineAnalyser();
 export const analyser = element<UnmixAnalyser>("unmix-analyser");
 export const parameters = new URLSearchParams(location.search);
 

@@ -1,0 +1,35 @@
+/** The public face of `<unmix-analyser>`, apart from how it is built. */
+
+import type { Analysis } from "./api.ts";
+import type { UnmixError } from "./engine/error.ts";
+import type { Inputs } from "./engine/sources.ts";
+import type { Settings } from "./engine/types.ts";
+
+export type AnalyserState = "choosing" | "searching" | "done" | "failed";
+
+export interface UnmixAnalyser extends HTMLElement {
+  /** The settings of the next search. The `settings` attribute gives their first value, as JSON. */
+  settings: Partial<Settings> | undefined;
+  readonly state: AnalyserState;
+  /** The results on show. They are closed when the next search starts, or the element leaves the page. */
+  readonly analysis: Analysis | undefined;
+  /** Whether the page could be reloaded without losing anything that the user has done. */
+  readonly pristine: boolean;
+  /** Replaces the chosen files. With `start`, it also searches them. Failures are shown, and sent as events. */
+  load(inputs: Inputs, options?: { start?: boolean }): Promise<void>;
+  /** Simulates the example, and searches it. */
+  runExample(): Promise<void>;
+  /** Cancels the search, or closes the results. The chosen files stay. */
+  reset(): void;
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    "unmix-analyser": UnmixAnalyser;
+  }
+  interface HTMLElementEventMap {
+    "unmix-result": CustomEvent<Analysis>;
+    "unmix-error": CustomEvent<UnmixError>;
+    "unmix-state": CustomEvent<AnalyserState>;
+  }
+}
