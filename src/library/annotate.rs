@@ -119,15 +119,14 @@ impl Annotator {
         let losses = losses.into_iter().filter(|&loss| loss != Loss::PhosphoricAcid || has_phosphate);
         let kinds =
             losses.flat_map(|loss| (1..=precursor.charge.min(MAX_CHARGE)).map(move |charge| (charge, loss)));
-        // At low resolution most m/z lie near some ion, so only the likely kinds take part.
-        let likely = |&(charge, loss): &(u8, Loss)| {
-            tolerance != LOW_RESOLUTION || charge == 1 || (charge < precursor.charge && loss == Loss::None)
-        };
+        // At low resolution most m/z lie near some ion, so only the likely kinds reach that far.
+        let is_likely =
+            |ion: Ion| ion.charge == 1 || (ion.charge < precursor.charge && ion.loss == Loss::None);
         let stated = |ion: Ion, fragments: &[Fragment]| {
             self.named.binary_search_by_key(&Some(ion), |&i| fragments[i].ion).is_ok()
         };
-        for (ion, mz) in kinds.filter(likely).flat_map(|(charge, loss)| ions(&self.ladder, charge, loss)) {
-            let reach = tolerance.half_width(mz);
+        for (ion, mz) in kinds.flat_map(|(charge, loss)| ions(&self.ladder, charge, loss)) {
+            let reach = if is_likely(ion) { tolerance } else { HIGH_RESOLUTION }.half_width(mz);
             let from = self.open.partition_point(|&i| fragments[i].mz < mz - reach);
             let within = self.open[from..].iter().take_while(|&&i| fragments[i].mz <= mz + reach);
             let free = within.filter(|&&i| fragments[i].ion.is_none());

@@ -1,10 +1,10 @@
 //! What MSP, sptxt and mzSpecLib share: entries of text that end in a list of annotated peaks.
 
-use super::batch::Batch;
+use super::batch::{Batch, Note};
 use super::collector::Collector;
 use super::ions;
 use crate::formats::bytes::text::{self, after, required_number};
-use crate::formats::bytes::{Fault, Parsed, Records, Source};
+use crate::formats::bytes::{Parsed, Records, Source};
 use crate::formats::limits::MAX_ENTRY_BYTES;
 
 /// The lines of one entry that are neither blank nor comments, each with its offset.
@@ -34,7 +34,7 @@ pub(super) fn read(
     records.stream(source, parse_piece, |batch, share| collector.add(batch, share))
 }
 
-/// Adds the entry's peaks, and checks that it has as many as it says.
+/// Adds the entry's peaks, or drops it if it has fewer than it says.
 pub(super) fn add_peaks(lines: &Lines, declared: Option<f64>, batch: &mut Batch) -> Parsed<()> {
     let before = batch.peaks;
     for &(offset, line) in lines.iter().filter(|(_, line)| text::starts_with_digit(line)) {
@@ -52,13 +52,8 @@ pub(super) fn add_peaks(lines: &Lines, declared: Option<f64>, batch: &mut Batch)
         }
     }
     let found = (batch.peaks - before) as f64;
-    match declared {
-        Some(declared) if found < declared => Err(Fault::damaged(format!(
-            "the entry has {found} of its {declared} peaks, as when a copy or download is cut short"
-        ))),
-        None if found == 0.0 => Err(Fault::damaged(
-            "the entry breaks off before its peaks, as when a copy or download is cut short",
-        )),
-        _ => Ok(()),
+    if declared.map_or(found == 0.0, |declared| found < declared) {
+        batch.abandon(Note::CutShort);
     }
+    Ok(())
 }

@@ -20,6 +20,7 @@ pub(super) enum Note {
     NoCharge,
     UnknownMass,
     Contradiction,
+    CutShort,
     NoFragments,
     UnwrittenCarbamidomethyl,
     UnwrittenLabel,
@@ -125,25 +126,18 @@ impl Batch {
     }
 
     fn resolve(&mut self, header: &Header) -> Result<Reconciled, Note> {
-        let notation = &mut self.notation;
-        notation.parse(header.sequence).ok_or(Note::NotPeptide)?;
-        if !header.listed.is_empty() {
-            // A shift at the start may have moved between the terminus and the first residue.
-            let place = |site| if site == Site::NTerminus { Site::Residue(0) } else { site };
-            let written = std::mem::take(&mut notation.shifts);
-            header
-                .listed
-                .iter()
-                .take(512)
-                .try_for_each(|&(site, tag)| notation.add(site, tag))
-                .ok_or(Note::NotPeptide)?;
-            // A name that is not known here is no better than the mass that the sequence gives.
-            let is_written = |site| written.iter().any(|(own, _)| place(*own) == place(site));
+        let (notation, mz) = (&mut self.notation, header.mz.filter(|&mz| mz > 0.0));
+        let mut read = |listed| {
             notation
-                .shifts
-                .retain(|(site, shift)| !(matches!(shift, Shift::Unknown { .. }) && is_written(*site)));
-            let listed: Vec<Site> = notation.shifts.iter().map(|(site, _)| place(*site)).collect();
-            notation.shifts.extend(written.into_iter().filter(|(site, _)| !listed.contains(&place(*site))));
+                .parse(header.sequence)
+                .and_then(|()| notation.add_listed(listed))
+                .ok_or(Note::NotPeptide)?;
+            reconcile(notation, header.charge, mz)
+        };
+        let mut resolved = read(header.listed);
+        // Some versions of Skyline list modifications at the wrong positions, but write the sequence well.
+        if resolved.is_err() && !header.listed.is_empty() && header.sequence.contains('[') {
+            resolved = read(&[]);
         }
         for (_, shift) in &notation.shifts {
             self.unknown_modifications.extend(match shift {
@@ -152,7 +146,15 @@ impl Batch {
                 Shift::Unknown { name, .. } => Some(text::quoted(name.as_bytes())),
             });
         }
-        reconcile(notation, header.charge, header.mz.filter(|&mz| mz > 0.0))
+        resolved
+    }
+
+    /// Drops the entry that was opened last.
+    pub fn abandon(&mut self, note: Note) {
+        if let Some(entry) = self.entries.pop_if(|_| self.is_open) {
+            self.dropped.push(Dropped { key: entry.key, note, example: Some(entry.precursor.id()) });
+        }
+        self.is_open = false;
     }
 
     pub fn add_peak(&mut self, mz: f64, intensity: f64, ion: Option<Ion>) {

@@ -128,8 +128,25 @@ impl Notation {
         Some(readings.into_iter().flatten())
     }
 
+    /// Adds modifications that are listed apart. They replace the sequence's own at the same site.
+    pub fn add_listed(&mut self, listed: &[(Site, &str)]) -> Option<()> {
+        if listed.is_empty() || listed.len() > MAX_TAGS {
+            return listed.is_empty().then_some(());
+        }
+        // A shift at the start may have moved between the terminus and the first residue.
+        let place = |site| if site == Site::NTerminus { Site::Residue(0) } else { site };
+        let written = std::mem::take(&mut self.shifts);
+        listed.iter().try_for_each(|&(site, tag)| self.add(site, tag))?;
+        // A name that is not known here is no better than what the sequence gives.
+        let is_written = |site| written.iter().any(|(own, _)| place(*own) == place(site));
+        self.shifts.retain(|(site, shift)| !(matches!(shift, Shift::Unknown { .. }) && is_written(*site)));
+        let taken: Vec<Site> = self.shifts.iter().map(|(site, _)| place(*site)).collect();
+        self.shifts.extend(written.into_iter().filter(|(site, _)| !taken.contains(&place(*site))));
+        Some(())
+    }
+
     /// Adds the modification that `tag` names or weighs.
-    pub fn add(&mut self, site: Site, tag: &str) -> Option<()> {
+    fn add(&mut self, site: Site, tag: &str) -> Option<()> {
         let readings = self.readings(site)?;
         // ProForma: synonyms follow a bar, and a localisation group a hash.
         let synonyms = tag.split('|').map(|synonym| synonym.split('#').next().unwrap_or_default().trim());

@@ -10,6 +10,8 @@ const EXACT_MZ: f64 = 0.02;
 /// A measured precursor may be the third isotope peak, or an ion trap's rough average.
 const MEASURED_DALTONS: f64 = 3.6;
 const MEASURED_MZ: f64 = 1.3;
+/// Skyline's libraries mark a decoy only by adding this to its precursor m/z.
+const SKYLINE_DECOY_SHIFT: f64 = 10.005;
 const CARBAMIDOMETHYL: (u8, u16) = (b'C', 4);
 /// SILAC's pairs of labels for lysine and arginine.
 const HEAVY: [[(u8, u16); 2]; 3] =
@@ -36,12 +38,17 @@ pub(super) fn reconcile(
     let excess = mz.map(|mz| (mz - PROTON) * z - mass);
     let mut note = None;
     if notation.shifts.iter().any(|(_, shift)| matches!(shift, Shift::Unknown { .. })) {
-        weigh_unknown(notation, excess.ok_or(Note::UnknownMass)?, &mut modifications)?;
+        let is_unknown = |shift: &Shift| matches!(shift, Shift::Unknown { .. });
+        excess
+            .and_then(|excess| share(notation, is_unknown, excess, &mut modifications))
+            .ok_or(Note::UnknownMass)?;
     } else if let Some(excess) = excess {
         let rounding = |shift: &Shift| if let Shift::Mass(_, rounding) = shift { *rounding } else { 0.0 };
         let rounding: f64 = notation.shifts.iter().map(|(_, shift)| rounding(shift)).sum();
         if excess.abs() > EXACT_MZ * z + rounding {
-            note = Some(explain(notation, excess, z, &mut modifications).ok_or(Note::Contradiction)?);
+            let is_decoy = (excess / z - SKYLINE_DECOY_SHIFT).abs() < 0.002;
+            let unexplained = if is_decoy { Note::Decoy } else { Note::Contradiction };
+            note = Some(explain(notation, excess, z, &mut modifications).ok_or(unexplained)?);
         } else if rounding >= 0.05 && excess.abs() <= rounding {
             // Where one mass was rounded, the precursor's gives back the lost digits.
             let is_rounded = |shift: &Shift| matches!(shift, Shift::Mass(..));
@@ -65,11 +72,6 @@ fn modification(site: Site, shift: &Shift) -> Modification {
         Shift::Mass(mass, _) => Modification { site, mass: rounded(mass), unimod: None },
         Shift::Unknown { accession, .. } => Modification { site, mass: 0.0, unimod: accession },
     }
-}
-
-fn weigh_unknown(notation: &Notation, excess: f64, modifications: &mut [Modification]) -> Result<(), Note> {
-    share(notation, |shift| matches!(shift, Shift::Unknown { .. }), excess, modifications)
-        .ok_or(Note::UnknownMass)
 }
 
 /// Spreads `excess` over the chosen shifts, if they are all the same modification.

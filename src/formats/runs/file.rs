@@ -1,22 +1,16 @@
 //! An indexed run file, from which batches of scans are read and decoded in parallel.
 
-use std::cell::RefCell;
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use super::arrays::{Array, Decoder};
-use super::index::{Index, Piece, Points, Shape, Stored};
+use super::index::{Index, Piece};
+use super::load::Load;
 use super::{mzml, mzxml, peak_lists, xml};
 use crate::formats::Format;
 use crate::formats::bytes::{Fault, Flow, Parsed, Records, Source, text};
-use crate::formats::limits::{MAX_ARRAY_POINTS, MAX_ENTRY_BYTES, MAX_SPECTRUM_BYTES};
-use crate::run::centroid::{self, Point};
+use crate::formats::limits::{MAX_ENTRY_BYTES, MAX_SPECTRUM_BYTES};
 use crate::run::{Peaks, Scan, ScanSource};
 use crate::{Error, OnProgress, Progress, Result, Stage};
 
-/// Reading through a gap costs less than another read up to here: a browser takes 0.5 ms for each.
-const MAX_GAP_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1 << 18 } else { 1 << 14 };
 /// How much is read while the pool decodes what was read before.
 const LOAD_BYTES: u64 = 1 << 22;
 /// The pool has nothing to do until the first load is there, so that one is small.
@@ -31,33 +25,6 @@ pub struct RunFile {
     found_unstated_profile: bool,
     found_invalid_points: bool,
     loads: [Load; 2],
-}
-
-/// The bytes of some scans.
-#[derive(Default)]
-struct Load {
-    bytes: Vec<u8>,
-    /// Each stretch's start in the file and in `bytes`.
-    stretches: Vec<(u64, usize)>,
-}
-
-struct Decoded {
-    peaks: Peaks,
-    points: usize,
-    unstated_profile: bool,
-    invalid_points: bool,
-}
-
-#[derive(Default)]
-struct Scratch {
-    decoder: Decoder,
-    mz: Vec<f64>,
-    intensity: Vec<f64>,
-    points: Vec<Point>,
-}
-
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 impl RunFile {
@@ -104,9 +71,7 @@ impl RunFile {
             (loaded, rest) = rest.split_at(count.map_err(|fault| source.error(fault))?);
             let mut decoded = Vec::new();
             count = rayon::in_place_scope(|scope| {
-                let decode = |&position: &usize| {
-                    SCRATCH.with_borrow_mut(|scratch| scratch.decode(current, index.stored(position)))
-                };
+                let decode = |&position: &usize| current.decode(index.stored(position));
                 let decoded = &mut decoded;
                 scope.spawn(move |_| *decoded = loaded.par_iter().map(decode).collect());
                 next.fill(source, index, rest, LOAD_BYTES)
@@ -230,107 +195,4 @@ fn check_end(source: &mut Source, index: &mut Index) -> Parsed<()> {
         index.warnings.push("The file is cut short after its last spectrum; every spectrum was read.".into());
     }
     Ok(())
-}
-
-impl Load {
-    /// Reads the first of these scans, about `most` bytes of them, and returns how many.
-    fn fill(&mut self, source: &mut Source, index: &Index, positions: &[usize], most: u64) -> Parsed<usize> {
-        let (mut ranges, mut total, mut count) = (Vec::<Range<u64>>::new(), 0, 0);
-        // A position out of order starts a new load, because stretches must ascend.
-        while count < positions.len()
-            && total < most
-            && (count == 0 || positions[count - 1] < positions[count])
-        {
-            for bytes in index.stored(positions[count]).iter().filter_map(|stored| stored.points.bytes()) {
-                match ranges.last_mut() {
-                    Some(last) if bytes.start <= last.end + MAX_GAP_BYTES => {
-                        total += bytes.end - std::mem::replace(&mut last.end, bytes.end);
-                    }
-                    _ => {
-                        total += bytes.end - bytes.start;
-                        ranges.push(bytes);
-                    }
-                }
-            }
-            count += 1;
-        }
-        if total > 2 * MAX_SPECTRUM_BYTES as u64 {
-            return Err(super::arrays::too_long());
-        }
-        self.bytes.resize(self.bytes.len().max(total as usize), 0);
-        self.stretches.clear();
-        let mut filled = 0;
-        for range in ranges {
-            let length = (range.end - range.start) as usize;
-            source.read_exact_at(range.start, &mut self.bytes[filled..filled + length])?;
-            self.stretches.push((range.start, filled));
-            filled += length;
-        }
-        Ok(count)
-    }
-
-    fn get(&self, range: &Range<u64>) -> &[u8] {
-        let (start, at) =
-            self.stretches[self.stretches.partition_point(|&(start, _)| start <= range.start) - 1];
-        &self.bytes[at + (range.start - start) as usize..][..(range.end - range.start) as usize]
-    }
-}
-
-impl Scratch {
-    fn decode(&mut self, load: &Load, spectra: &[Stored]) -> Parsed<Decoded> {
-        self.points.clear();
-        for stored in spectra {
-            self.add_points(load, &stored.points)?;
-            if self.points.len() > MAX_ARRAY_POINTS {
-                return Err(super::arrays::too_long());
-            }
-        }
-        let points = self.points.len();
-        centroid::tidy(&mut self.points);
-        let invalid_points = self.points.len() < points;
-        let unstated_profile =
-            spectra[0].shape == Shape::Unstated && centroid::looks_like_profile(&self.points);
-        let peaks = if spectra.iter().any(|stored| stored.spans_mobility) {
-            centroid::merge_mobility(&mut self.points)
-        } else if unstated_profile || spectra[0].shape == Shape::Profile {
-            centroid::pick(&self.points)
-        } else {
-            centroid::keep(&self.points)
-        };
-        Ok(Decoded { peaks, points, unstated_profile, invalid_points })
-    }
-
-    fn add_points(&mut self, load: &Load, stored: &Points) -> Parsed<()> {
-        let mut decode = |array: &Array, values| self.decoder.decode(array, load.get(&array.bytes), values);
-        match stored {
-            Points::None => {}
-            Points::Lines(bytes) => {
-                peak_lists::read_points(load.get(bytes), &mut self.points)
-                    .map_err(|fault| fault.shifted(bytes.start))?;
-            }
-            Points::Pairs(array) => {
-                decode(array, &mut self.mz)?;
-                let (pairs, []) = self.mz.as_chunks() else {
-                    return Err(Fault::damaged("the last m/z has no intensity"));
-                };
-                self.points.extend(pairs.iter().map(|&[mz, intensity]| (mz, intensity as f32)));
-            }
-            Points::Arrays { mz, intensity } => {
-                decode(mz, &mut self.mz)?;
-                decode(intensity, &mut self.intensity)?;
-                if self.mz.len() != self.intensity.len() {
-                    let cause = format!(
-                        "there are {} m/z values but {} intensities",
-                        self.mz.len(),
-                        self.intensity.len()
-                    );
-                    return Err(Fault::damaged(cause));
-                }
-                self.points.extend(
-                    self.mz.iter().zip(&self.intensity).map(|(&mz, &intensity)| (mz, intensity as f32)),
-                );
-            }
-        }
-        Ok(())
-    }
 }

@@ -6,6 +6,7 @@
 mod arrays;
 mod file;
 mod index;
+mod load;
 mod mzml;
 mod mzml_writer;
 mod mzxml;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use quick_xml::Reader;
+use quick_xml::errors::SyntaxError;
 use quick_xml::events::{BytesEnd, BytesStart, Event};
 
 use crate::formats::bytes::{Fault, Parsed, Source, text};
@@ -43,7 +44,10 @@ impl<'a> Tags<'a> {
     fn next(&mut self) -> Parsed<Option<Tag<'a>>> {
         loop {
             let event = self.reader.read_event().map_err(|error| match error {
-                quick_xml::Error::Syntax(_) if self.reader.get_ref().is_empty() => Fault::cut_short(),
+                // All other faults of syntax are markup that the bytes do not close.
+                quick_xml::Error::Syntax(fault) if fault != SyntaxError::InvalidBangMarkup => {
+                    Fault::cut_short()
+                }
                 error => malformed(error),
             })?;
             self.in_empty_element = matches!(event, Event::Empty(_));
