@@ -3,4 +3,6 @@
 use libfuzzer_sys::{Corpus, fuzz_target};
 use unmix::formats::Format;
 
-fuzz_target!(|bytes: &[u8]| -> Corpus { unmix_fuzz::exercise(bytes, &[Format::Blib, Format::Dlib, Format::Pqp]) });
+fuzz_target!(|bytes: &[u8]| -> Corpus {
+    unmix_fuzz::exercise(bytes, &[Format::Blib, Format::Dlib, Format::Pqp])
+});

@@ -107,6 +107,10 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
     match (as_table, unusable(&source.name, head)) {
         (Some(Ok(())), _) => Ok(Format::Table),
         (_, Some(fault)) | (Some(Err(fault)), None) => Err(fault),
+        (None, None) if !is_text => Err(Fault::new(
+            "the content is in no format that unmix reads, and its zero bytes show that it is not plain text",
+            CHOOSE,
+        )),
         (None, None) => Err(Fault::new("the content is in no format that unmix reads", CHOOSE)),
     }
 }

@@ -108,6 +108,7 @@ fn ambiguous_and_broken_rows_are_refused_with_their_line() {
         (TABLE.replace("\t2\t0\tP1", "\t2,500\t0\tP1"), "line 4", "ambiguous"),
         (TABLE.replace("0.5", "soon"), "line 3", "\"soon\" is not a number"),
         (TABLE.replace("\t1\tP1\n", "\tmaybe\tP1\n"), "line 3", "neither true nor false"),
+        (TABLE[..TABLE.len() - 7].to_owned(), "line 4", "7 fields where the header has 8"),
         (TABLE[..TABLE.len() - 14].to_owned(), "line 4", "5 fields where the header has 8"),
         (cells(TABLE, |cell| cell.replace('.', ","), ","), "line 2", "11 fields"),
     ];

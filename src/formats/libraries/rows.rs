@@ -15,7 +15,7 @@ pub(super) struct Row<'a> {
 }
 
 fn is_missing(text: &[u8]) -> bool {
-    matches!(text, b"" | b"NA" | b"NaN" | b"nan" | b"N/A" | b"#N/A" | b"NULL" | b"null" | b"None")
+    matches!(text, b"" | b"NA" | b"NaN" | b"nan" | b"N/A" | b"n/a" | b"#N/A" | b"NULL" | b"null" | b"None")
 }
 
 impl<'a> Row<'a> {
@@ -41,7 +41,7 @@ impl<'a> Row<'a> {
         };
         let number = if self.decimal_comma { text::comma_number(text) } else { text::number(text) };
         number.map(Some).ok_or_else(|| {
-            if !text.iter().all(|byte| byte.is_ascii_digit() || b".,-".contains(byte)) {
+            if text == b"-" || !text.iter().all(|byte| byte.is_ascii_digit() || b".,-".contains(byte)) {
                 return text::not_a_number(text, what);
             }
             let mark = if self.decimal_comma { "comma" } else { "point" };

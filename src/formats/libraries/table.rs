@@ -103,6 +103,9 @@ impl Layout {
                 (Splitter::new(delimiter), head.len() - text::without_mark(head).len());
             for _ in 0..2 * MAX_TITLE_LINES {
                 let (fields, length) = splitter.split(&head[start..]);
+                if length == 0 {
+                    break;
+                }
                 start += length;
                 let columns = Columns::find(fields.iter());
                 if columns.count() > best.as_ref().map_or(1, |best| best.columns.count()) {
@@ -136,15 +139,17 @@ impl Layout {
         rows.batch.fragments.reserve(bytes.len() / 64);
         while start < bytes.len() {
             let (fields, length) = splitter.split(&bytes[start..]);
-            text::check_length(&bytes[start..start + length])
-                .and_then(|()| self.add(&fields, &mut rows))
+            let line = &bytes[start..start + length];
+            let is_ended = matches!(line.last(), Some(b'\n' | b'\r'));
+            text::check_length(line)
+                .and_then(|()| self.add(&fields, is_ended, &mut rows))
                 .map_err(|fault| fault.at(start))?;
             start += length;
         }
         Ok(rows.batch)
     }
 
-    fn add(&self, fields: &Fields, rows: &mut Rows) -> Parsed<()> {
+    fn add(&self, fields: &Fields, is_ended: bool, rows: &mut Rows) -> Parsed<()> {
         let cells = self
             .columns
             .0
@@ -172,7 +177,11 @@ impl Layout {
         ]
         .into_iter()
         .any(lacks);
-        if is_cut || (self.width..fields.ends.len()).any(|column| fields.get(column) != Some(b"")) {
+        let breaks_off = !is_ended && fields.ends.len() < self.width;
+        if is_cut
+            || breaks_off
+            || (self.width..fields.ends.len()).any(|column| fields.get(column) != Some(b""))
+        {
             let cause = format!(
                 "the row has {} where the header has {}",
                 text::counted(fields.ends.len(), "field", "fields"),
