@@ -155,9 +155,7 @@ fn identify_lines(head: &[u8]) -> Option<Format> {
         match line {
             _ if starts("<mzSpecLib") => Some(Format::Mzspeclib),
             _ if starts("BEGIN IONS") => Some(Format::Mgf),
-            _ if is_named && (starts("Num peaks") || starts("NumPeaks") || starts("Comment")) => {
-                Some(Format::Msp)
-            }
+            _ if is_named && (starts("Num peaks") || starts("NumPeaks")) => Some(Format::Msp),
             _ if starts("### ") && memchr::memmem::find(line, b"ptxt").is_some() => Some(Format::Msp),
             [b'>', ..] => Some(Format::Fasta),
             _ => is_scan_line().then_some(Format::Ms),
