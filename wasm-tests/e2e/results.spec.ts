@@ -61,6 +61,7 @@ test("the tables search, sort and filter, and follow the threshold", async ({ pa
 test("plots step, zoom and save, and the methods can be copied", async ({ page, context }) => {
   await runExample(page);
   await page.getByLabel("Filter precursors").selectOption("With isomers");
+  await page.getByLabel("Find precursors").fill("(ph)");
   await expect(page.locator("unmix-peak h3")).toHaveText([
     "One scan, unmixed",
     "Unmixed chromatogram",

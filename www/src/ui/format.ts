@@ -42,6 +42,14 @@ export function shortSequence(sequence: string): string {
   );
 }
 
+/** The reverse, so that a sequence can be looked for as it is shown. */
+export function fullSequence(text: string): string {
+  return Object.entries(MODIFICATIONS).reduce(
+    (full, [accession, name]) => full.replaceAll(`(${name})`, `(UniMod:${accession})`),
+    text,
+  );
+}
+
 export function precursorName({ sequence, charge }: { sequence: string; charge: number }): string {
   return `${shortSequence(sequence)} ${charge}+`;
 }

@@ -3,7 +3,7 @@
 import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
 import type { PrecursorRow, Query } from "../engine/types.ts";
 import { define, entered } from "../ui/dom.ts";
-import { compact, probability, shortSequence } from "../ui/format.ts";
+import { compact, fullSequence, probability, shortSequence } from "../ui/format.ts";
 import { type Column, table } from "../ui/table.ts";
 import { View } from "./context.ts";
 import "./peak.ts";
@@ -20,9 +20,9 @@ const COLUMNS: Column<PrecursorRow>[] = [
     numeric: true,
     text: (row) => row.apex.toFixed(2),
   },
-  { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.35fr)", text: (row) => row.accessions },
-  { label: "Quantity", sort: "quantity", width: "5.8em", numeric: true, text: (row) => compact(row.quantity) },
-  { label: "q-value", sort: "q_value", width: "5.3em", numeric: true, text: (row) => probability(row.q_value) },
+  { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.25fr)", text: (row) => row.accessions },
+  { label: "Quantity", sort: "quantity", width: "5.4em", numeric: true, text: (row) => compact(row.quantity) },
+  { label: "q-value", sort: "q_value", width: "5em", numeric: true, text: (row) => probability(row.q_value) },
 ];
 
 const FILTERS: Record<string, Partial<Query>> = {
@@ -87,7 +87,13 @@ class Precursors extends View {
     const rows = table<PrecursorRow>({
       noun: "precursor",
       columns: COLUMNS,
-      query: { run, q, text: this.text ?? "", accessions: protein ?? null, ...FILTERS[this.filter ?? ""] },
+      query: {
+        run,
+        q,
+        text: fullSequence(this.text ?? ""),
+        accessions: protein ?? null,
+        ...FILTERS[this.filter ?? ""],
+      },
       fetch: analysis.precursors,
       isSelected: (row) => row.precursor === this.selected,
       onSelect: (row) => this.#select(row.precursor),

@@ -94,7 +94,7 @@ export function scanFigure(
   const explained = percent(sum(top) / (sum(intensity) || 1));
   return {
     title: "One scan, unmixed",
-    caption: `The library explains ${explained} of this scan's intensity. Grey is the rest: isotope peaks, fragments and peptides that the library does not list, and noise.`,
+    caption: `The library explains ${explained} of this scan's intensity. Grey is isotopes, unlisted fragments and peptides, and noise.`,
     ...axes(view, peak, fitted),
     series: [{ kind: "sticks", colour: GREY, name: "Residual", x: mz, y: intensity, base: top }, ...series],
     labels: fragmentLabels(view, peak),
