@@ -12,8 +12,10 @@ const MOST_TRAINING_EXAMPLES: usize = 60_000;
 /// Expected numbers of true matches below which a linear model, or none, is safer than a network.
 const FEWEST_FOR_NETWORK: f32 = 1000.0;
 const FEWEST_FOR_LINEAR: f32 = 40.0;
+const REPEATS: u64 = 3;
+const SMALL_SET: usize = 10_000;
 /// Examples shown to each model; small sets get more epochs.
-const PRESENTATIONS: usize = 250_000;
+const PRESENTATIONS: usize = 200_000;
 /// Standardised features are cut here, so that an outlier cannot decide a score.
 const FEATURE_LIMIT: f32 = 5.0;
 
@@ -49,22 +51,28 @@ pub fn classify(examples: &[Example]) -> Vec<f32> {
         .par_chunks_mut(width)
         .zip(&training)
         .for_each(|(row, example)| standard.apply(example.features, row));
-    let train_without = |fold: u64| {
+    // Several models of a small set cost little, and their mean depends less on chance.
+    let repeats = if training.len() < SMALL_SET { REPEATS } else { 1 };
+    let train = |model: u64| {
+        let fold = model / repeats;
         let samples: Vec<Sample> = (training.iter().zip(inputs.chunks(width)))
             .filter(|(example, _)| example.family % FOLDS != fold)
             .map(|(example, inputs)| Sample {
                 inputs,
                 prior_log_odds: scale.log_odds(example.score),
                 is_decoy: example.is_decoy,
+                identity: example.family,
             })
             .collect();
-        let epochs = (PRESENTATIONS / samples.len().max(1)).clamp(4, 100);
-        Network::train(&samples, width, epochs, surplus >= FEWEST_FOR_NETWORK, fold)
+        let epochs = (PRESENTATIONS / samples.len().max(1)).clamp(4, 16);
+        Network::train(&samples, width, epochs, surplus >= FEWEST_FOR_NETWORK, model)
     };
-    let networks: Vec<Network> = (0..FOLDS).into_par_iter().map(train_without).collect();
+    let networks: Vec<Network> = (0..FOLDS * repeats).into_par_iter().map(train).collect();
     let score = |row: &mut Vec<f32>, example: &Example| {
         standard.apply(example.features, row);
-        scale.log_odds(example.score) + networks[(example.family % FOLDS) as usize].correction(row)
+        let own = &networks[(example.family % FOLDS * repeats) as usize..][..repeats as usize];
+        scale.log_odds(example.score)
+            + own.iter().map(|network| network.correction(row)).sum::<f32>() / repeats as f32
     };
     examples.par_iter().map_init(|| vec![0.0; width], score).collect()
 }

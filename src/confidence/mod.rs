@@ -4,7 +4,9 @@ mod classify;
 mod lda;
 mod network;
 mod q_value;
+mod relatives;
 
 pub(crate) use classify::{Example, classify};
 pub(crate) use lda::linear_discriminant;
-pub(crate) use q_value::{Scored, error_rates};
+pub(crate) use q_value::{Scored, discount, error_rates};
+pub(crate) use relatives::chance_of_relative;

@@ -8,16 +8,18 @@ use crate::math::{fast, seed};
 
 const HIDDEN: usize = 32;
 const VECTORS: usize = HIDDEN / LANES;
-const BATCH: usize = 64;
+const BATCH: usize = 96;
 const LEARNING_RATE: f32 = 0.006;
 /// The precision of a normal prior on each weight. Few examples then leave the fixed score as it is.
-const WEIGHT_PRIOR: f32 = 10.0;
+const WEIGHT_PRIOR: f32 = 40.0;
 
 /// Inputs are standardised, padded to whole vectors, and include a constant 1.
 pub struct Sample<'a> {
     pub inputs: &'a [f32],
     pub prior_log_odds: f32,
     pub is_decoy: bool,
+    /// A hash that decides its batches, so that one sample more or less leaves the others' as they were.
+    pub identity: u64,
 }
 
 pub struct Network {
@@ -37,15 +39,19 @@ impl Network {
         }
         let mut adam = Adam::new(network.weights.len());
         let mut gradient = vec![0.0; network.weights.len()];
-        let mut order: Vec<usize> = (0..samples.len()).collect();
-        let steps = epochs * samples.len().div_ceil(BATCH);
-        let decay = WEIGHT_PRIOR * BATCH as f32 / samples.len().max(1) as f32;
+        let batches = samples.len().div_ceil(BATCH).next_power_of_two();
+        let mut members = vec![Vec::new(); batches];
+        let (steps, decay) = (epochs * batches, WEIGHT_PRIOR / batches as f32);
         for _ in 0..epochs {
-            seed::shuffle(&mut order, &mut generator);
-            for batch in order.chunks(BATCH) {
+            let salt: u64 = generator.random();
+            members.iter_mut().for_each(Vec::clear);
+            samples.iter().for_each(|sample| {
+                members[seed::mix(sample.identity ^ salt) as usize % batches].push(sample)
+            });
+            for batch in &members {
                 gradient.fill(0.0);
                 add_scaled(&mut gradient, &network.weights, decay);
-                batch.iter().for_each(|&index| network.add_gradient(&samples[index], &mut gradient));
+                batch.iter().for_each(|sample| network.add_gradient(sample, &mut gradient));
                 let rate = LEARNING_RATE * (1.0 - adam.steps as f32 / steps as f32);
                 adam.step(&mut network.weights, &gradient, rate);
             }
@@ -159,7 +165,7 @@ mod tests {
             libm::log(2.0 + libm::exp(hidden + dot(9 * HIDDEN, 1)))
         };
         let mut gradient = vec![0.0; weights.len()];
-        let sample = Sample { inputs: &inputs, prior_log_odds: 0.0, is_decoy: true };
+        let sample = Sample { inputs: &inputs, prior_log_odds: 0.0, is_decoy: true, identity: 0 };
         Network { width: 8, weights: weights.clone() }.add_gradient(&sample, &mut gradient);
         for (index, slope) in gradient.into_iter().enumerate() {
             let mut moved = weights.clone();

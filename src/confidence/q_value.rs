@@ -1,6 +1,11 @@
 //! q-values and posterior error probabilities from decoy counts.
 
 use crate::math::stats::isotonic;
+use crate::math::{fast, sort};
+
+/// The customary bound for a localised site. Above it a match's q-value is at least its doubt, so that
+/// a run's many certain identifications cannot carry it into the report.
+const RESOLVED_DOUBT: f32 = 0.25;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
@@ -22,14 +27,19 @@ pub struct ErrorRate {
     pub pep: f32,
 }
 
+/// The log-odds of being both a real signal and free of the doubted error.
+pub fn discount(log_odds: f32, doubt: f32) -> f32 {
+    let wrong = fast::sigmoid(-log_odds) + fast::sigmoid(log_odds) * doubt;
+    fast::ln((1.0 - doubt).max(1e-6)) - fast::softplus(-log_odds) - fast::ln(wrong)
+}
+
 /// In the order given. The false discovery rate is (decoys + 1 + the targets' doubts) / targets, and
 /// equal scores stand or fall together.
 pub fn error_rates(matches: &[Scored]) -> Vec<ErrorRate> {
     let mut order: Vec<u32> = (0..matches.len() as u32).collect();
     // Decoys lead a tie, so that the isotonic fit pools it.
-    order.sort_unstable_by(|&a, &b| {
-        let (first, second) = (&matches[a as usize], &matches[b as usize]);
-        second.score.total_cmp(&first.score).then(second.is_decoy.cmp(&first.is_decoy)).then(a.cmp(&b))
+    sort::by(&mut order, |&index| {
+        sort::then(sort::falling(matches[index as usize].score), !matches[index as usize].is_decoy)
     });
     let mut rates = vec![ErrorRate::default(); matches.len()];
     let (mut targets, mut errors) = (0.0, 1.0);
@@ -50,7 +60,8 @@ pub fn error_rates(matches: &[Scored]) -> Vec<ErrorRate> {
         lowest = lowest.min(rate.q_value);
         let by_chance = (decoy_share / (1.0 - decoy_share)).min(1.0);
         let doubt = matches[index as usize].doubt;
-        *rate = ErrorRate { q_value: lowest, pep: by_chance + (1.0 - by_chance) * doubt };
+        let q_value = if doubt > RESOLVED_DOUBT { lowest.max(doubt) } else { lowest };
+        *rate = ErrorRate { q_value, pep: by_chance + (1.0 - by_chance) * doubt };
     }
     rates
 }
@@ -83,5 +94,8 @@ mod tests {
     #[test]
     fn doubts_count_as_errors() {
         assert_eq!(q_values(&[Scored { doubt: 0.25, ..Scored::new(1.0, false) }; 4]), [0.5; 4]);
+        let mut matches = vec![Scored::new(2.0, false); 200];
+        matches.push(Scored { doubt: 0.4, ..Scored::new(1.0, false) });
+        assert_eq!(q_values(&matches)[199..], [0.005, 0.4]);
     }
 }

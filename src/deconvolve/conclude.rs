@@ -4,14 +4,10 @@ use rayon::prelude::*;
 
 use super::unmixing::Match;
 use super::{Identification, Role};
-use crate::confidence::{Example, Scored, classify, error_rates};
+use crate::confidence::{Example, Scored, classify, discount, error_rates};
 use crate::library::Library;
 use crate::library::decoy::sequence_hash;
-use crate::math::fast;
-
-/// The customary bound for a localised site. Below it an isomer's q-value is at least its own chance of
-/// being wrong, so that a run's many certain identifications cannot carry it into the report.
-const RESOLVED_CONFIDENCE: f32 = 0.75;
+use crate::math::sort;
 
 /// The best peak so far of each precursor's target and decoy.
 pub struct BestMatches {
@@ -55,8 +51,7 @@ impl BestMatches {
             }
         };
         let log_odds = classify(&(0..self.matches.len()).into_par_iter().map(example).collect::<Vec<_>>());
-        let with_doubt =
-            |(one, log_odds): (&Match, f32)| discount(log_odds, one.identification.isomer_confidence);
+        let with_doubt = |(one, log_odds): (&Match, f32)| discount(log_odds, one.identification.doubt);
         let scores: Vec<f32> = self.matches.iter().zip(log_odds).map(with_doubt).collect();
         let wins: Vec<bool> = (self.matches.iter().map(|one| &one.identification).zip(&scores))
             .map(|(found, &score)| rival(found).is_none_or(|rival| beats(found.role, score, scores[rival])))
@@ -68,28 +63,17 @@ impl BestMatches {
     }
 }
 
-/// The log-odds of being both a real signal and the right one of its rivals.
-fn discount(log_odds: f32, confidence: Option<f32>) -> f32 {
-    confidence.map_or(log_odds, |confidence| {
-        let wrong = fast::sigmoid(-log_odds) + fast::sigmoid(log_odds) * (1.0 - confidence);
-        fast::ln(confidence) - fast::softplus(-log_odds) - fast::ln(wrong)
-    })
-}
-
 /// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.
 pub fn with_error_rates(mut identifications: Vec<Identification>) -> Vec<Identification> {
-    identifications.par_sort_unstable_by(|a, b| {
-        b.score.total_cmp(&a.score).then((a.precursor, a.role).cmp(&(b.precursor, b.role)))
-    });
+    sort::by(&mut identifications, |found| sort::then(sort::falling(found.score), found.precursor));
     let scored = |found: &Identification| Scored {
-        doubt: 1.0 - found.isomer_confidence.unwrap_or(1.0),
+        doubt: found.doubt,
         ..Scored::new(found.score, found.role == Role::Decoy)
     };
     let rates = error_rates(&identifications.iter().map(scored).collect::<Vec<_>>());
-    for (found, rate) in identifications.iter_mut().zip(rates) {
-        let unresolved = found.isomer_confidence.filter(|&confidence| confidence < RESOLVED_CONFIDENCE);
-        (found.q_value, found.pep) =
-            (unresolved.map_or(rate.q_value, |confidence| rate.q_value.max(1.0 - confidence)), rate.pep);
-    }
+    identifications
+        .iter_mut()
+        .zip(rates)
+        .for_each(|(found, rate)| (found.q_value, found.pep) = (rate.q_value, rate.pep));
     identifications
 }

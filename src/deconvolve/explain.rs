@@ -7,7 +7,7 @@ use super::pattern::{Pattern, same_mz};
 use super::{Identification, Role, RunResult};
 use crate::chem::Tolerance;
 use crate::library::Library;
-use crate::math::SparseRegression;
+use crate::math::{SparseRegression, sort};
 use crate::run::{Peaks, Scan, ScanSource};
 use crate::{Error, Result};
 
@@ -95,7 +95,7 @@ pub fn explain(
         (0..run.scans().len()).filter(|&position| wanted(&run.scans()[position])).collect();
     let mut read: Vec<(usize, Peaks)> = positions.iter().copied().zip(run.read(&positions)?).collect();
     let (scans, tolerance) = (run.scans(), tolerance(result));
-    read.sort_by(|a, b| scans[a.0].minutes.total_cmp(&scans[b.0].minutes));
+    sort::by(&mut read, |(position, _)| sort::rising(scans[*position].minutes as f32));
     keep_best_voltage(&mut read, scans, &subject, tolerance);
     let (ms1, ms2): (Vec<_>, Vec<_>) =
         read.into_iter().partition(|(position, _)| scans[*position].level == 1);
@@ -208,7 +208,7 @@ pub fn unmix_scan(
     }
     let total = |component: &Component| component.intensities.iter().sum::<f32>();
     components.retain(|component| !component.peaks.is_empty());
-    components.sort_by(|a, b| total(b).total_cmp(&total(a)));
+    sort::by(&mut components, |component| sort::falling(total(component)));
     Ok(UnmixedScan { mz: peaks.mz, intensity: peaks.intensity, residual, components })
 }
 

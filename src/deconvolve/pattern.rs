@@ -4,7 +4,7 @@ use super::Role;
 use crate::chem::{Ion, Ladder, NEUTRON, Series, isotope_shares};
 use crate::library::decoy::{Shuffler, sequence_hash};
 use crate::library::{Fragment, Library};
-use crate::math::seed;
+use crate::math::{seed, sort};
 
 /// Fainter fragments than these add time and chance matches, but next to no evidence.
 pub const MOST_IONS: usize = 14;
@@ -71,7 +71,7 @@ impl Pattern {
                 self.listed.push(PatternIon { mz: fragment.mz, share: fragment.intensity, ion });
             }
         }
-        self.listed.sort_unstable_by(|a, b| b.share.total_cmp(&a.share).then(a.mz.total_cmp(&b.mz)));
+        sort::by(&mut self.listed, |ion| sort::then(sort::falling(ion.share), sort::rising(ion.mz)));
         let strongest = self.listed.first().map_or(1.0, |ion| ion.share);
         let mut kept = 0;
         for next in 0..self.listed.len() {

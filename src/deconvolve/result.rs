@@ -27,6 +27,9 @@ pub struct Identification {
     pub pep: f32,
     /// The probability that it is present given its rivals. `None` where it has no rival.
     pub isomer_confidence: Option<f32>,
+    /// The probability of an error that decoys cannot show: that the signal belongs to a rival, or to a
+    /// modified form that the library lacks. The score, q-value and PEP already allow for it.
+    pub doubt: f32,
     pub apex: f32,
     pub start: f32,
     pub stop: f32,

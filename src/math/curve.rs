@@ -1,5 +1,6 @@
 //! Piecewise-linear curves, and their robust fit to scattered points.
 
+use super::sort;
 use super::stats::{isotonic, median, robust_spread};
 
 /// Tukey's choice: a residual beyond this many standard deviations gets no weight.
@@ -80,7 +81,7 @@ impl Curve {
 
 fn sorted(points: &[(f32, f32)]) -> Vec<(f32, f32)> {
     let mut points = points.to_vec();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort::by(&mut points, |point| sort::rising(point.0));
     points
 }
 

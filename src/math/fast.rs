@@ -36,6 +36,11 @@ pub fn sigmoid(x: f32) -> f32 {
     1.0 / (1.0 + exp(-x))
 }
 
+/// The standard normal distribution function.
+pub fn normal_below(z: f32) -> f32 {
+    0.5 * libm::erfcf(-z * std::f32::consts::FRAC_1_SQRT_2)
+}
+
 /// Linear near zero and logarithmic far from it.
 #[inline]
 pub fn signed_ln(x: f32) -> f32 {

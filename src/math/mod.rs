@@ -6,6 +6,7 @@ mod nnls;
 pub(crate) mod seed;
 pub(crate) mod simd;
 mod smooth;
+pub(crate) mod sort;
 mod sparse;
 pub(crate) mod stats;
 

@@ -1,7 +1,7 @@
 //! Vector kernels: SSE or NEON natively, simd128 in wasm. None fuses a multiply with an add or leaves
 //! the order of a sum to the platform, so all platforms agree to the bit.
 
-use wide::f32x8;
+use wide::{f32x8, i32x8};
 
 pub const LANES: usize = 8;
 
@@ -39,10 +39,15 @@ pub fn log_add(a: f32x8, b: f32x8) -> f32x8 {
     a.fast_max(b) + closeness * closeness * f32x8::splat(std::f32::consts::LN_2 / (REACH * REACH))
 }
 
-/// A bit for each lane from `low` to `high`.
+/// A bit for each of the values from `at` that lies less than `count` above `low`, with wrapping.
 #[inline(always)]
-pub fn lanes_between(vector: f32x8, low: f32, high: f32) -> u32 {
-    (vector.simd_ge(f32x8::splat(low)) & vector.simd_le(f32x8::splat(high))).to_bitmask()
+pub fn lanes_within(values: &[u32], at: usize, low: u32, count: u32) -> u32 {
+    // SSE2 compares only signed numbers, so both sides are moved by half the range.
+    let signed = |value: u32| value as i32 ^ i32::MIN;
+    let values = &values[at..at + LANES];
+    let above_low =
+        i32x8::from_array(std::array::from_fn(|lane| values[lane] as i32)) - i32x8::splat(signed(low));
+    above_low.simd_lt(i32x8::splat(signed(count))).to_bitmask()
 }
 
 /// `into += factor × values`, for a whole number of vectors.
@@ -62,18 +67,23 @@ mod tests {
 
     proptest! {
         #[test]
+        fn the_range_test_agrees_with_plain_code(values in any::<[u32; 8]>(), low: u32, count: u32) {
+            let plain: u32 = (0..LANES).filter(|&lane| values[lane].wrapping_sub(low) < count).map(|lane| 1 << lane).sum();
+            prop_assert_eq!(lanes_within(&values, 0, low, count), plain);
+        }
+
+        #[test]
         fn kernels_agree_with_plain_loops(a in any::<[i16; 8]>(), b in any::<[i16; 8]>()) {
             let (a, b) = (a.map(|v| f32::from(v) / 4096.0), b.map(|v| f32::from(v) / 4096.0));
             let (va, vb) = (f32x8::from_array(a), f32x8::from_array(b));
             prop_assert_eq!(sum(va), a.iter().sum::<f32>());
             prop_assert_eq!(largest(va), a.into_iter().fold(f32::MIN, f32::max));
-            let (added, inside) = (log_add(va, vb).to_array(), lanes_between(va, -2.0, 3.0));
+            let added = log_add(va, vb).to_array();
             let mut scaled = a;
             add_scaled(&mut scaled, &b, 0.3);
             for lane in 0..LANES {
                 let exact = libm::logf(libm::expf(a[lane]) + libm::expf(b[lane]));
                 prop_assert!((added[lane] - exact).abs() < 0.06);
-                prop_assert_eq!(inside >> lane & 1 == 1, (-2.0..=3.0).contains(&a[lane]));
                 prop_assert_eq!(scaled[lane], a[lane] + b[lane] * 0.3);
             }
         }

@@ -44,7 +44,9 @@ fn a_library_too_small_for_the_threshold_says_so() {
 #[test]
 fn entrapments_estimate_the_true_error_rate() {
     // Half of the sample is missing from the library, so there is real signal to match by chance.
-    let analytes = sample(4, 6000);
+    let mut analytes = sample(4, 6000);
+    // Faint enough that many lie near the threshold.
+    analytes.iter_mut().for_each(|analyte| analyte.ions *= 0.15);
     let mut library = library(&analytes[..3000]);
     library.add_entrapments();
     let size = library.precursors().len();
@@ -55,7 +57,7 @@ fn entrapments_estimate_the_true_error_rate() {
     let check = EntrapmentCheck::of(&library, &result, 0.05);
     let wrong = result.accepted(0.05).filter(|found| !is_true(found, &analytes[..3000])).count();
     let true_fdp = wrong as f64 / check.accepted as f64;
-    assert!(check.ratio > 0.97 && check.accepted > 1200, "{check:?}");
+    assert!(check.ratio > 0.97 && check.accepted > 900, "{check:?}");
     assert_eq!(
         check.estimated_fdp,
         check.entrapments as f64 * (1.0 + 1.0 / check.ratio) / check.accepted as f64

@@ -59,7 +59,7 @@ pub fn sample(seed: u64, count: usize) -> Vec<Analyte> {
     };
     let analyte = |index: usize| {
         let peptide = std::iter::repeat_with(|| peptide(&mut random)).flatten().next().unwrap();
-        let ions = if index % 2 == 0 { libm::expf(random.random_range(2.5..7.0)) } else { 0.0 };
+        let ions = if index.is_multiple_of(2) { libm::expf(random.random_range(2.5..7.0)) } else { 0.0 };
         Analyte::new(peptide, random.random(), random.random_range(15.0..SECONDS - 15.0), ions)
     };
     (0..count).map(analyte).collect()
@@ -106,8 +106,9 @@ pub fn acquire(analytes: &[Analyte], cycle: impl Fn(usize) -> Vec<Scan>) -> Memo
         for (place, mut scan) in scans.iter().cloned().enumerate() {
             let seconds = CYCLE_SECONDS * (number as f32 + place as f32 / scans.len() as f32);
             scan.minutes = f64::from(seconds) / 60.0;
-            let passes =
-                |index: usize| scan.faims_volts.is_none_or(|volts| (volts == -45.0) == (index % 4 == 0));
+            let passes = |index: usize| {
+                scan.faims_volts.is_none_or(|volts| (volts == -45.0) == index.is_multiple_of(4))
+            };
             let passing = analytes.iter().enumerate().filter(|(index, _)| passes(*index));
             let expected = passing.flat_map(|(_, analyte)| signal(analyte, &scan, seconds)).collect();
             let peaks = detect(expected, &mut random);

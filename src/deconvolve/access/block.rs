@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::scheme::Scheme;
 use super::tile::{TILE_SCANS, Tile};
 use crate::Result;
+use crate::math::sort;
 use crate::run::{Scan, ScanSource};
 
 /// Peaks in a block, at about 30 bytes each. It is a constant because block edges can touch results.
@@ -37,7 +38,7 @@ pub fn plan_blocks(scheme: &Scheme, scans: &[Scan], lanes: &[usize], margin: f32
             )
         };
         let mut weights: Vec<_> = positions.into_iter().map(weigh).collect();
-        weights.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut weights, |scan| sort::rising(scan.0));
         weights
     };
     let all = weigh(lanes);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Block, Scheme};
+use crate::math::sort;
 use crate::run::Scan;
 
 const MOST_POINTS: usize = 2000;
@@ -31,7 +32,7 @@ impl IonCurrent {
         };
         let ms1 = at_level(1);
         let (mut points, cycle) = if ms1.is_empty() { (at_level(2), scheme.windows.len()) } else { (ms1, 1) };
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut points, |point| sort::rising(point.0));
         let mean = |group: &[(f32, f32)]| {
             (group[group.len() / 2].0, group.iter().map(|point| point.1).sum::<f32>() / group.len() as f32)
         };

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use crate::library::Library;
+use crate::math::sort;
 use crate::math::stats::median;
 use crate::run::{Isolation, Scan};
 
@@ -46,7 +45,7 @@ impl Scheme {
             .filter(|&(index, _)| searchable(index))
             .map(|(index, precursor)| (precursor.mz, index as u32))
             .collect();
-        by_mz.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        sort::by(&mut by_mz, |entry| entry.0.to_bits());
         let mut voltages: Vec<_> = windows.iter().map(|window| window.volts).collect();
         voltages.dedup();
         let lanes = voltages.into_iter().flat_map(|volts| lanes_at(volts, &windows, &by_mz)).collect();
@@ -67,7 +66,7 @@ impl Scheme {
             .flat_map(|&window| &self.windows[window].scans)
             .copied()
             .collect();
-        scans.sort_by(|&a, &b| self.seconds[a as usize].total_cmp(&self.seconds[b as usize]).then(a.cmp(&b)));
+        sort::by(&mut scans, |&scan| sort::then(sort::rising(self.seconds[scan as usize]), scan));
         scans.dedup();
         scans
     }
@@ -75,7 +74,7 @@ impl Scheme {
     /// How many precursors some window covers.
     pub fn precursor_count(&self) -> usize {
         let mut all: Vec<u32> = self.lanes.iter().flat_map(|lane| &lane.precursors).copied().collect();
-        all.sort_unstable();
+        sort::by(&mut all, |&precursor| precursor.into());
         all.dedup();
         all.len()
     }
@@ -114,7 +113,7 @@ fn group_windows(scans: &[Scan], seconds: &[f32]) -> Vec<Window> {
         }
     }
     let window = |((volts, bounds), mut scans): ((_, Option<[i64; 2]>), Vec<u32>)| {
-        scans.sort_by(|&a, &b| seconds[a as usize].total_cmp(&seconds[b as usize]));
+        sort::by(&mut scans, |&scan| sort::rising(seconds[scan as usize]));
         let range = bounds.map(|bounds| bounds.map(|bound| bound as f64 / BOUNDS_PER_MZ));
         Window { isolation: range.map(|[low, high]| Isolation { low, high }), volts, scans }
     };
@@ -127,7 +126,7 @@ fn lanes_at(volts: Option<i32>, windows: &[Window], by_mz: &[(f64, u32)]) -> Vec
         .filter_map(|(index, window)| Some((index, window.isolation?)))
         .collect();
     let mut edges: Vec<f64> = ranges.iter().flat_map(|(_, range)| [range.low, range.high]).collect();
-    edges.sort_by(f64::total_cmp);
+    sort::by(&mut edges, |&edge| sort::rising(edge as f32));
     edges.dedup();
     let ms1_at =
         |volts| windows.iter().position(|window| window.isolation.is_none() && window.volts == volts);

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::tile::{Peak, TILE_SCANS, Tile, TileScan};
+use super::tile::{TILE_SCANS, Tile, TileScan};
 use crate::deconvolve::model::MassModel;
+use crate::math::sort;
 
 const NO_SLOT: u32 = u32::MAX;
 
@@ -43,7 +44,7 @@ pub struct Found {
     pub slot: usize,
     /// Its place in its slot's tile.
     pub index: u32,
-    pub peak: Peak,
+    pub level: u8,
     /// After calibration, as a share of the tolerance.
     pub error: f32,
 }
@@ -59,14 +60,12 @@ impl<'a> Track<'a> {
             TrackTile { tile, slots: [NO_SLOT; TILE_SCANS], reach: 0..0, drift_ppm }
         };
         let mut tiles: Vec<TrackTile> = tiles.map(place).collect();
-        let mut order = Vec::new();
+        let mut order: Vec<(Slot, usize)> = Vec::new();
         for (tile, placed) in (0..).zip(&tiles) {
             let kept = placed.tile.scans.iter().enumerate().filter(|(_, scan)| keep(scan));
             order.extend(kept.map(|(in_tile, &scan)| (Slot { scan, tile }, in_tile)));
         }
-        order.sort_by(|(a, _), (b, _)| {
-            a.scan.seconds.total_cmp(&b.scan.seconds).then(a.scan.position.cmp(&b.scan.position))
-        });
+        sort::by(&mut order, |(slot, _)| sort::then(sort::rising(slot.scan.seconds), slot.scan.position));
         // A multiplexed scan whose windows overlap comes through each of them.
         order.dedup_by_key(|(slot, _)| slot.scan.position);
         let (mut low, mut high) = (f32::MAX, 0.0f32);
@@ -105,6 +104,15 @@ impl<'a> Track<'a> {
         self.tiles[self.slots[slot].tile as usize].drift_ppm + self.mass.bend_ppm.at(mz)
     }
 
+    /// Brings what [`Self::find`] will read for `mz` into the cache.
+    #[inline(always)]
+    pub fn touch(&self, span: &Span, mz: f32) {
+        let shift_ppm = |placed: &TrackTile| self.mass.usual_bend_ppm + placed.drift_ppm;
+        for placed in span.tiles.iter().map(|&index| &self.tiles[index as usize]) {
+            std::hint::black_box(placed.tile.touch(mz + mz * 1e-6 * shift_ppm(placed)));
+        }
+    }
+
     /// Visits the span's peaks that match a theoretical `mz`, and returns the chance of a random
     /// match in one scan, judged from the peaks beside it in m/z and in time.
     #[inline(always)]
@@ -117,13 +125,11 @@ impl<'a> Track<'a> {
         let (mut nearby, mut inside, mut outside, mut width) = (0, 0, 0, 0.0);
         for placed in span.tiles.iter().map(|&index| &self.tiles[index as usize]) {
             let centre = mz + mz * 1e-6 * (bend_ppm + placed.drift_ppm);
-            let read = placed.tile.find(centre - half_width, centre + half_width, |index, found_mz| {
-                let peak = placed.tile.peaks[index];
-                let slot = (placed.slots[usize::from(peak.scan) % TILE_SCANS] as usize)
-                    .wrapping_sub(span.slots.start);
+            let read = placed.tile.find(centre - half_width, centre + half_width, |index, key, found_mz| {
+                let slot = (placed.slots[key.scan()] as usize).wrapping_sub(span.slots.start);
                 if slot < span.slots.len() {
                     inside += 1;
-                    visit(Found { slot, index: index as u32, peak, error: (found_mz - centre) * per_mz });
+                    visit(Found { slot, index, level: key.level(), error: (found_mz - centre) * per_mz });
                 } else {
                     outside += 1;
                 }

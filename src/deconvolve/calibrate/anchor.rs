@@ -52,7 +52,7 @@ impl Anchor {
         workspace.pattern.fill(context.library, candidate.precursor, candidate.role);
         workspace.extract_fragments(tracks, candidate.elution);
         let rough = workspace.weigh_fragments(scorer, tracks, candidate.elution);
-        let elution = workspace.ms2.refine(scorer, candidate.elution, rough.largest(), true);
+        let elution = workspace.ms2.refine(scorer, candidate.elution, rough.largest(), true).elution;
         let fragments = workspace.weigh_fragments(scorer, tracks, elution);
         let (step, height) = (fragments.best().0, fragments.best_height());
         let library_time = context.library.precursors()[candidate.precursor as usize].time;

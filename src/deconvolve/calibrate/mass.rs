@@ -1,15 +1,14 @@
 //! Learns the m/z error: its drift in time, its bend over m/z, and its scatter at each intensity.
 
-use super::TYPICAL_MZ;
 use super::anchor::MassError;
 use crate::chem::Tolerance;
 use crate::deconvolve::access::LEVEL_STEP;
-use crate::deconvolve::model::MassModel;
+use crate::deconvolve::model::{MassModel, TYPICAL_MZ};
 use crate::math::stats::robust_spread;
-use crate::math::{Curve, fast};
+use crate::math::{Curve, fast, seed, sort};
 
 const FEWEST_PEAKS: usize = 20;
-const MOST_PEAKS: usize = 20_000;
+const MOST_PEAKS: usize = 40_000;
 const PEAKS_PER_KNOT: usize = 400;
 /// The tolerance holds nearly all of even the faintest peaks; the likelihood weighs those within it.
 const TOLERANCE_SIGMAS: f32 = 3.3;
@@ -21,9 +20,11 @@ pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) ->
     if errors.len() < FEWEST_PEAKS {
         return None;
     }
-    let errors: Vec<&MassError> = errors.iter().step_by(errors.len().div_ceil(MOST_PEAKS)).collect();
+    // Chosen by their ion, so that one anchor more or less does not change which others are used.
+    let thinning = errors.len().div_ceil(MOST_PEAKS).next_power_of_two() as u64;
+    let sample = errors.iter().filter(|error| seed::mix(error.mz.to_bits().into()).is_multiple_of(thinning));
     let fit = |point: &dyn Fn(&MassError) -> (f32, f32), knots: usize| {
-        let points: Vec<_> = errors.iter().map(|error| point(error)).collect();
+        let points: Vec<_> = sample.clone().map(point).collect();
         if points.len() < 2 * PEAKS_PER_KNOT {
             Curve::through_medians(&points, points.len(), 1)
         } else {
@@ -39,7 +40,7 @@ pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) ->
         Tolerance::Ppm(_) => Tolerance::Ppm(1.0),
     });
     let scale = |mz: f32| mz / TYPICAL_MZ * unit.half_width(TYPICAL_MZ) / unit.half_width(mz);
-    let residual = |error: &&MassError| {
+    let residual = |error: &MassError| {
         (error.level, (error.ppm - bend.at(error.mz) - drift.at(error.seconds)) * scale(error.mz))
     };
     let (steady, counting) = scatter(errors.iter().map(residual).collect())?;
@@ -54,7 +55,7 @@ pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) ->
 
 /// Fits variance = steady + counting × floor / intensity to the faintest and the strongest third.
 fn scatter(mut residuals: Vec<(u8, f32)>) -> Option<(f32, f32)> {
-    residuals.sort_by_key(|residual| residual.0);
+    sort::by(&mut residuals, |residual| residual.0.into());
     let third = residuals.len() / 3;
     let summarise = |group: &[(u8, f32)]| {
         let sigma = robust_spread(group.iter().map(|residual| residual.1))?.max(LEAST_SIGMA_PPM);

@@ -8,14 +8,14 @@ mod time;
 use rayon::prelude::*;
 
 use self::anchor::Anchor;
-use super::access::{Block, Scheme, plan_blocks};
-use super::model::Model;
+use super::access::{Block, Lane, Scheme, plan_blocks};
+use super::model::{MassModel, Model, TYPICAL_MZ};
 use super::unmixing::{Candidate, Context, Roster, Workspace, propose};
 use super::{CalibrationSummary, Role};
 use crate::chem::Tolerance;
 use crate::library::Library;
-use crate::math::seed;
 use crate::math::stats::median;
+use crate::math::{Curve, seed, sort};
 use crate::run::ScanSource;
 use crate::{OnProgress, Progress, Result, Stage};
 
@@ -26,8 +26,9 @@ const FIRST_SAMPLE: usize = 2000;
 const LARGEST_SAMPLE: usize = 128_000;
 /// The sample comes from this many places in m/z, so that only their windows need reading.
 const SAMPLED_PLACES: usize = 4;
-const WANTED_ANCHORS: usize = 1200;
+const WANTED_ANCHORS: usize = 900;
 const FEWEST_ANCHORS: usize = 5;
+const MOST_HELD_BLOCKS: usize = 2;
 const MOST_ROUNDS: usize = 6;
 /// A block's margin holds a neighbouring peak and the whole of its patch.
 pub const MARGIN_FWHMS: f32 = 3.0;
@@ -53,7 +54,7 @@ pub fn calibrate(
     let mut calibration =
         Calibration { model: Model::first_guess(first_tolerance, cycle_seconds), anchors: 0 };
     let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
-    let mut survey = Survey { run, library, scheme, held: None };
+    let mut survey = Survey { run, library, scheme, held: Vec::new() };
     let mut size = FIRST_SAMPLE.min(available);
     for round in 0..MOST_ROUNDS {
         let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
@@ -70,7 +71,14 @@ pub fn calibrate(
         } else if exhausted {
             break;
         }
-        size = (size * WANTED_ANCHORS / anchors.len().max(1)).clamp(size, 4 * size).min(available);
+        // Coarse steps, so that one anchor more or less does not change the next sample.
+        size = (size
+            * match WANTED_ANCHORS / anchors.len().max(1) {
+                0 => 1,
+                1 | 2 => 2,
+                _ => 4,
+            })
+        .min(available);
     }
     if let Some(tolerance) = tolerance.filter(|_| calibration.anchors == 0) {
         calibration.model = Model::first_guess(tolerance, cycle_seconds);
@@ -107,14 +115,11 @@ fn is_settled(old: &Model, new: &Model) -> bool {
         && old.time.is_some() == new.time.is_some()
 }
 
-const TYPICAL_MZ: f32 = 700.0;
-
 impl Calibration {
     pub fn summary(&self) -> CalibrationSummary {
         let model = &self.model;
-        let middle =
-            |curve: &crate::math::Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
-        let shift = |mass: &super::model::MassModel| middle(&mass.drift_ppm) + mass.bend_ppm.at(TYPICAL_MZ);
+        let middle = |curve: &Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
+        let shift = |mass: &MassModel| middle(&mass.drift_ppm) + mass.bend_ppm.at(TYPICAL_MZ);
         let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
         CalibrationSummary {
             anchors: self.anchors,
@@ -133,8 +138,8 @@ struct Survey<'a> {
     run: &'a mut dyn ScanSource,
     library: &'a Library,
     scheme: &'a Scheme,
-    /// The last block read, which the next round reuses if it is the only one.
-    held: Option<Block>,
+    /// The last round's blocks if they were few, which spares the next round from reading them again.
+    held: Vec<Block>,
 }
 
 impl Survey<'_> {
@@ -143,14 +148,21 @@ impl Survey<'_> {
         let sample = sample(self.scheme, size);
         let roster = Roster::new(sample.par_iter().map(Vec::as_slice), self.library, model);
         let lanes: Vec<usize> = (0..sample.len()).filter(|&lane| !sample[lane].is_empty()).collect();
-        let plans = plan_blocks(self.scheme, self.run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
+        let margin = MARGIN_FWHMS * model.widest_fwhm();
+        let mut plans = plan_blocks(self.scheme, self.run.scans(), &lanes, margin);
+        let mut held = std::mem::take(&mut self.held);
+        if held.iter().all(|block| block.plan.lanes == lanes && 1.5 * block.plan.margin > margin)
+            && !held.is_empty()
+        {
+            plans = held.iter().map(|block| block.plan.clone()).collect();
+        } else {
+            held.clear();
+        }
+        let mut held = held.into_iter();
         let mut found: Vec<(Candidate, Option<Anchor>)> = Vec::new();
         for (done, plan) in plans.iter().enumerate() {
             report(done as f32 / plans.len() as f32);
-            let reusable = self.held.take().filter(|held| {
-                plans.len() == 1 && (&held.plan.lanes, &held.plan.core) == (&plan.lanes, &plan.core)
-            });
-            let block = reusable.map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
+            let block = held.next().map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
             let context = Context::new(self.library, self.scheme, &block, model);
             let mut candidates = propose(&context, &roster);
             candidates.retain(|candidate| {
@@ -165,7 +177,7 @@ impl Survey<'_> {
                 },
             ));
             drop(context);
-            self.held = Some(block);
+            self.held.extend((plans.len() <= MOST_HELD_BLOCKS).then_some(block));
         }
         Ok(confident(found))
     }
@@ -176,18 +188,18 @@ fn sample(scheme: &Scheme, size: usize) -> Vec<Vec<u32>> {
     let total: usize = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum();
     let mut ranks_before = 0;
     let mut owed = 0;
-    let places: Vec<usize> = (0..SAMPLED_PLACES)
-        .map(|place| {
-            (total - size.min(total)) * (2 * place + 1) / (2 * SAMPLED_PLACES)
-                + size.min(total) * place / SAMPLED_PLACES
-        })
-        .collect();
-    let from_lane = |lane: &super::access::Lane| {
+    let per_place = size.div_ceil(SAMPLED_PLACES);
+    let place = |place: usize| {
+        (total * (2 * place + 1) / (2 * SAMPLED_PLACES))
+            .min(total.saturating_sub((SAMPLED_PLACES - place) * per_place))
+    };
+    let places: [usize; SAMPLED_PLACES] = std::array::from_fn(place);
+    let from_lane = |lane: &Lane| {
         let ranks = ranks_before..ranks_before + lane.precursors.len();
         ranks_before = ranks.end;
-        owed += size.div_ceil(SAMPLED_PLACES) * places.iter().filter(|place| ranks.contains(place)).count();
+        owed += per_place * places.iter().filter(|place| ranks.contains(place)).count();
         let mut chosen = if owed > 0 { lane.precursors.clone() } else { Vec::new() };
-        chosen.sort_unstable_by_key(|&precursor| seed::mix(precursor.into()));
+        sort::by(&mut chosen, |&precursor| seed::mix(precursor.into()));
         chosen.truncate(owed);
         owed -= chosen.len();
         chosen
@@ -197,9 +209,9 @@ fn sample(scheme: &Scheme, size: usize) -> Vec<Vec<u32>> {
 
 /// Each precursor's best peak, down to the score at which decoys reach 1% of targets.
 fn confident(mut found: Vec<(Candidate, Option<Anchor>)>) -> Vec<Anchor> {
-    found.sort_by(|(a, _), (b, _)| a.precursor.cmp(&b.precursor).then(b.score.total_cmp(&a.score)));
+    sort::by(&mut found, |(candidate, _)| sort::then(candidate.precursor, sort::falling(candidate.score)));
     found.dedup_by_key(|(candidate, _)| candidate.precursor);
-    found.sort_by(|(a, _), (b, _)| b.score.total_cmp(&a.score));
+    sort::by(&mut found, |(candidate, _)| sort::falling(candidate.score));
     let (mut decoys, mut kept) = (0, 0);
     for (rank, (candidate, _)) in found.iter().enumerate() {
         decoys += usize::from(candidate.role == Role::Decoy);

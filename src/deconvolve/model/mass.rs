@@ -4,6 +4,7 @@ use crate::chem::Tolerance;
 use crate::deconvolve::access::{LEVEL_STEP, LEVELS};
 use crate::math::{Curve, fast};
 
+pub const TYPICAL_MZ: f32 = 700.0;
 /// Errors follow Student's t, since merged centroids give heavier tails than a normal law has.
 const FREEDOM: f32 = 6.0;
 const T_DENSITY_AT_ZERO: f32 = 0.383;
@@ -13,6 +14,7 @@ pub struct MassModel {
     /// The systematic error is a part that depends on time in seconds plus one that depends on m/z.
     pub drift_ppm: Curve,
     pub bend_ppm: Curve,
+    pub usual_bend_ppm: f32,
     pub tolerance: Tolerance,
     /// For each level: 1 / variance, and ln(density at no error / a random peak's density).
     by_level: [(f32, f32); LEVELS],
@@ -25,7 +27,7 @@ impl MassModel {
             let variance = steady + counting * fast::exp(-LEVEL_STEP * (level as f32 + 0.5));
             (1.0 / variance, fast::ln(2.0 * T_DENSITY_AT_ZERO / variance.sqrt()))
         });
-        Self { drift_ppm, bend_ppm, tolerance, by_level }
+        Self { drift_ppm, usual_bend_ppm: bend_ppm.at(TYPICAL_MZ), bend_ppm, tolerance, by_level }
     }
 
     pub fn uncalibrated(tolerance: Tolerance) -> Self {

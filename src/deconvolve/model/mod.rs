@@ -4,7 +4,7 @@ mod mass;
 mod noise;
 mod time;
 
-pub use mass::MassModel;
+pub use mass::{MassModel, TYPICAL_MZ};
 pub use noise::{CellTables, GRID, GRID_LOW, GRID_STEP, Noise};
 pub use time::{Elution, PeakShape, Prediction, SIGMAS_PER_FWHM, TimeModel};
 

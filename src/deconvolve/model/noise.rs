@@ -35,7 +35,6 @@ impl Noise {
     pub fn chances_below(self, height: f32) -> [f32; LEVELS + 1] {
         const WILD_SHARE: f32 = 0.06;
         const WILD_SPREAD: f32 = 2.5;
-        let normal = |z: f32| 0.5 * libm::erfcf(-z * std::f32::consts::FRAC_1_SQRT_2);
         let expected = self.stabilised(height);
         // Fades out detections of an ion far below the floor, so that no ion is no evidence.
         let present = (1.0 - self.dropout) * fast::sigmoid(2.0 * (height - GRID_LOW));
@@ -44,7 +43,7 @@ impl Noise {
             let below = if level == LEVELS {
                 1.0
             } else {
-                (1.0 - WILD_SHARE) * normal(z) + WILD_SHARE * normal(z / WILD_SPREAD)
+                (1.0 - WILD_SHARE) * fast::normal_below(z) + WILD_SHARE * fast::normal_below(z / WILD_SPREAD)
             };
             1.0 - present + present * below
         })

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::deconvolve::Role;
 use crate::deconvolve::access::{Lane, Scheme};
 use crate::library::Library;
-use crate::math::seed;
+use crate::math::{seed, sort};
 
 const DECOY_SHIFT_MZ: f32 = 20.0;
 
@@ -76,7 +76,7 @@ impl Columns {
             ranges.push(first..all.len());
         }
         let ions_of = |columns: Range<usize>| {
-            let mut ions = Vec::new();
+            let mut ions: Vec<Ion> = Vec::new();
             for column in columns {
                 let fragments = library.fragments(all[column].source as usize);
                 let total: f32 = fragments.iter().map(|fragment| fragment.intensity).sum();
@@ -87,7 +87,7 @@ impl Columns {
                     share: one.intensity / total,
                 }));
             }
-            ions.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+            sort::by(&mut ions, |ion| sort::rising(ion.mz));
             ions
         };
         Self { ions: ranges.into_par_iter().map(ions_of).collect(), all }

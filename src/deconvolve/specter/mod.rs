@@ -16,6 +16,7 @@ use super::{Coefficient, Identification, OnCoefficients, Role, RunResult};
 use crate::chem::Tolerance;
 use crate::confidence::linear_discriminant;
 use crate::library::Library;
+use crate::math::sort;
 use crate::run::ScanSource;
 use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
 
@@ -86,7 +87,7 @@ fn apply_thresholds(first: Vec<Identification>, mut second: Vec<Identification>)
         (found.q_value, found.pep) = next_lower.map_or((1.0, 1.0), |other| (other.q_value, other.pep));
     }
     second.extend(first.into_iter().filter(|found| found.role == Role::Decoy));
-    second.sort_by(|a, b| b.score.total_cmp(&a.score));
+    sort::by(&mut second, |found| sort::falling(found.score));
     second
 }
 

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::columns::Columns;
 use crate::deconvolve::access::Scheme;
 use crate::deconvolve::{Identification, Role};
-use crate::math::kolmogorov_zurbenko;
 use crate::math::stats::moments;
+use crate::math::{kolmogorov_zurbenko, sort};
 
 const FEWEST_CONSECUTIVE: usize = 5;
 /// A total intensity below one count cannot be a signal.
@@ -39,7 +39,7 @@ impl Peak {
 /// The peak with the highest summit of each precursor and role that has one.
 pub fn largest(scheme: &Scheme, columns: &Columns, mut points: Vec<Point>) -> Vec<Peak> {
     let timelines: Vec<Vec<u32>> = (0..scheme.lanes.len()).map(|lane| scheme.timeline(lane)).collect();
-    points.par_sort_unstable_by_key(|point| (point.column, point.scan));
+    sort::by(&mut points, |point| point.column.into());
     let largest = |points: &[Point]| {
         let column = columns.all[points[0].column as usize];
         let timeline = &timelines[column.lane];
@@ -60,10 +60,8 @@ pub fn largest(scheme: &Scheme, columns: &Columns, mut points: Vec<Point>) -> Ve
         points.par_chunk_by(|a, b| a.column == b.column).filter(|points| points.len() >= FEWEST_CONSECUTIVE);
     let mut peaks: Vec<Peak> = long_enough.filter_map(largest).collect();
     // With FAIMS, a precursor has a column at each voltage.
-    peaks.sort_by(|a, b| {
-        (a.found.precursor, a.role)
-            .cmp(&(b.found.precursor, b.role))
-            .then(b.scores[0].total_cmp(&a.scores[0]))
+    sort::by(&mut peaks, |peak| {
+        sort::then(2 * peak.found.precursor + peak.role as u32, sort::falling(peak.scores[0] as f32))
     });
     peaks.dedup_by_key(|peak| (peak.found.precursor, peak.role));
     peaks

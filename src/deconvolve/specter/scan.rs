@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::columns::{Columns, Ion};
 use crate::chem::Tolerance;
-use crate::math::SparseRegression;
+use crate::math::{SparseRegression, sort};
 use crate::run::Peaks;
 
 pub const FEWEST_MATCHES: usize = 5;
@@ -29,7 +29,7 @@ impl ScanSolver {
     ) -> impl Iterator<Item = (u32, f32)> {
         self.matches.clear();
         lanes.iter().for_each(|&lane| self.match_ions(&scan.mz, &columns.ions[lane], tolerance));
-        self.matches.sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.total_cmp(&b.2)));
+        sort::by(&mut self.matches, |one| one.0.into());
 
         self.regression.clear();
         self.candidates.clear();

@@ -12,9 +12,11 @@ use crate::math::fast;
 use crate::math::simd::{LANES, add_scaled, load, store};
 
 /// Fragments beyond these seldom move the best time.
-const SWEPT_IONS: usize = 10;
+const SWEPT_IONS: usize = 8;
 /// One fragment's evidence levels off here, so that a single strong interference cannot win.
 const SATURATION: f32 = 7.0;
+/// Favours taller peaks just enough to find the top of a peak that is seen in every scan.
+const WEIGHT_PER_LEVEL: f32 = 0.03;
 
 #[derive(Default)]
 pub struct Sweep {
@@ -96,7 +98,9 @@ impl Sweep {
         self.row.resize(length, 0.0);
         self.total.clear();
         self.total.resize(length, 0.0);
-        for ion in pattern.listed.iter().take(SWEPT_IONS) {
+        let swept = pattern.listed.iter().take(SWEPT_IONS);
+        swept.clone().for_each(|ion| track.touch(&self.span, ion.mz));
+        for ion in swept {
             self.found.clear();
             let beside = track.find(&self.span, ion.mz, |found| self.found.push(found));
             if self.found.is_empty() {
@@ -106,9 +110,9 @@ impl Sweep {
             let chance = beside + 0.5 * self.found.len() as f32 / (slots + 30) as f32;
             let rarity = fast::ln(1.0 + 0.6 / chance);
             for found in &self.found {
-                let level = found.peak.level;
+                let level = found.level;
                 let accuracy = 1.0 / (1.0 + 0.2 * found.error * found.error * track.mass.precision(level));
-                let weight = rarity * accuracy * (1.0 + 0.03 * f32::from(level));
+                let weight = rarity * accuracy * (1.0 + WEIGHT_PER_LEVEL * f32::from(level));
                 add_scaled(&mut self.row[found.slot..], &self.kernel, weight);
             }
             let importance = f32x8::splat(0.4 + 0.6 * ion.share.sqrt());

@@ -10,6 +10,7 @@ use super::features::{Features, describe};
 use super::likelihood::Heights;
 use super::propose::{Candidate, LEAST_SCORE};
 use crate::chem::Series;
+use crate::confidence::chance_of_relative;
 use crate::deconvolve::pattern::PatternIon;
 use crate::math::fast;
 
@@ -70,7 +71,11 @@ impl Candidate {
     /// that is surely its own.
     pub fn merit(&self) -> f32 {
         const CONVINCING_SCORE: f32 = 15.0;
-        self.score.min(CONVINCING_SCORE) * self.confidence().unwrap_or(1.0) + 0.01 * self.score
+        self.score.min(CONVINCING_SCORE) * (1.0 - self.doubt()) + 0.01 * self.score
+    }
+
+    pub fn doubt(&self) -> f32 {
+        1.0 - self.confidence().unwrap_or(1.0) * (1.0 - self.relative)
     }
 }
 
@@ -101,32 +106,43 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
     }
 
     let (pattern, weighing) = (&workspace.pattern, &mut workspace.ms2);
-    let mut weigh = |ions: &mut dyn Iterator<Item = (f32, PatternIon)>, slack| {
-        let first = weighing.patch.traces.len();
-        for (parent_mz, ion) in ions {
-            let trace = weighing.patch.extract(&tracks.ms2, [ion]).start;
-            candidate.remove_rivals(&mut weighing.patch, trace, parent_mz, false, shape);
+    let mut weigh = |ions: &mut dyn Iterator<Item = PatternIon>, is_isotope: bool, slack| {
+        let traces = weighing.patch.extract(&tracks.ms2, ions);
+        for trace in traces.clone() {
+            let parent = if is_isotope {
+                pattern.listed[trace - traces.start]
+            } else {
+                weighing.patch.traces[trace].ion
+            };
+            candidate.remove_rivals(&mut weighing.patch, trace, parent.mz, false, shape);
         }
-        let traces = first..weighing.patch.traces.len();
         weighing.patch.mask(&tracks.ms2, traces.clone(), candidate.rank);
         weighing.weigh(scorer, &scorer.ms2, &tracks.ms2, traces, slack)
     };
     let mut isotopes = pattern.listed.iter().filter_map(|ion| {
         let isotope = ion.isotope(1);
-        Some((ion.mz, PatternIon { share: isotope.share * context.model().isotope_yield?, ..isotope }))
+        Some(PatternIon { share: isotope.share * context.model().isotope_yield?, ..isotope })
     });
     let support = Support {
         listed: fragments,
         ms1,
         ms1_alone,
-        isotopes: weigh(&mut isotopes, &scorer.isotope),
-        unlisted_y: weigh(&mut pattern.unlisted(Series::Y).map(|ion| (ion.mz, ion)), &scorer.unlisted),
-        unlisted_b: weigh(&mut pattern.unlisted(Series::B).map(|ion| (ion.mz, ion)), &scorer.unlisted),
+        isotopes: weigh(&mut isotopes, true, &scorer.isotope),
+        unlisted_y: weigh(&mut pattern.unlisted(Series::Y), false, &scorer.unlisted),
+        unlisted_b: weigh(&mut pattern.unlisted(Series::B), false, &scorer.unlisted),
     };
     let total = support.total();
     let height = fast::exp(total.best_height() + workspace.ms2.patch.ln_floor);
+    let step = total.best().0;
+    let ions = workspace.ms2.patch.traces.iter().zip(&workspace.ms2.support).enumerate().map(
+        |(index, (trace, support))| {
+            // The absence of an isotope repeats that of its ion, and an unlisted ion is often absent.
+            (trace.ion.ion, if index < listed { support.at(step) } else { support.at(step).max(0.0) })
+        },
+    );
+    let relative = chance_of_relative(workspace.pattern.ladder.residues(), ions, ms1.at(step));
     let features = describe(context, candidate, &support, workspace);
-    let candidate = Candidate { score: total.largest() + prior, height, ..candidate.clone() };
+    let candidate = Candidate { score: total.largest() + prior, height, relative, ..candidate.clone() };
     Some(finalist(context, candidate, features, workspace))
 }
 

@@ -11,6 +11,7 @@ use crate::deconvolve::access::Track;
 use crate::deconvolve::model::{Elution, PeakShape};
 use crate::deconvolve::pattern::{MOST_IONS, PatternIon};
 use crate::math::fast::{self, signed_ln};
+use crate::math::sort;
 use crate::math::stats::cosine;
 
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +48,8 @@ pub enum Feature {
     Ms1IsotopeOfAnother,
     Residues,
     Charge,
+    BasicResidues,
+    Modifications,
     IonCount,
     CoefficientShape,
     CoefficientShare,
@@ -79,6 +82,8 @@ pub fn describe(
     let deviation = prediction.map_or(0.0, |prediction| prediction.deviation(elution.apex));
     let rescored =
         support.listed.plus(&support.ms1).largest() + context.log_prior(prediction.as_ref(), elution);
+    const CARBAMIDOMETHYL: u16 = 4;
+    let peptide = &context.library.precursors()[candidate.precursor as usize].peptide;
     let ms1_excess = support.ms1_alone.best_height() - height(step) - workspace.ln_ms1_scale();
     for (feature, value) in [
         (Listed, soften(support.listed.at(step))),
@@ -95,6 +100,14 @@ pub fn describe(
         (TimeDistance, deviation.abs()),
         (Residues, workspace.pattern.ladder.residues() as f32),
         (Charge, f32::from(workspace.pattern.charge)),
+        (
+            BasicResidues,
+            peptide.sequence().bytes().filter(|residue| matches!(residue, b'K' | b'R')).count() as f32,
+        ),
+        (
+            Modifications,
+            peptide.modifications().iter().filter(|one| one.unimod != Some(CARBAMIDOMETHYL)).count() as f32,
+        ),
         (IonCount, workspace.pattern.listed.len() as f32),
     ] {
         features.set(feature, value);
@@ -134,7 +147,7 @@ fn describe_ions(features: &mut Features, workspace: &Workspace, step: usize) {
     let support = |ion: usize| weighing.support[ion].at(step);
     let mut ranked: [f32; MOST_IONS] =
         std::array::from_fn(|ion| if ion < ions.len() { support(ion) } else { 0.0 });
-    ranked.sort_unstable_by(|a, b| b.total_cmp(a));
+    sort::by(&mut ranked, |&support| sort::falling(support));
     let is_long = |&ion: &usize| ions[ion].ion.is_none_or(|ion| ion.number >= SHORTEST_LONG_ION);
     let ln_chance = |ion: usize| ions[ion].share * fast::ln(weighing.patch.traces[ion].chance.max(1e-4));
     for (feature, value) in [

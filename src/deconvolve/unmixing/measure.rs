@@ -8,6 +8,7 @@ use super::features::{Feature, Features};
 use super::regress::{Fits, SlotFit};
 use crate::chem::isotope_shares;
 use crate::deconvolve::Identification;
+use crate::deconvolve::pattern::PatternIon;
 use crate::math::fast;
 use crate::math::stats::correlation;
 
@@ -55,15 +56,11 @@ fn measure_one(
     let sum = |value: &dyn Fn(&SlotFit) -> f32| within().map(|(_, fit)| value(fit)).sum::<f32>();
     let to_area = model.shape.area(elution) / within().map(|(height, _)| height).sum::<f32>();
     let total_share: f32 = finalist.ions.iter().map(|ion| ion.share).sum();
-    let with_isotopes = |ion: &crate::deconvolve::pattern::PatternIon| {
-        ion.share / isotope_shares::<1>(ion.mz * ion.charge())[0]
-    };
+    let with_isotopes = |ion: &PatternIon| ion.share / isotope_shares::<1>(ion.mz * ion.charge())[0];
     let isotope_factor = finalist.ions.iter().map(with_isotopes).sum::<f32>() / total_share;
-    let area = sum(&|fit| fit.coefficient) * to_area;
     let profile_area = candidate.height * total_share * model.shape.area(elution);
-    let blend = 0.0;
-    let area =
-        fast::exp((1.0 - blend) * fast::ln(area.max(0.1 * profile_area)) + blend * fast::ln(profile_area));
+    // A peak whose fragments all went to other precursors still needs a positive quantity.
+    let area = (sum(&|fit| fit.coefficient) * to_area).max(0.1 * profile_area);
 
     let mut features = finalist.features;
     features.set(Feature::CoefficientShape, correlation(profile, unmixed));
@@ -78,6 +75,7 @@ fn measure_one(
         role: candidate.role,
         score: candidate.score,
         isomer_confidence: candidate.confidence(),
+        doubt: candidate.doubt(),
         apex: elution.apex.clamp(first, last) / 60.0,
         start: (elution.apex - before).clamp(first, last) / 60.0,
         stop: (elution.apex + after).clamp(first, last) / 60.0,

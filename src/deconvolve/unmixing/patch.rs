@@ -75,23 +75,25 @@ impl Patch {
     /// Adds a trace for each ion, with at most one peak for each slot, and returns their places.
     pub fn extract(&mut self, track: &Track, ions: impl IntoIterator<Item = PatternIon>) -> Range<usize> {
         let first_trace = self.traces.len();
-        for ion in ions {
-            let (start, hits) = (self.hits.len(), &mut self.hits);
+        self.traces.extend(ions.into_iter().map(|ion| Trace { ion, chance: 0.0, hits: 0..0 }));
+        self.traces[first_trace..].iter().for_each(|trace| track.touch(&self.span, trace.ion.mz));
+        for trace in &mut self.traces[first_trace..] {
+            let (ion, start, hits) = (trace.ion, self.hits.len(), &mut self.hits);
             let mut chance = 0.0;
             if track.mz_range.contains(&ion.mz) {
                 chance = track.find(&self.span, ion.mz, |found| {
-                    let (slot, peak, error) = (found.slot as u32, found.peak, found.error);
-                    let evidence = track.mass.log_ratio(error, peak.level);
+                    let (slot, level, error) = (found.slot as u32, found.level, found.error);
+                    let intensity = track.tile_of(self.span.slots.start + found.slot).intensity(found.index);
                     let hit = Hit {
                         slot,
                         index: found.index,
-                        intensity: peak.intensity,
-                        level: peak.level,
+                        intensity,
+                        level,
                         error,
-                        evidence,
+                        evidence: track.mass.log_ratio(error, level),
                     };
                     match hits[start..].iter_mut().find(|other| other.slot == slot) {
-                        Some(other) if other.evidence < evidence => *other = hit,
+                        Some(other) if other.evidence < hit.evidence => *other = hit,
                         Some(_) => {}
                         None => hits.push(hit),
                     }
@@ -101,7 +103,7 @@ impl Patch {
                 let ln_chance = fast::ln(chance);
                 hits[start..].iter_mut().for_each(|hit| hit.evidence -= ln_chance);
             }
-            self.traces.push(Trace { ion, chance, hits: start..hits.len() });
+            (trace.chance, trace.hits) = (chance, start..hits.len());
         }
         first_trace..self.traces.len()
     }

@@ -9,16 +9,23 @@ use super::rivals::Standing;
 use crate::deconvolve::Role;
 use crate::deconvolve::model::{Elution, Model, Prediction};
 use crate::library::Library;
-use crate::math::fast;
+use crate::math::{fast, sort};
 
 /// Enough for a peptide with several isomers that elute apart.
 const MOST_PEAKS: usize = 4;
-/// A further peak is weighed if the sweep gives it this share of the best one's merit.
+/// A further peak is weighed if the sweep gives it this share of the best one's merit, or one that
+/// few random matches reach.
 const RUNNER_UP_SHARE: f32 = 0.7;
+const CONVINCING_MERIT: f32 = 25.0;
+/// What one or two stray peaks give.
+const LEAST_MERIT: f32 = 3.0;
 /// Scores are log-likelihood ratios. Random matches reach about 8, so less than these can never lead
 /// to an identification, whatever the remaining evidence adds.
 const LEAST_FRAGMENT_SUPPORT: f32 = 2.0;
 pub const LEAST_SCORE: f32 = 3.0;
+/// The support at which an apex and width are fitted. Each further round takes more.
+const WORTH_REFINING: f32 = 4.0;
+const MOST_REFINEMENTS: usize = 4;
 const PRECURSORS_PER_TASK: usize = 128;
 
 #[derive(Debug, Clone)]
@@ -34,6 +41,8 @@ pub struct Candidate {
     pub ms1_support: f32,
     /// Its place among the block's candidates, from the best. Rivals that coexist share one.
     pub rank: u32,
+    /// The probability that the peak is an unlisted modified form's.
+    pub relative: f32,
     pub standing: Option<Box<Standing>>,
 }
 
@@ -59,7 +68,7 @@ impl Roster {
         };
         let in_time_order = |precursors: &[u32]| {
             let mut entries: Vec<Entry> = precursors.iter().map(entry).collect();
-            entries.sort_by(|a, b| a.times.start.total_cmp(&b.times.start));
+            sort::by(&mut entries, |entry| sort::rising(entry.times.start));
             entries
         };
         Self(lanes.map(in_time_order).collect())
@@ -113,9 +122,8 @@ impl Subject<'_> {
         for rank in 0..workspace.sweep.apexes.len() {
             let (merit, apex) = workspace.sweep.apexes[rank];
             let is_new = |other: &Candidate| (other.elution.apex - apex).abs() > 0.7 * other.elution.fwhm;
-            if merit >= (RUNNER_UP_SHARE * workspace.sweep.apexes[0].0).min(25.0).max(0.0)
-                && candidates[first..].iter().all(is_new)
-            {
+            let least = (RUNNER_UP_SHARE * workspace.sweep.apexes[0].0).clamp(LEAST_MERIT, CONVINCING_MERIT);
+            if merit >= least && candidates[first..].iter().all(is_new) {
                 candidates.extend(self.weigh(Elution { apex, fwhm: model.fwhm_seconds.at(apex) }, workspace));
             }
         }
@@ -125,12 +133,27 @@ impl Subject<'_> {
         let (scorer, tracks) = (&self.context.scorer, &self.context.lanes[self.lane as usize]);
         workspace.extract_fragments(tracks, elution);
         let mut fragments = workspace.weigh_fragments(scorer, tracks, elution);
-        if fragments.largest() < LEAST_FRAGMENT_SUPPORT {
+        let (slots, reach) = (&tracks.ms2.slots, 0.5 * elution.fwhm);
+        let is_cut_off = elution.apex - reach < slots[0].scan.seconds
+            || elution.apex + reach > slots[slots.len() - 1].scan.seconds;
+        if workspace.ms2.fit(fragments.largest()) < LEAST_FRAGMENT_SUPPORT && !is_cut_off {
             return None;
         }
-        if fragments.largest() > 4.0 {
-            elution = workspace.ms2.refine(scorer, elution, fragments.largest(), false);
+        for round in 0..MOST_REFINEMENTS {
+            if workspace.ms2.fit(fragments.largest()) < WORTH_REFINING * (1 + round) as f32
+                && !(is_cut_off && round == 0)
+            {
+                break;
+            }
+            let refined = workspace.ms2.refine(scorer, elution, fragments.largest(), false);
+            elution = refined.elution;
+            if !refined.is_settled {
+                workspace.extract_fragments(tracks, elution);
+            }
             fragments = workspace.weigh_fragments(scorer, tracks, elution);
+            if refined.is_settled {
+                break;
+            }
         }
         workspace.extract_envelope(tracks, elution);
         let (_, envelope) = workspace.weigh_envelope(scorer, tracks, elution);
@@ -146,6 +169,7 @@ impl Subject<'_> {
             score,
             ms1_support: envelope.at(step),
             rank: 0,
+            relative: 0.0,
             standing: None,
         })
     }

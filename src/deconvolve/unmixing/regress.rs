@@ -6,10 +6,12 @@ use super::context::Context;
 use super::evidence::{Finalist, NO_PEAK};
 use crate::deconvolve::pattern::MOST_IONS;
 use crate::deconvolve::{Coefficient, Role};
-use crate::math::SparseRegression;
+use crate::math::{SparseRegression, sort};
 
 /// An ion expected this far above the floor, yet missing, was lost to a merged centroid.
 const DROPOUT_FLOORS: f32 = 4.0;
+/// A peak is weighted as if at least this share of it were predicted.
+const LEAST_EXPLAINED: f32 = 0.6;
 /// An ion's own intensity is taken to be at most this many times its fitted one.
 const MOST_EXCESS: f32 = 3.0;
 
@@ -60,7 +62,7 @@ pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
         }));
         starts.push(columns.len());
     }
-    columns.par_sort_unstable_by_key(|column| (column.scan.1, column.scan.0, column.finalist));
+    sort::by(&mut columns, |column| sort::then(column.scan.1 as u32, column.scan.0));
     let mut solved = vec![SlotFit::default(); columns.len()];
     let mut scans = Vec::new();
     let mut rest = &mut solved[..];
@@ -130,7 +132,7 @@ impl ScanSolver {
             expected / (1.0 + (expected / (0.7 * scan.floor)) * (expected / (0.7 * scan.floor))).sqrt()
         };
 
-        self.row_of.resize(self.row_of.len().max(tile.peaks.len()), NO_PEAK);
+        self.row_of.resize(self.row_of.len().max(tile.len()), NO_PEAK);
         self.heights.clear();
         for column in columns {
             let candidate = &finalists[column.finalist as usize].candidate;
@@ -149,9 +151,11 @@ impl ScanSolver {
         self.regression.clear();
         for &(peak, expected) in &self.rows {
             // A peak far above its prediction holds an unknown peptide, and gets little weight.
-            let seen = tile.peaks[peak as usize].intensity;
-            self.regression
-                .add_row(seen.into(), (1.0 / model.variance(expected.max(0.6 * seen), scan.floor)).into());
+            let seen = tile.intensity(peak);
+            self.regression.add_row(
+                seen.into(),
+                (1.0 / model.variance(expected.max(LEAST_EXPLAINED * seen), scan.floor)).into(),
+            );
         }
         for (column, height) in columns.iter().zip(&self.heights) {
             self.regression.start_column();
@@ -182,7 +186,7 @@ impl ScanSolver {
                     fit.residual += (fitted - scan.floor).max(0.0);
                     continue;
                 }
-                let seen = tile.peaks[peak as usize].intensity;
+                let seen = tile.intensity(peak);
                 let all =
                     self.regression.parts(self.row_of[peak as usize]).map(|part| part.1).sum::<f64>() as f32;
                 let part = if all > 0.0 { fitted / all } else { 0.0 };

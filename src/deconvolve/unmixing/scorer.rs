@@ -38,10 +38,7 @@ impl<'a> Scorer<'a> {
                 .filter(|(window, _)| window.isolation.is_none() == is_ms1);
             let mut counts = [0; LEVELS];
             for tile in windows.flat_map(|(_, tiles)| tiles) {
-                tile.peaks
-                    .iter()
-                    .step_by(SAMPLE_STRIDE)
-                    .for_each(|peak| counts[usize::from(peak.level)] += 1);
+                tile.levels().step_by(SAMPLE_STRIDE).for_each(|level| counts[usize::from(level)] += 1);
             }
             CellTables::new(model.noise, &counts)
         };
@@ -81,7 +78,8 @@ impl<'a> Scorer<'a> {
 
     pub fn log_width_prior(&self, elution: Elution) -> f32 {
         let z = fast::ln(elution.fwhm / self.model.fwhm_seconds.at(elution.apex)) / WIDTH_SPREAD;
-        -0.5 * z * z
+        // Heavy tails, as an overloaded or sticky peptide can be several times wider than the rest.
+        -3.0 * fast::ln(1.0 + z * z / 5.0)
     }
 
     /// Turns the envelope's support by its own height into support by the strongest fragment's, given
@@ -94,6 +92,12 @@ impl<'a> Scorer<'a> {
         let without = f32x8::splat(fast::softplus(other_envelope));
         self.ms1_response.blur(&envelope.map(|ratio| ratio - without), ln_scale + ln_response)
     }
+}
+
+pub struct Refined {
+    pub elution: Elution,
+    /// False if it moved by a whole step, and may want to move further.
+    pub is_settled: bool,
 }
 
 /// A patch with what has been worked out about each of its traces.
@@ -157,40 +161,56 @@ impl Weighing {
         total
     }
 
-    /// Moves the apex, then the width, to where the weighed fragments fit best. `value` is the
-    /// support at `elution`. The patch must be weighed again afterwards.
-    pub fn refine(&mut self, scorer: &Scorer, elution: Elution, value: f32, free_width: bool) -> Elution {
+    /// Moves the apex, then the width, to where the weighed fragments fit best. `support` is theirs
+    /// at `elution`. The patch must be weighed again afterwards.
+    pub fn refine(&mut self, scorer: &Scorer, elution: Elution, support: f32, free_width: bool) -> Refined {
         const APEX_STEP_FWHMS: f32 = 0.25;
         const LN_WIDTH_STEP: f32 = 0.3;
+        let value = self.fit(support);
         let shifted =
             |steps: f32| Elution { apex: elution.apex + steps * APEX_STEP_FWHMS * elution.fwhm, ..elution };
-        let [before, after] = [-1.0, 1.0].map(|steps| self.support_at(scorer, shifted(steps)));
-        let centred = shifted(parabola_peak(before, value, after));
+        let [before, after] = [-1.0, 1.0].map(|steps| self.fit_at(scorer, shifted(steps)));
+        let shift = parabola_peak(before, value, after);
         let scaled =
-            |steps: f32| Elution { fwhm: elution.fwhm * fast::exp(steps * LN_WIDTH_STEP), ..centred };
-        let [narrower, same, wider] = [-1.0, 0.0, 1.0].map(|steps| {
-            self.support_at(scorer, scaled(steps))
-                + if free_width { 0.0 } else { scorer.log_width_prior(scaled(steps)) }
-        });
-        scaled(parabola_peak(narrower, same, wider))
+            |steps: f32| Elution { fwhm: elution.fwhm * fast::exp(steps * LN_WIDTH_STEP), ..shifted(shift) };
+        let prior = |elution: Elution| if free_width { 0.0 } else { scorer.log_width_prior(elution) };
+        let [narrower, same, wider] =
+            [-1.0, 0.0, 1.0].map(|steps| self.fit_at(scorer, scaled(steps)) + prior(scaled(steps)));
+        let stretch = parabola_peak(narrower, same, wider);
+        Refined { elution: scaled(stretch), is_settled: shift.abs() < 1.0 && stretch.abs() < 1.0 }
     }
 
     /// Holds the interference as last judged, so that the comparison stays sharp for strong peaks.
-    fn support_at(&mut self, scorer: &Scorer, elution: Elution) -> f32 {
-        const STRONGEST_IONS: usize = usize::MAX;
+    fn fit_at(&mut self, scorer: &Scorer, elution: Elution) -> f32 {
         self.frames[0].set(&scorer.ms2, &self.patch, scorer.model.shape, elution);
         let mut total = Heights::default();
-        for (trace, about) in
-            self.patch.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0).take(STRONGEST_IONS)
-        {
-            let own = self.frames[0].weigh(&scorer.ms2, self.patch.hits(trace));
+        for (trace, about) in self.patch.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0) {
+            self.own[trace] = self.frames[0].weigh(&scorer.ms2, self.patch.hits(trace));
             total = total.plus(&scorer.listed.support(
-                &own,
+                &self.own[trace],
                 fast::ln(about.ion.share),
                 self.others[trace],
                 &scorer.grid,
             ));
         }
-        total.largest()
+        self.fit(total.largest())
+    }
+
+    /// The weighed fragments' `support`, plus a little for how far their traces stand out from noise.
+    /// Strong traces under a misplaced profile give no support at all, as another peptide explains them
+    /// better, and only the second part then shows that there is something to find, and where.
+    pub fn fit(&self, support: f32) -> f32 {
+        const UNREMARKABLE: f32 = 10.0;
+        const STANDING_WEIGHT: f32 = 3.0;
+        let (mut sum, mut best, mut second) = (0.0, 0.0f32, 0.0f32);
+        for own in &self.own[..self.patch.traces.len()] {
+            let ratio = own.largest();
+            if ratio > UNREMARKABLE {
+                let standing = fast::ln(ratio / UNREMARKABLE);
+                (sum, second, best) = (sum + standing, second.max(best.min(standing)), best.max(standing));
+            }
+        }
+        // Two strong traces are often chance.
+        support + STANDING_WEIGHT * (sum - best - second)
     }
 }

@@ -3,18 +3,24 @@
 use super::fit::{Fitted, JointFit};
 use super::{MOST_RIVALS, SharedIon, Standing};
 use crate::deconvolve::Role;
-use crate::deconvolve::model::{Elution, GRID, GRID_LOW, GRID_STEP};
+use crate::deconvolve::access::Track;
+use crate::deconvolve::model::{Elution, GRID};
 use crate::deconvolve::pattern::{Pattern, PatternIon, same_mz};
 use crate::deconvolve::unmixing::context::{Context, Workspace};
-use crate::deconvolve::unmixing::likelihood::{Frame, Interference};
+use crate::deconvolve::unmixing::likelihood::{Frame, Heights, Interference};
 use crate::deconvolve::unmixing::patch::{PATCH_FWHMS, Patch};
 use crate::deconvolve::unmixing::propose::Candidate;
-use crate::math::fast;
+use crate::math::{fast, sort};
 
 /// More rivals than this at one time are not told apart.
 const MOST_PRESENT: u32 = 4;
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
-const COST_OF_A_RIVAL: f32 = 3.0;
+const COST_OF_A_RIVAL: f32 = 2.5;
+const FITTED_HEIGHT_ERROR: f32 = 0.4;
+/// Where the fitted height lies on the grid of a row's support.
+const FITTED_STEP: usize = GRID / 2;
+const SHARED_ION_WEIGHT: f32 = 0.5;
+const MOST_FROM_SHARED_IONS: f32 = 8.0;
 
 /// One m/z, with each rival's intensity there relative to its strongest ion.
 pub struct Row {
@@ -25,9 +31,16 @@ pub struct Row {
     guessed: u32,
 }
 
+impl Row {
+    pub fn is_listed(&self) -> bool {
+        self.givers & !self.guessed != 0
+    }
+}
+
 struct Hypothesis {
     present: u32,
     fitted: [Fitted; MOST_RIVALS],
+    fragments: f32,
     log_odds: f32,
 }
 
@@ -60,6 +73,7 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
     let mut fit = JointFit::new(context.model(), &weighing.patch, &rows, &rivals);
     let mut judge = Judge {
         context,
+        track,
         patch: &weighing.patch,
         others: &weighing.others,
         frame: Frame::default(),
@@ -67,16 +81,41 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
     };
     let combinations = (1..1u32 << rivals.len())
         .filter(|present| present & !distinct == 0 && present.count_ones() <= MOST_PRESENT);
-    let hypotheses: Vec<Hypothesis> = combinations
-        .map(|present| {
-            let fitted = fit.fit(present);
-            let telling = rows.iter().enumerate().filter(|(_, row)| row.givers & distinct != distinct);
-            let fragments: f32 =
-                telling.map(|(trace, row)| judge.support(trace, row, present, &fitted)).sum();
-            let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted);
-            Hypothesis { present, fitted, log_odds }
-        })
-        .collect();
+    // Least squares gives a minor rival's height only roughly, so its own ions may correct it.
+    let height_prior = scorer.grid.map(|height| {
+        let z = (height - scorer.grid.at(FITTED_STEP)) / FITTED_HEIGHT_ERROR;
+        z * z * -0.5
+    });
+    let mut hypotheses: Vec<Hypothesis> = Vec::new();
+    for present in combinations {
+        let fitted = fit.fit(present);
+        if members(present).any(|rival| fitted[rival].height <= 0.0) {
+            continue;
+        }
+        let (mut fragments, mut own_curves) = (0.0, [Heights::default(); MOST_RIVALS]);
+        for (trace, row) in rows.iter().enumerate().filter(|(_, row)| row.givers & distinct != distinct) {
+            match judge.support(trace, row, present, &fitted) {
+                Some((main, curve)) if row.givers & present == 1 << main => {
+                    own_curves[main] = own_curves[main].plus(&curve)
+                }
+                Some((_, curve)) => fragments += curve.at(FITTED_STEP),
+                None => {}
+            }
+        }
+        let own_ions = own_curves.map(|curve| curve.plus(&height_prior).largest());
+        fragments += own_ions.iter().sum::<f32>();
+        // A rival must earn its place on ions of its own. A better fit of shared ions counts for
+        // little, as errors in the library and in the peak shape can always be fitted.
+        for rival in members(present) {
+            if let Some(without) = hypotheses.iter().find(|other| other.present == present & !(1 << rival)) {
+                let earned = without.fragments + own_ions[rival];
+                fragments = fragments
+                    .min(earned + ((fragments - earned) * SHARED_ION_WEIGHT).min(MOST_FROM_SHARED_IONS));
+            }
+        }
+        let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted);
+        hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
+    }
     crown(&mut rivals, &patterns, &rows, &hypotheses);
     rivals
 }
@@ -99,7 +138,7 @@ fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {
             ions.push((PatternIon { share, ..ion }, rival, true));
         }
     }
-    ions.sort_by(|a, b| a.0.mz.total_cmp(&b.0.mz));
+    sort::by(&mut ions, |entry| sort::rising(entry.0.mz));
     let close = |a: f32, b: f32| (a - b).abs() < context.model().ms2_mass.tolerance.half_width(a);
     let mut rows: Vec<Row> = Vec::new();
     for &(ion, rival, guessed) in &ions {
@@ -137,6 +176,7 @@ fn distinct_rivals(rivals: &[Candidate], patterns: &[Pattern]) -> u32 {
 
 struct Judge<'a> {
     context: &'a Context<'a>,
+    track: &'a Track<'a>,
     patch: &'a Patch,
     others: &'a [Interference],
     frame: Frame,
@@ -144,15 +184,21 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// The log-likelihood ratio of one trace, with the rivals in `present` against none of them.
-    fn support(&mut self, trace: usize, row: &Row, present: u32, fitted: &[Fitted]) -> f32 {
+    /// The rival that gives most of a row, and the row's log-likelihood ratio around the fitted height.
+    fn support(
+        &mut self,
+        trace: usize,
+        row: &Row,
+        present: u32,
+        fitted: &[Fitted],
+    ) -> Option<(usize, Heights)> {
         let scorer = &self.context.scorer;
         let part = |rival: usize| row.shares[rival] * fitted[rival].height;
         let giving = members(present).filter(|&rival| part(rival) > 0.0);
-        let Some(main) = giving.clone().max_by(|&a, &b| part(a).total_cmp(&part(b))) else { return 0.0 };
-        if self.patch.traces[trace].chance == 0.0 {
-            return 0.0;
-        }
+        let main = giving
+            .clone()
+            .max_by(|&a, &b| part(a).total_cmp(&part(b)))
+            .filter(|_| self.patch.traces[trace].chance > 0.0)?;
         let height = |&seconds: &f32| {
             giving
                 .clone()
@@ -167,8 +213,13 @@ impl Judge<'_> {
         let own = self.frame.weigh(&scorer.ms2, self.patch.hits(trace));
         let slack = if row.guessed >> main & 1 == 1 { &scorer.unlisted } else { &scorer.listed };
         let expected = fast::ln(part(main)) - self.patch.ln_floor;
-        let step = (((expected - GRID_LOW) / GRID_STEP) as usize).min(GRID - 1);
-        slack.support(&own, expected - scorer.grid.at(step), self.others[trace], &scorer.grid).at(step)
+        let mut other = self.others[trace];
+        if !self.patch.hits(trace).is_empty() {
+            // Another peptide could have this very profile too.
+            let alike = scorer.interference(self.track, self.patch, trace, &[own]);
+            other = if alike.log_odds > other.log_odds { alike } else { other };
+        }
+        Some((main, slack.support(&own, expected - scorer.grid.at(FITTED_STEP), other, &scorer.grid)))
     }
 }
 
@@ -198,6 +249,9 @@ fn priors(
 }
 
 fn crown(rivals: &mut [Candidate], patterns: &[Pattern], rows: &[Row], hypotheses: &[Hypothesis]) {
+    if hypotheses.is_empty() {
+        return;
+    }
     // The likelihood treats ions as independent, which overstates its certainty.
     const TEMPER: f32 = 0.8;
     let best = hypotheses.iter().map(|hypothesis| hypothesis.log_odds).fold(f32::MIN, f32::max);
@@ -205,9 +259,7 @@ fn crown(rivals: &mut [Candidate], patterns: &[Pattern], rows: &[Row], hypothese
     let total: f32 = hypotheses.iter().map(odds).sum();
     let leading_rank = rivals[0].rank;
     for (index, rival) in rivals.iter_mut().enumerate() {
-        let with_it = hypotheses.iter().filter(|hypothesis| {
-            hypothesis.present >> index & 1 == 1 && hypothesis.fitted[index].height > 0.0
-        });
+        let with_it = hypotheses.iter().filter(|hypothesis| hypothesis.present >> index & 1 == 1);
         let confidence = (with_it.clone().map(odds).fold(0.0, |sum, odds| sum + odds) / total).min(1.0);
         let mut shared = Vec::new();
         if let Some(likeliest) = with_it.max_by(|a, b| a.log_odds.total_cmp(&b.log_odds)) {

@@ -51,7 +51,7 @@ impl JointFit {
             let floor = fast::exp(patch.ln_floor + patch.floor_offsets[slot]);
             let scan = || {
                 (0..rows.len())
-                    .filter(|&row| patch.traces[row].chance > 0.0)
+                    .filter(|&row| rows[row].is_listed() && patch.traces[row].chance > 0.0)
                     .map(|row| (row, observed[row * slots + slot]))
             };
             // Weights come from the family's overall height, so that they favour no rival.

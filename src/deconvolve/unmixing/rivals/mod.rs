@@ -11,6 +11,7 @@ use super::patch::Patch;
 use super::propose::Candidate;
 use crate::deconvolve::model::{Elution, PeakShape};
 use crate::deconvolve::pattern::{MOST_IONS, Pattern};
+use crate::math::sort;
 
 /// Candidates below this score are not worth a contest; claims deal with them.
 const LEAST_CONTESTING_SCORE: f32 = 5.0;
@@ -70,9 +71,7 @@ impl Candidate {
 /// Holds the contests, and ranks all candidates.
 pub fn settle(context: &Context, candidates: &mut [Candidate]) {
     let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
-    order.par_sort_unstable_by(|&a, &b| {
-        candidates[b as usize].score.total_cmp(&candidates[a as usize].score).then(a.cmp(&b))
-    });
+    sort::by(&mut order, |&index| sort::falling(candidates[index as usize].score));
     (0..).zip(order).for_each(|(rank, index)| candidates[index as usize].rank = rank);
 
     let lane_start = |lane: usize| candidates.partition_point(|candidate| (candidate.lane as usize) < lane);
@@ -99,15 +98,15 @@ fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<u
     let contender = |index: usize| {
         pattern.fill(context.library, candidates[index].precursor, candidates[index].role);
         let mut mz = std::array::from_fn(|ion| pattern.listed.get(ion).map_or(f32::INFINITY, |ion| ion.mz));
-        mz.sort_unstable_by(f32::total_cmp);
+        sort::by(&mut mz, |&mz| sort::rising(mz));
         Contender { index, mz }
     };
     let mut pool: Vec<Contender> =
         lane.filter(|&index| candidates[index].score >= LEAST_CONTESTING_SCORE).map(contender).collect();
     let about = |contender: &Contender| &candidates[contender.index];
-    pool.sort_by(|a, b| about(a).elution.apex.total_cmp(&about(b).elution.apex));
+    sort::by(&mut pool, |contender| sort::rising(about(contender).elution.apex));
     let mut leaders: Vec<usize> = (0..pool.len()).collect();
-    leaders.sort_unstable_by_key(|&member| about(&pool[member]).rank);
+    sort::by(&mut leaders, |&member| about(&pool[member]).rank.into());
 
     let tolerance = context.model().ms2_mass.tolerance;
     let are_rivals = |a: &Contender, b: &Contender| {
@@ -138,7 +137,7 @@ fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<u
             next += 1;
         }
         if members.len() > 1 {
-            members.sort_unstable_by_key(|&member| about(&pool[member]).rank);
+            sort::by(&mut members, |&member| about(&pool[member]).rank.into());
             families.push(members.iter().take(MOST_RIVALS).map(|&member| pool[member].index).collect());
         }
     }
