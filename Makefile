@@ -3,7 +3,7 @@
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .NOTPARALLEL:
-.PHONY: run site dev package cli test lint test-native test-wasm test-page test-install bench format \
+.PHONY: run site dev package cli test lint test-native test-wasm test-page test-workflow test-install bench format \
 	types screenshot setup-build setup-test
 
 ENV := . scripts/env.sh &&
@@ -31,20 +31,20 @@ cli:
 	$(ENV) cargo build --release --locked && install -d target/release && \
 		{ [ "$$CARGO_TARGET_DIR" -ef target ] || install "$$CARGO_TARGET_DIR/release/unmix" target/release/; }
 
-test: lint test-native test-wasm test-page
+test: lint test-native test-wasm test-page test-workflow
 
 lint: setup-test site
 	$(ENV) cargo fmt --check
-	$(ENV) cargo clippy --locked --all-targets -- -D warnings
+	$(ENV) cargo clippy --locked --all-targets --features web -- -D warnings
 	$(ENV) cargo clippy --locked --no-default-features -- -D warnings
 	$(ENV) wasm_cargo threads clippy --locked --lib --test wasm -- -D warnings
 	npx tsc && npx tsc -p www/tsconfig.worker.json
 	npx biome ci --error-on-warnings
 	shellcheck --external-sources --source-path=SCRIPTDIR scripts/*.sh .ci/run
-	$(ENV) ruff check --line-length 120 benches && ruff format --check --line-length 120 benches && mypy --strict benches
+	$(ENV) ruff check benches && ruff format --check benches && mypy --strict benches
 
 test-native: setup-test
-	$(ENV) cargo test --locked
+	$(ENV) cargo test --locked --release
 
 test-wasm: setup-test
 	$(ENV) CHROMEDRIVER=$$(command -v chromedriver) WASM_BINDGEN_TEST_TIMEOUT=300 \
@@ -53,6 +53,9 @@ test-wasm: setup-test
 
 test-page: setup-test package cli
 	$(ENV) npx playwright test --config wasm-tests --project=e2e $(ARGS)
+
+test-workflow: setup-test cli
+	scripts/test-workflow.sh
 
 test-install:
 	scripts/setup.sh native
@@ -65,12 +68,12 @@ screenshot: setup-test site
 	npx playwright test --config wasm-tests --project screenshot
 
 format: setup-test
-	$(ENV) cargo fmt && ruff format --line-length 120 benches
+	$(ENV) cargo fmt && ruff format benches
 	npx biome check --write
 
 # Rewrites www/src/engine/types.ts from the Rust types.
 types:
-	$(ENV) UPDATE_TYPES=1 cargo test --lib typescript
+	$(ENV) UPDATE_TYPES=1 cargo test --release --lib typescript
 
 setup-build:
 	scripts/setup.sh build

@@ -43,10 +43,14 @@ def measure(command: Sequence[object], log: Path, folder: Path = ROOT, **variabl
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 
 
+def program() -> Path:
+    return Path(os.environ.get("UNMIX", ROOT / "target/release/unmix")).resolve()
+
+
 def cli(job: Job) -> Cost:
-    program, log = os.environ.get("UNMIX", ROOT / "target/release/unmix"), job.out / "log.txt"
+    log = job.out / "log.txt"
     cost = measure(
-        [program, "search", *job.runs, "--library", job.library, "--threads", job.threads, "--out", job.out], log
+        [program(), "search", *job.runs, "--library", job.library, "--threads", job.threads, "--out", job.out], log
     )
     stages = re.findall(r"^Took .* \((.*)\)$", log.read_text(), re.MULTILINE)[0]
     cost.stages = {name: float(seconds) for name, seconds in re.findall(r"([a-z][a-z ]*) ([\d.]+)", stages)}

@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use unmix::formats::{Input, open_run, read_library};
-//! use unmix::{Settings, deconvolve, report, simulate};
+//! use unmix::{Settings, deconvolve, experiment::Experiment, report::Table, simulate};
 //!
 //! // `Input::new` takes anything that reads and seeks, such as a file.
 //! let example = simulate::example()?;
@@ -11,9 +11,13 @@
 //!
 //! let result = deconvolve::search(&mut run, &library, &Settings::default(), &mut |_| {})?;
 //! assert!(result.accepted(0.01).count() > 1000);
-//! report::write_precursors(&mut std::io::stdout(), &library, &[result], 0.01)?;
+//! let experiment = Experiment::of(&library, &[result], &Settings::default())?;
+//! Table::Report.write(&mut std::io::sink(), &experiment.at(0.01))?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+// Some parts serve only one shell. Linting with both features finds what serves neither.
+#![cfg_attr(not(all(feature = "cli", feature = "web")), allow(dead_code, unused_imports))]
 
 pub mod chem;
 #[cfg(feature = "cli")]
@@ -22,18 +26,17 @@ pub mod cli;
 mod confidence;
 pub mod deconvolve;
 mod error;
+pub mod experiment;
 #[cfg(any(feature = "web", test))]
-#[cfg_attr(
-    not(feature = "web"),
-    allow(dead_code, unused_imports, reason = "native tests need only its types")
-)]
 mod explore;
+pub mod features;
 pub mod formats;
 pub mod library;
 mod math;
 mod progress;
 pub mod report;
 pub mod run;
+pub mod sequence;
 mod settings;
 #[cfg(any(feature = "cli", feature = "web"))]
 mod shell;
@@ -44,4 +47,4 @@ pub mod wasm;
 
 pub use error::{Error, Result};
 pub use progress::{OnProgress, Progress, Stage};
-pub use settings::{Method, Settings};
+pub use settings::{Method, SequenceSettings, Settings};

@@ -8,10 +8,19 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub enum Stage {
     ReadingLibrary,
+    Digesting,
     IndexingRun,
+    /// A first search, from which a library is predicted.
+    LearningRun,
+    PredictingLibrary,
     Calibrating,
     Searching,
     Scoring,
+    FindingFeatures,
+    /// A search against the library refined from all runs.
+    SecondPass,
+    Combining,
+    BuildingLibrary,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

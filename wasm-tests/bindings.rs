@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use unmix::wasm::{Analysis, example, identify, inspect};
 use wasm_bindgen::JsValue;
 use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
-use web_sys::File;
+use web_sys::{File, FileReaderSync};
 
 wasm_bindgen_test_configure!(run_in_dedicated_worker);
 
@@ -16,7 +16,8 @@ fn value(js: JsValue) -> Value {
 }
 
 fn search(run: &File, library: &File, settings: &str) -> Result<Analysis, JsValue> {
-    Analysis::search(vec![run.clone()], library.clone(), None, settings, &Function::new_no_args(""))
+    let ignore = &Function::new_no_args("");
+    Analysis::search(vec![run.clone()], vec![], vec![library.into()], vec![], settings, ignore, ignore)
 }
 
 #[wasm_bindgen_test]
@@ -41,13 +42,14 @@ fn a_search_works_with_memory_above_two_gibibytes() {
     let ballast = std::hint::black_box([(); 2].map(|()| Vec::<u8>::with_capacity(1100 << 20)));
     let files = example().unwrap();
     let mut analysis = search(&files[0], &files[1], "{}").unwrap();
-    let report = analysis.report_table(0.01).unwrap();
+    let report = analysis.table(r#""report.tsv""#, 0.01).unwrap();
+    let report = FileReaderSync::new().unwrap().read_as_text(&report).unwrap();
     assert!(report.as_ptr() as usize > 1 << 31);
 
     let query = json!({"q": 0.01, "sort": "quantity", "descending": true, "limit": 2}).to_string();
     let page = value(analysis.precursors(&query).unwrap());
     assert!(page["total"].as_u64() > Some(1000));
-    assert_eq!(page["total"], report.iter().filter(|&&byte| byte == b'\n').count() - 1);
+    assert_eq!(page["total"], report.lines().count() - 1);
     assert!(page["rows"][0]["quantity"].as_f64() > page["rows"][1]["quantity"].as_f64());
     let peak = value(analysis.peak(0, page["rows"][0]["precursor"].as_u64().unwrap() as u32).unwrap());
     assert_eq!(peak["row"], page["rows"][0]);

@@ -3,4 +3,4 @@
 use libfuzzer_sys::{Corpus, fuzz_target};
 use unmix::formats::Format;
 
-fuzz_target!(|bytes: &[u8]| -> Corpus { unmix_fuzz::exercise(bytes, &[Format::Table]) });
+fuzz_target!(|bytes: &[u8]| -> Corpus { unmix_fuzz::exercise(bytes, &[Format::Table, Format::Maxquant]) });

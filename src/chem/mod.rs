@@ -1,13 +1,18 @@
 //! Masses, modifications, peptides, fragment ions and isotopes.
 
+mod digest;
 mod ion;
 mod mass;
 mod peptide;
 mod protein;
+mod rule;
 pub(crate) mod unimod;
 
+pub(crate) use digest::Digestion;
+pub use digest::Enzyme;
 pub use ion::{Ion, Ladder, Loss, Series};
 pub use mass::{AMMONIA, NEUTRON, PROTON, Tolerance, WATER, isotope_shares, residue_mass};
 pub use peptide::{Modification, Peptide, Site};
 pub use protein::Protein;
 pub(crate) use protein::is_decoy_accession;
+pub use rule::ModificationRule;

@@ -12,6 +12,23 @@ pub enum Site {
     CTerminus,
 }
 
+impl Site {
+    /// The residue that carries its mass, in a peptide of this length.
+    pub(crate) fn residue(self, length: usize) -> usize {
+        match self {
+            Self::NTerminus => 0,
+            Self::Residue(index) => usize::from(index),
+            Self::CTerminus => length - 1,
+        }
+    }
+
+    /// Where it is once each position has taken the residue that `order` names.
+    pub(crate) fn after(self, order: &[u8]) -> Self {
+        let Self::Residue(from) = self else { return self };
+        order.iter().position(|&other| u16::from(other) == from).map_or(self, |to| Self::Residue(to as u16))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Modification {
     pub site: Site,
@@ -59,11 +76,7 @@ impl Peptide {
 
     /// The position of a site's residue, which for a terminus is the end residue.
     pub(crate) fn residue_at(&self, site: Site) -> usize {
-        match site {
-            Site::NTerminus => 0,
-            Site::Residue(index) => usize::from(index),
-            Site::CTerminus => self.sequence.len() - 1,
-        }
+        site.residue(self.sequence.len())
     }
 
     pub fn mass(&self) -> f64 {

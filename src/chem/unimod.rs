@@ -6,7 +6,7 @@ pub(crate) struct Known {
     pub name: &'static str,
     pub mass: f64,
     /// Its usual residues, with `^` and `$` for the peptide's N and C terminus.
-    sites: &'static str,
+    pub sites: &'static str,
     /// Other tools' names for it.
     aliases: &'static str,
 }

@@ -14,13 +14,18 @@ pub(super) struct Arguments {
     /// The folder for the example's files
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Also write a DDA run, and three DIA runs for each of two conditions
+    #[arg(long)]
+    more: bool,
 }
 
-pub(super) fn run(Arguments { out }: &Arguments) -> Result<()> {
+pub(super) fn run(Arguments { out, more }: &Arguments) -> Result<()> {
     files::prepare_folder(out)?;
-    let example = simulate::example()
-        .map_err(|error| Error::input("the example", error.to_string(), "Please report this fault"))?;
-    for file in [&example.run, &example.library, &example.fasta, &example.truth] {
+    let fault =
+        |error: std::io::Error| Error::input("the example", error.to_string(), "Please report this fault");
+    let example = simulate::example().map_err(fault)?;
+    let others = if *more { simulate::further_runs().map_err(fault)? } else { Vec::new() };
+    for file in [&example.run, &example.library, &example.fasta, &example.truth].into_iter().chain(&others) {
         Draft::with(out.join(&file.name), |writer| writer.write_all(&file.bytes))?.publish()?;
     }
     let [run, library, results] =

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    /// A run, a spectral library or a FASTA file
+    /// Any file that unmix reads
     file: PathBuf,
     /// Print JSON
     #[arg(long)]

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::shell::{Pace, Status, Timing};
-use crate::{Progress, Stage};
+use crate::Result;
+use crate::shell::{Monitor, Status, Timing};
 
 const BAR_STEPS: u64 = 1000;
 
@@ -26,38 +26,34 @@ pub(super) fn warn(file: &str, warnings: &[String]) {
     }
 }
 
-/// A bar on a terminal, and one line for each stage in a log.
-pub(super) struct Meter {
-    pub pace: Pace,
-    started: Instant,
-    bar: ProgressBar,
-    logged: Option<(Stage, String)>,
-}
-
-impl Meter {
-    pub fn new(pace: Pace) -> Self {
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}");
-        let bar = ProgressBar::new(BAR_STEPS)
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            .with_finish(ProgressFinish::AndClear);
-        Self { pace, started: Instant::now(), bar, logged: None }
-    }
-
-    pub fn show(&mut self, progress: Progress) {
-        let Status { stage, label, file, fraction, seconds_left } =
-            self.pace.update(progress, self.started.elapsed().as_secs_f64());
+/// Does the work under a bar on a terminal, and with one line for each stage in a log.
+pub(super) fn metered<T>(work: impl FnOnce(&mut Monitor) -> Result<T>) -> Result<(T, Timing)> {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}");
+    let bar = ProgressBar::new(BAR_STEPS)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear);
+    let (started, mut logged) = (Instant::now(), String::new());
+    let clock = || started.elapsed().as_secs_f64();
+    let mut show = |Status { label, file, fraction, seconds_left, .. }| {
+        let step = format!("{label}: {file}");
         let left =
             seconds_left.map(|seconds| format!(", about {} s left", seconds.ceil())).unwrap_or_default();
-        self.bar.set_position((fraction * BAR_STEPS as f64) as u64);
-        self.bar.set_message(printable(&format!("{label}: {file}{left}")));
-        let step = Some((stage, file.clone()));
-        if self.bar.is_hidden() && self.logged != step {
-            say(&format!("{label}: {file}"));
-            self.logged = step;
+        bar.set_position((fraction * BAR_STEPS as f64) as u64);
+        bar.set_message(printable(&format!("{step}{left}")));
+        if bar.is_hidden() && logged != step {
+            say(&step);
+            logged = step;
         }
-    }
+    };
+    let mut monitor = Monitor::new(&clock, &mut show);
+    work(&mut monitor).map(|outcome| (outcome, monitor.finish()))
+}
 
-    pub fn finish(self) -> Timing {
-        self.pace.finish(self.started.elapsed().as_secs_f64())
-    }
+pub(super) fn say_timing(timing: &Timing) {
+    let stages: Vec<_> = timing
+        .stages
+        .iter()
+        .map(|time| format!("{} {:.2}", time.label.to_lowercase(), time.seconds))
+        .collect();
+    say(&format!("Took {:.2} s ({})", timing.seconds, stages.join(", ")));
 }

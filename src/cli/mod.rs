@@ -1,15 +1,23 @@
 //! The `unmix` command. Each subcommand is a module with its `Arguments` and a `run`.
 
+mod attenuate;
+mod combine;
 mod example;
+mod features;
 mod files;
 mod inspect;
 mod library;
 mod meter;
+mod results;
 mod search;
+mod settings;
 
+use std::num::NonZeroU16;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::{Error, Result};
 
 /// Identifies and quantifies peptides in mass-spectrometry runs by unmixing spectra.
 #[derive(Parser)]
@@ -17,13 +25,26 @@ use clap::{Parser, Subcommand};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The number of threads, which never changes a result [default: one for each core]
+    #[arg(long, value_name = "N", global = true)]
+    threads: Option<NonZeroU16>,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Search DIA runs against a spectral library
-    Search(search::Arguments),
-    /// Show what a run, a library or a FASTA file holds
+    /// Search runs against a spectral library or FASTA files
+    Search(Box<search::Arguments>),
+    /// Join the results of runs that were searched apart
+    Combine(combine::Combine),
+    /// Refine a library from an experiment's results, for a second pass on several machines
+    Refine(combine::Refine),
+    /// Search one run against a refined library
+    SecondPass(combine::SecondPass),
+    /// Find the peptide-like signals in a run's MS1 scans
+    Features(features::Arguments),
+    /// Weaken the peaks that another engine's matches explain, so that it can search the spectra again
+    Attenuate(attenuate::Arguments),
+    /// Show what a file holds
     Inspect(inspect::Arguments),
     /// Work with spectral libraries
     #[command(subcommand)]
@@ -32,14 +53,26 @@ enum Command {
     Example(example::Arguments),
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+fn run(Cli { command, threads }: Cli) -> Result<()> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, |threads| threads.get().into()))
+        .build_global()
+        .map_err(|error| Error::Setting { name: "threads", cause: format!("cannot be met ({error})") })?;
+    match command {
         Command::Search(arguments) => search::run(&arguments),
+        Command::Combine(arguments) => arguments.run(),
+        Command::Refine(arguments) => arguments.run(),
+        Command::SecondPass(arguments) => arguments.run(),
+        Command::Features(arguments) => features::run(&arguments),
+        Command::Attenuate(arguments) => attenuate::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Library(command) => library::run(&command),
         Command::Example(arguments) => example::run(&arguments),
-    };
-    match outcome {
+    }
+}
+
+pub fn main() -> ExitCode {
+    match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             meter::say(&format!("error: {error}"));

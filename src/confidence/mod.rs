@@ -8,5 +8,5 @@ mod relatives;
 
 pub(crate) use classify::{Example, classify};
 pub(crate) use lda::linear_discriminant;
-pub(crate) use q_value::{Scored, discount, error_rates};
+pub(crate) use q_value::{ErrorRate, Scored, discount, error_rates};
 pub(crate) use relatives::chance_of_relative;

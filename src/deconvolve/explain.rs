@@ -86,7 +86,7 @@ pub fn explain(
     let found = found.ok_or_else(|| {
         Error::input(run.name(), "that precursor has no peak in this run", "Choose one from the results")
     })?;
-    let subject = Column::new(library, precursor, found.raw_error_ppm);
+    let subject = Column::of(library, found);
     let reach = CONTEXT_LENGTHS * (found.stop - found.start);
     let times = found.start - reach..=found.stop + reach;
     let wanted =
@@ -219,14 +219,14 @@ struct Column {
 }
 
 impl Column {
-    fn new(library: &Library, precursor: u32, shift_ppm: f32) -> Self {
+    fn new(library: &Library, precursor: u32, nth: u8, shift_ppm: f32) -> Self {
         let mut pattern = Pattern::default();
-        pattern.fill(library, precursor, Role::Target);
+        pattern.fill(library, precursor, Role::Target, nth);
         Self { precursor, pattern, shift_ppm }
     }
 
     fn of(library: &Library, found: &Identification) -> Self {
-        Self::new(library, found.precursor, found.raw_error_ppm)
+        Self::new(library, found.precursor, found.pattern, found.raw_error_ppm)
     }
 
     fn matches(&self, peaks: &Peaks, tolerance: Tolerance) -> impl Iterator<Item = (f32, Option<usize>)> {
@@ -263,12 +263,7 @@ fn shifted(mz: f32, ppm: f32) -> f32 {
 }
 
 fn nearest(peaks: &Peaks, mz: f32, tolerance: Tolerance) -> Option<usize> {
-    let (after, distance) =
-        (peaks.mz.partition_point(|&other| other < mz), |&peak: &usize| (peaks.mz[peak] - mz).abs());
-    let beside = after.saturating_sub(1)..(after + 1).min(peaks.mz.len());
-    beside
-        .filter(|peak| distance(peak) <= tolerance.half_width(mz))
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    peaks.nearest(mz, tolerance.half_width(mz))
 }
 
 /// With FAIMS, drops the scans of every voltage but the one that passes the precursor best.
@@ -306,7 +301,7 @@ fn isomers(library: &Library, subject: &Column) -> Vec<Column> {
         other.charge == pattern.charge && same_mz(other.mz as f32, pattern.precursor_mz)
     });
     same_mass
-        .map(|(index, _)| Column::new(library, index, subject.shift_ppm))
+        .map(|(index, _)| Column::new(library, index, 0, subject.shift_ppm))
         .filter(is_isomer)
         .take(MOST)
         .collect()

@@ -12,7 +12,12 @@ mod search;
 mod specter;
 mod unmixing;
 
+pub(crate) use access::{level, scans_by_window};
+pub(crate) use calibrate::{MassError, learn_mass};
 pub use entrapment::EntrapmentCheck;
 pub use explain::{Component, Evidence, FragmentTrace, IsomerTrace, UnmixedScan, explain, unmix_scan};
+pub(crate) use model::{MassModel, TYPICAL_MZ};
+pub(crate) use pattern::searched_patterns;
 pub use result::{CalibrationSummary, Coefficient, Identification, Role, RunResult};
 pub use search::{OnCoefficients, search, search_with_coefficients};
+pub(crate) use search::{require_dia, why_nothing};

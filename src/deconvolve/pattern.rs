@@ -50,12 +50,13 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn fill(&mut self, library: &Library, index: u32, role: Role) {
+    /// With the `nth` of the precursor's patterns.
+    pub fn fill(&mut self, library: &Library, index: u32, role: Role, nth: u8) {
         let precursor = &library.precursors()[index as usize];
         precursor.peptide.residue_masses(&mut self.masses);
         self.ladder.fill(&self.masses);
         (self.precursor_mz, self.charge) = (precursor.mz as f32, precursor.charge.max(1));
-        self.choose(library.fragments(index as usize));
+        self.choose(library.patterns(index as usize).nth(nth.into()).unwrap_or_default());
         if role == Role::Decoy {
             self.shuffle(precursor.peptide.sequence().as_bytes());
         }
@@ -157,6 +158,16 @@ impl Pattern {
     }
 }
 
+/// Each of a precursor's patterns as it is searched, from the most intense fragment down.
+pub fn searched_patterns(library: &Library, index: usize) -> Vec<Vec<Fragment>> {
+    let mut pattern = Pattern::default();
+    let searched = |(nth, _)| {
+        pattern.fill(library, index as u32, Role::Target, nth);
+        pattern.listed.iter().map(|one| Fragment { mz: one.mz, intensity: one.share, ion: one.ion }).collect()
+    };
+    (0..).zip(library.patterns(index)).map(searched).collect()
+}
+
 /// Equal as far as any instrument could tell.
 pub fn same_mz(a: f32, b: f32) -> bool {
     (a - b).abs() < 8e-6 * a
@@ -185,7 +196,7 @@ mod tests {
         library.push(Precursor::new(peptide, 2), &(3..8).map(fragment).collect::<Vec<_>>());
         [Role::Target, Role::Decoy].map(|role| {
             let mut pattern = Pattern::default();
-            pattern.fill(&library, 0, role);
+            pattern.fill(&library, 0, role, 0);
             pattern
         })
     }

@@ -20,6 +20,8 @@ pub struct Identification {
     /// Its position in the library.
     pub precursor: u32,
     pub role: Role,
+    /// The one among its library patterns that fits best, counted from 0.
+    pub pattern: u8,
     /// Higher is better. Comparable within the run only.
     pub score: f32,
     pub q_value: f32,
@@ -76,6 +78,8 @@ pub struct RunResult {
     pub tolerance: Option<Tolerance>,
     /// Points of (minutes, summed intensity), from the MS1 scans where the run has them.
     pub total_ion_current: Vec<(f32, f32)>,
+    /// Entrapments searched for each other precursor, where the library does not hold them all.
+    pub entrapment_ratio: Option<f64>,
     pub warnings: Vec<String>,
 }
 

@@ -12,6 +12,9 @@ use crate::library::Library;
 use crate::run::{Acquisition, ScanSource};
 use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
 
+const NO_MATCH_REMEDY: &str = "Check that the library is for this organism, enzyme and labelling, and that it is large enough to \
+    estimate an error rate. For low-resolution fragments, set a tolerance in m/z.";
+
 /// Receives coefficients in batches, on the thread that started the search.
 pub type OnCoefficients<'a> = &'a mut dyn FnMut(&[Coefficient]);
 
@@ -49,6 +52,10 @@ fn run_search(
     let fewest_ions = match settings.method {
         Method::Unmix => FEWEST_IONS,
         Method::Specter => specter::FEWEST_MATCHES,
+        Method::Ms2pep => {
+            let cause = "is `ms2pep`, which searches a FASTA file and takes no library".into();
+            return Err(Error::Setting { name: "method", cause });
+        }
     };
     let is_searchable = |precursor: usize| library.fragments(precursor).len() >= fewest_ions;
     let scheme = Scheme::new(run.scans(), library, is_searchable);
@@ -56,8 +63,8 @@ fn run_search(
     require_overlap(run, library, &scheme, sparse, fewest_ions)?;
 
     let mut result = match settings.method {
-        Method::Unmix => search_by_unmixing(run, library, &scheme, settings, progress, sink)?,
         Method::Specter => specter::search(run, library, &scheme, settings, progress, sink)?,
+        _ => search_by_unmixing(run, library, &scheme, settings, progress, sink)?,
     };
     (result.file_name, result.searched) = (run.name().to_owned(), scheme.precursor_count());
     let mut warnings = run.warnings();
@@ -73,7 +80,7 @@ fn run_search(
         ));
     }
     warnings.append(&mut result.warnings);
-    warnings.extend(why_nothing(&result, settings.q));
+    warnings.extend(why_nothing(&result, settings.q, NO_MATCH_REMEDY));
     result.warnings = warnings;
     Ok(result)
 }
@@ -127,7 +134,7 @@ fn search_by_unmixing(
     })
 }
 
-fn require_dia(run: &dyn ScanSource) -> Result<()> {
+pub fn require_dia(run: &dyn ScanSource) -> Result<()> {
     let (cause, remedy) = match Acquisition::of(run.scans()) {
         acquisition if acquisition.is_dia() => return Ok(()),
         Acquisition::Ms1Only => {
@@ -135,7 +142,7 @@ fn require_dia(run: &dyn ScanSource) -> Result<()> {
         }
         _ => (
             "it is a data-dependent (DDA) run, whose isolation windows do not repeat",
-            "Library search needs a DIA run",
+            "Search it against a FASTA file, without a library",
         ),
     };
     Err(Error::input(run.name(), cause, remedy))
@@ -191,7 +198,8 @@ fn calibration_warnings(calibration: &Calibration, library: &Library, scheme: &S
     warnings
 }
 
-fn why_nothing(result: &RunResult, q: f64) -> Option<String> {
+/// `remedy` says what to check where nothing matched at all.
+pub fn why_nothing(result: &RunResult, q: f64, remedy: &str) -> Option<String> {
     /// Chance alone seldom puts enough targets in a row to reach this q-value.
     const SUGGESTIVE_Q: f32 = 0.1;
     if result.accepted(q).next().is_some() {
@@ -205,8 +213,8 @@ fn why_nothing(result: &RunResult, q: f64) -> Option<String> {
             "No precursor reached a q-value of {q}, which takes at least {needed} identifications. {found} reach {lowest}: raise the q-value threshold to see them."
         )
     } else {
-        "No precursor was identified: the library's precursors match this run no better than decoys do. Check that the library is for this organism, enzyme and \
-         labelling, and that it is large enough to estimate an error rate. For low-resolution fragments, set a tolerance in m/z."
-            .into()
+        format!(
+            "No precursor was identified: the peptides that were sought match this run no better than decoys do. {remedy}"
+        )
     })
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::tables::PrecursorRow;
-use crate::deconvolve::{self, Evidence, Identification, Role, RunResult, UnmixedScan};
+use crate::deconvolve::{self, Evidence, RunResult, UnmixedScan};
 use crate::library::Library;
 use crate::run::{Isolation, ScanSource};
 use crate::{Error, Result};
@@ -17,8 +17,15 @@ pub(crate) struct PrecursorLabel {
     has_peak: bool,
 }
 
-fn target(result: &RunResult, precursor: u32) -> Option<&Identification> {
-    result.identifications.iter().find(|found| found.precursor == precursor && found.role == Role::Target)
+impl PrecursorRow {
+    pub fn find(library: &Library, result: &RunResult, precursor: u32) -> Result<Self> {
+        let found = result.accepted(1.0).find(|found| found.precursor == precursor);
+        let absent = || Error::Setting {
+            name: "precursor",
+            cause: format!("is {precursor}, which has no peak in this run"),
+        };
+        Ok(Self::new(library, found.ok_or_else(absent)?))
+    }
 }
 
 fn labels(
@@ -54,13 +61,10 @@ impl PeakView {
         result: &RunResult,
         precursor: u32,
     ) -> Result<Self> {
-        let found = target(result, precursor).ok_or_else(|| Error::Setting {
-            name: "precursor",
-            cause: format!("is {precursor}, which has no peak in this run"),
-        })?;
+        let row = PrecursorRow::find(library, result, precursor)?;
         let evidence = deconvolve::explain(run, library, result, precursor)?;
         let isomers = labels(library, result, evidence.isomers.iter().map(|isomer| isomer.precursor));
-        Ok(Self { row: PrecursorRow::new(library, found), evidence, isomers })
+        Ok(Self { row, evidence, isomers })
     }
 }
 

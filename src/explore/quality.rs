@@ -1,12 +1,10 @@
 //! The data of the quality-control plots, thinned to what a screen can show.
 
-use std::collections::BTreeSet;
-
 use serde::Serialize;
 
 use crate::deconvolve::{Identification, Role, RunResult};
 use crate::library::Library;
-use crate::run::{Isolation, Scan};
+use crate::run::Isolation;
 
 const MOST_POINTS: usize = 2000;
 const SCORE_BINS: usize = 50;
@@ -49,7 +47,7 @@ pub(crate) struct Quality {
 }
 
 impl Quality {
-    pub fn new(scans: &[Scan], library: &Library, result: &RunResult, q: f64) -> Self {
+    pub fn new(windows: &[Isolation], library: &Library, result: &RunResult, q: f64) -> Self {
         let point = |found: &Identification| QualityPoint {
             minutes: found.apex,
             library_time: library.precursors()[found.precursor as usize].time,
@@ -64,21 +62,13 @@ impl Quality {
         };
         Self {
             total_ion_current: current.chunks(stride(current.len())).map(mean).collect(),
-            windows: windows(scans),
+            windows: windows.to_vec(),
             sample: result.accepted(q).step_by(stride(result.accepted(q).count())).map(point).collect(),
             score_bins: score_bins(&result.identifications),
             threshold_score: result.accepted(q).map(|found| found.score).reduce(f32::min),
             accepted_by_q: accepted_by_q(result, (2.0 * q).clamp(CURVE_Q, 1.0)),
         }
     }
-}
-
-fn windows(scans: &[Scan]) -> Vec<Isolation> {
-    let mut seen = BTreeSet::new();
-    let all = scans.iter().flat_map(|scan| &scan.isolations).copied();
-    all.filter(|window| seen.insert((window.low.to_bits(), window.high.to_bits())))
-        .take(MOST_POINTS)
-        .collect()
 }
 
 fn score_bins(identifications: &[Identification]) -> Vec<ScoreBin> {

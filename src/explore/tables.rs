@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use crate::deconvolve::{Identification, RunResult};
-use crate::library::{Library, Precursor};
+use crate::deconvolve::Identification;
+use crate::experiment::{Experiment, Quantities};
+use crate::library::Library;
 use crate::report::proteins::{ProteinRow, protein_rows};
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -23,13 +24,17 @@ pub(crate) enum SortKey {
     Time,
     Peptides,
     Precursors,
+    Spectra,
+    Patterns,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Only {
+    /// With any modification but carbamidomethyl.
     Modified,
+    /// With rivals or, from ms2pep, with a discovered modification.
     Isomers,
 }
 
@@ -43,11 +48,13 @@ pub(crate) struct Query {
     pub q: f64,
     /// Looked for in sequences, accessions, protein names and genes, in any letter case.
     pub text: String,
-    /// Only the precursors with exactly these accessions.
+    /// Only the precursors of the protein group with exactly these accessions.
     pub accessions: Option<String>,
     pub charge: Option<u8>,
     pub only: Option<Only>,
     pub fewest_peptides: usize,
+    /// Also the protein groups that have an accepted precursor but do not pass themselves.
+    pub doubtful_proteins: bool,
     /// Without it, precursors come best first and proteins most abundant first.
     pub sort: Option<SortKey>,
     pub descending: bool,
@@ -57,17 +64,17 @@ pub(crate) struct Query {
 }
 
 impl Query {
-    fn page<T>(&self, all: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+    pub(super) fn page<T>(&self, all: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
         all.skip(self.offset).take(self.limit.unwrap_or(usize::MAX))
     }
 
-    fn finds(&self, field: &str) -> bool {
+    pub(super) fn finds(&self, field: &str) -> bool {
         let wanted = self.text.trim().as_bytes();
         wanted.is_empty()
             || field.as_bytes().windows(wanted.len()).any(|part| part.eq_ignore_ascii_case(wanted))
     }
 
-    fn directed(&self, order: Ordering) -> Ordering {
+    pub(super) fn directed(&self, order: Ordering) -> Ordering {
         if self.descending { order.reverse() } else { order }
     }
 }
@@ -85,7 +92,7 @@ pub(crate) struct Rows<Row> {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct PrecursorRow {
     /// Its position in the library.
-    precursor: u32,
+    pub precursor: u32,
     /// With modifications.
     sequence: String,
     charge: u8,
@@ -131,23 +138,28 @@ pub(crate) struct PrecursorTable {
 }
 
 impl PrecursorTable {
-    pub fn rows(&mut self, library: &Library, run: &RunResult, query: &Query) -> Rows<PrecursorRow> {
+    pub fn rows(&mut self, experiment: &Experiment, query: &Query) -> Rows<PrecursorRow> {
+        let (library, run) = (&experiment.library, &experiment.runs[query.run].result);
         let unpaged = Some(Query { offset: 0, limit: None, ..query.clone() });
         if self.query != unpaged {
-            (self.query, self.order) = (unpaged, ordered(library, run, query));
+            (self.query, self.order) = (unpaged, ordered(experiment, query));
         }
         let row = |&position: &usize| PrecursorRow::new(library, &run.identifications[position]);
         Rows { total: self.order.len(), rows: query.page(self.order.iter()).map(row).collect() }
     }
 }
 
-fn passes(query: &Query, entry: &Precursor, found: &Identification) -> bool {
+fn passes(query: &Query, experiment: &Experiment, found: &Identification) -> bool {
+    const CARBAMIDOMETHYL: Option<u16> = Some(4);
+    let entry = &experiment.library.precursors()[found.precursor as usize];
+    let group = experiment.groups.of[found.precursor as usize]
+        .map(|group| &experiment.groups.proteins[group as usize].accessions);
     let (peptide, proteins) = (&entry.peptide, &entry.proteins);
     let modified = !peptide.modifications().is_empty();
     query.charge.is_none_or(|charge| charge == entry.charge)
-        && query.accessions.as_ref().is_none_or(|accessions| *accessions == proteins.accessions)
+        && query.accessions.as_ref().is_none_or(|accessions| Some(accessions) == group)
         && query.only.is_none_or(|only| match only {
-            Only::Modified => modified,
+            Only::Modified => peptide.modifications().iter().any(|one| one.unimod != CARBAMIDOMETHYL),
             Only::Isomers => found.isomer_confidence.is_some(),
         })
         && ([peptide.sequence(), &proteins.accessions, &proteins.names, &proteins.genes]
@@ -156,14 +168,14 @@ fn passes(query: &Query, entry: &Precursor, found: &Identification) -> bool {
             || modified && query.finds(&entry.id()))
 }
 
-fn ordered(library: &Library, run: &RunResult, query: &Query) -> Vec<usize> {
+fn ordered(experiment: &Experiment, query: &Query) -> Vec<usize> {
+    let (library, run) = (&experiment.library, &experiment.runs[query.run].result);
     let row = |position: usize| {
         let found = &run.identifications[position];
         (&library.precursors()[found.precursor as usize], found)
     };
     let accepted = run.accepted(query.q).filter_map(|found| run.identifications.element_offset(found));
-    let mut order: Vec<_> =
-        accepted.filter(|&position| passes(query, row(position).0, row(position).1)).collect();
+    let mut order: Vec<_> = accepted.filter(|&position| passes(query, experiment, row(position).1)).collect();
     let Some(key) = query.sort else { return order };
     order.sort_by(|&first, &second| {
         let ((a, a_found), (b, b_found)) = (row(first), row(second));
@@ -176,29 +188,31 @@ fn ordered(library: &Library, run: &RunResult, query: &Query) -> Vec<usize> {
             SortKey::Charge => a.charge.cmp(&b.charge),
             SortKey::Mz => a.mz.total_cmp(&b.mz),
             SortKey::Time => a_found.apex.total_cmp(&b_found.apex),
-            SortKey::Peptides | SortKey::Precursors => Ordering::Equal,
+            _ => Ordering::Equal,
         })
     });
     order
 }
 
-pub(crate) fn protein_table(library: &Library, run: &RunResult, query: &Query) -> Rows<ProteinRow> {
-    let mut rows = protein_rows(library, run, query.q);
+pub(crate) fn protein_table(quantities: &Quantities, query: &Query) -> Rows<ProteinRow> {
+    let mut rows = protein_rows(quantities, query.run);
+    let quantity = |row: &ProteinRow| row.quantity.unwrap_or(0.0);
     rows.retain(|row| {
         row.peptides >= query.fewest_peptides
+            && (query.doubtful_proteins || row.q_value <= query.q as f32)
             && [&row.accessions, &row.names, &row.genes].into_iter().any(|field| query.finds(field))
     });
     rows.sort_by(|a, b| match query.sort {
-        None => b.quantity.total_cmp(&a.quantity),
+        None => quantity(b).total_cmp(&quantity(a)),
         Some(key) => query.directed(match key {
             SortKey::Name => a.names.cmp(&b.names),
             SortKey::Protein => a.accessions.cmp(&b.accessions),
             SortKey::Gene => a.genes.cmp(&b.genes),
-            SortKey::Quantity => a.quantity.total_cmp(&b.quantity),
-            SortKey::QValue => a.best_q_value.total_cmp(&b.best_q_value),
+            SortKey::Quantity => quantity(a).total_cmp(&quantity(b)),
+            SortKey::QValue => a.q_value.total_cmp(&b.q_value),
             SortKey::Peptides => a.peptides.cmp(&b.peptides),
             SortKey::Precursors => a.precursors.cmp(&b.precursors),
-            SortKey::Charge | SortKey::Mz | SortKey::Time => Ordering::Equal,
+            _ => Ordering::Equal,
         }),
     });
     Rows { total: rows.len(), rows: query.page(rows.into_iter()).collect() }

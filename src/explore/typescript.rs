@@ -5,11 +5,15 @@ use std::path::Path;
 
 use ts_rs::{Config, TS, TypeVisitor};
 
+use super::patterns::PatternRow;
 use super::tables::{PrecursorRow, Rows};
-use super::{PeakView, Quality, Query, ScanView};
-use crate::formats::{Inspection, Kind};
-use crate::report::Summary;
+use super::*;
+use crate::experiment::ResultLabel;
+use crate::features::{Feature, UnmixedEnvelope};
+use crate::formats::{Inspection, Kind, LibraryFormat};
+use crate::library::build::BuildSettings;
 use crate::report::proteins::ProteinRow;
+use crate::report::{MatchTable, Summary, Table};
 use crate::shell::{Status, Timing};
 
 struct Declarations {
@@ -34,8 +38,10 @@ impl TypeVisitor for Declarations {
 #[test]
 fn typescript_types_are_current() {
     let mut all = Declarations { config: Config::new().with_large_int("number"), by_name: BTreeMap::new() };
-    all.visit::<(Summary, Status, Timing, Inspection, Kind)>();
+    all.visit::<(Summary, Status, Timing, Inspection, Kind, LibraryFormat, ResultLabel)>();
     all.visit::<(Query, Rows<PrecursorRow>, ProteinRow, PeakView, ScanView, Quality)>();
+    all.visit::<(Design, Comparison, ProteinProfile, SpectrumView, ShiftCount, Table, MatchTable)>();
+    all.visit::<(FeatureView, Feature, UnmixedEnvelope, BuildSettings, BuildSummary, PatternRow, PatternView)>();
     let declarations = all.by_name.into_values().collect::<Vec<_>>().join("\n").replace(" \n", "\n");
     let expected = format!("// Written by `make types` from the Rust types. Do not edit.\n\n{declarations}");
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("www/src/engine/types.ts");

@@ -132,7 +132,7 @@ fn describe(header: &str) -> Parsed<(Protein, bool)> {
 }
 
 /// The accession and entry name of `sp|P02768|ALBU_HUMAN`. Any other identifier is all accession.
-pub(super) fn split_uniprot(id: &str) -> (&str, &str) {
+pub(crate) fn split_uniprot(id: &str) -> (&str, &str) {
     let rest = id.strip_prefix("sp|").or(id.strip_prefix("tr|"));
     rest.map(|rest| rest.split_once('|').unwrap_or((rest, "")))
         .filter(|(accession, _)| !accession.is_empty())

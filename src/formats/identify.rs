@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::text::{self, after, words};
 use super::bytes::{Fault, Parsed, Source};
-use super::{libraries, parquet, sqlite};
+use super::{archive, libraries, parquet, sqlite};
 
 const HEAD_BYTES: usize = 1 << 16;
 const CONVERT: &str =
@@ -21,6 +21,11 @@ pub enum Kind {
     Run,
     Library,
     Fasta,
+    /// What unmix saved.
+    Result,
+    /// Another engine's peptide-spectrum matches.
+    Matches,
+    Modifications,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +48,13 @@ pub enum Format {
     /// `.msp` or `.sptxt`.
     Msp,
     Mzspeclib,
+    /// MaxQuant's `msms.txt`.
+    Maxquant,
     Fasta,
+    Unmix,
+    Pepxml,
+    /// `unimod.xml` or `unimod.obo`.
+    Unimod,
 }
 
 impl Format {
@@ -51,6 +62,9 @@ impl Format {
         match self {
             Self::Mzml | Self::Mzxml | Self::Mgf | Self::Ms => Kind::Run,
             Self::Fasta => Kind::Fasta,
+            Self::Unmix => Kind::Result,
+            Self::Pepxml => Kind::Matches,
+            Self::Unimod => Kind::Modifications,
             _ => Kind::Library,
         }
     }
@@ -62,6 +76,9 @@ impl fmt::Display for Kind {
             Self::Run => "run",
             Self::Library => "spectral library",
             Self::Fasta => "protein database",
+            Self::Result => "saved result",
+            Self::Matches => "list of spectrum matches",
+            Self::Modifications => "list of modifications",
         })
     }
 }
@@ -80,7 +97,11 @@ impl fmt::Display for Format {
             Self::Pqp => "OpenSWATH PQP",
             Self::Msp => "MSP/sptxt",
             Self::Mzspeclib => "mzSpecLib",
+            Self::Maxquant => "MaxQuant msms.txt",
             Self::Fasta => "FASTA",
+            Self::Unmix => "unmix",
+            Self::Pepxml => "pepXML",
+            Self::Unimod => "Unimod",
         })
     }
 }
@@ -95,6 +116,8 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
             unusable(&source.name, head)
                 .unwrap_or_else(|| Fault::new("this SQLite database is not a spectral library", CHOOSE))
         });
+    } else if head.starts_with(archive::MAGIC) {
+        return Ok(Format::Unmix);
     } else if head.starts_with(parquet::MAGIC) {
         return libraries::identify_parquet(source);
     }
@@ -105,7 +128,7 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
     }
     let as_table = if is_text { libraries::identify_table(head) } else { None };
     match (as_table, unusable(&source.name, head)) {
-        (Some(Ok(())), _) => Ok(Format::Table),
+        (Some(Ok(format)), _) => Ok(format),
         (_, Some(fault)) | (Some(Err(fault)), None) => Err(fault),
         (None, None) if !is_text => Err(Fault::new(
             "the content is in no format that unmix reads, and its zero bytes show that it is not plain text",
@@ -132,8 +155,15 @@ fn identify_xml(head: &[u8]) -> Parsed<Option<Format>> {
             "this is TraML",
             "Convert it to TSV or PQP with OpenMS's TargetedFileConverter",
         ));
-    } else if opens("msms_pipeline_analysis") || opens("MzIdentML") {
-        "this holds search results (pepXML or mzIdentML), not spectra"
+    } else if opens("msms_pipeline_analysis") {
+        return Ok(Some(Format::Pepxml));
+    } else if opens("umod:unimod") {
+        return Ok(Some(Format::Unimod));
+    } else if opens("MzIdentML") {
+        return Err(Fault::new(
+            "this is mzIdentML, which unmix does not read",
+            "Convert it with ProteoWizard: idconvert FILE --pepXML",
+        ));
     } else if opens("html") || opens("!DOCTYPE html") {
         "this is a web page, as when a download gives a login or error page"
     } else {
@@ -154,6 +184,7 @@ fn identify_lines(head: &[u8]) -> Option<Format> {
         is_named |= starts("Name:");
         match line {
             _ if starts("<mzSpecLib") => Some(Format::Mzspeclib),
+            _ if starts("id: UNIMOD:") => Some(Format::Unimod),
             _ if starts("BEGIN IONS") => Some(Format::Mgf),
             _ if is_named && (starts("Num peaks") || starts("NumPeaks")) => Some(Format::Msp),
             _ if starts("### ") && memchr::memmem::find(line, b"ptxt").is_some() => Some(Format::Msp),

@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::bytes::Source;
-use super::{Format, Input, Kind, LibraryOptions, RunFile, fasta, libraries};
+use super::{Archive, Format, Input, Kind, LibraryOptions, Psms, RunFile, fasta, libraries};
 use crate::chem::unimod::Known;
 use crate::chem::{Modification, Peptide, Site};
 use crate::run::{Acquisition, Isolation, Scan, ScanSource, distinct_windows};
 use crate::{OnProgress, Progress, Result, Stage};
 
 /// What a browser reads in well under a second.
-const QUICK_BYTES: u64 = 256 << 20;
+pub(super) const QUICK_BYTES: u64 = 256 << 20;
 const SCANS_PER_READ: usize = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +46,19 @@ pub enum Contents {
     Run(RunSummary),
     Library(LibrarySummary),
     Fasta(FastaSummary),
+    /// `run` is `None` for a refined library.
+    Result {
+        run: Option<String>,
+        has_second_pass: bool,
+    },
+    Matches {
+        queries: usize,
+        matches: usize,
+        with_probability: usize,
+    },
+    Modifications {
+        modifications: usize,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -100,7 +113,7 @@ pub struct FastaSummary {
 }
 
 pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspection> {
-    let (mut source, format) = super::open(input)?;
+    let (mut source, format) = super::open(input.clone())?;
     let (name, bytes, gzipped) = (source.name.clone(), source.stored_bytes, source.gzipped);
     let budget = if depth == Depth::Quick { QUICK_BYTES } else { u64::MAX };
     let (contents, complete, warnings) = match format.kind() {
@@ -117,13 +130,28 @@ pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspe
             };
             (Contents::Fasta(summary), !counts.is_partial, fasta.warnings)
         }
+        Kind::Result => {
+            let header: serde_json::Value = Archive::from_source(&mut source)?.header()?;
+            let run = header["run"]["file"].as_str().map(str::to_owned);
+            (Contents::Result { run, has_second_pass: header["refinement"].is_number() }, true, Vec::new())
+        }
+        Kind::Matches => {
+            let Psms { queries, matches, warnings, .. } = super::read_psms(input)?;
+            let with_probability = matches.iter().filter(|one| one.probability.is_some()).count();
+            (Contents::Matches { queries, matches: matches.len(), with_probability }, true, warnings)
+        }
+        Kind::Modifications => (
+            Contents::Modifications { modifications: super::read_modifications(input)?.len() },
+            true,
+            Vec::new(),
+        ),
     };
     Ok(Inspection { name, format, bytes, gzipped, complete, contents, warnings })
 }
 
 type Findings = (Contents, bool, Vec<String>);
 
-fn range(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+pub(super) fn range(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
     values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
@@ -200,55 +228,5 @@ fn modification_name(peptide: &Peptide, modification: &Modification) -> String {
         (_, Some(known)) => format!("{} ({site})", known.name),
         (Some(accession), None) => format!("UniMod:{accession} ({site})"),
         (None, None) => format!("{:+.2} ({site})", modification.mass),
-    }
-}
-
-impl Inspection {
-    /// Labels and values for a person to read.
-    pub fn facts(&self) -> Vec<(&'static str, String)> {
-        let span = |range: Option<[f64; 2]>, unit: &str| {
-            range.map(|[low, high]| format!("{low:.2} to {high:.2}{unit}"))
-        };
-        let some = |count: usize| (count > 0).then(|| count.to_string());
-        let list = |items: Vec<String>| (!items.is_empty()).then(|| items.join(", "));
-        let gzipped = if self.gzipped { ", gzipped" } else { "" };
-        let mut facts = vec![("Format", Some(format!("{} ({}{gzipped})", self.format.kind(), self.format)))];
-        facts.push(("Counted", (!self.complete).then(|| format!("the first {} MB only", QUICK_BYTES >> 20))));
-        match &self.contents {
-            Contents::Run(run) => facts.extend([
-                ("Acquisition", Some(run.acquisition.to_string())),
-                ("MS1 scans", Some(run.ms1.to_string())),
-                ("MS2 scans", Some(run.ms2.to_string())),
-                ("MSn scans", some(run.msn)),
-                ("Peaks", run.peaks.map(|peaks| peaks.to_string())),
-                ("Time", span(run.minutes, " min")),
-                ("Windows", some(run.windows.len())),
-                ("Window range", span(range(run.windows.iter().flat_map(|w| [w.low, w.high])), " m/z")),
-                ("Window widths", span(range(run.windows.iter().map(|w| w.high - w.low)), " m/z")),
-                ("FAIMS voltages", list(run.faims_volts.iter().map(f32::to_string).collect())),
-            ]),
-            Contents::Library(library) => facts.extend([
-                ("Spectra", some(library.spectra).filter(|_| library.spectra != library.precursors)),
-                ("Precursors", Some(library.precursors.to_string())),
-                (
-                    "Usable targets",
-                    (library.targets != library.precursors).then(|| library.targets.to_string()),
-                ),
-                ("Fragments", some(library.fragments)),
-                ("Proteins", some(library.proteins)),
-                ("Precursor range", span(library.mz, " m/z")),
-                ("Retention times", span(library.times, "").or(Some("none".into()))),
-                (
-                    "Modifications",
-                    list(library.modifications.iter().map(|(name, n)| format!("{name} in {n}")).collect()),
-                ),
-            ]),
-            Contents::Fasta(fasta) => facts.extend([
-                ("Proteins", Some(fasta.proteins.to_string())),
-                ("Usable targets", (fasta.targets != fasta.proteins).then(|| fasta.targets.to_string())),
-                ("Residues", some(fasta.residues)),
-            ]),
-        }
-        facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
     }
 }

@@ -12,24 +12,39 @@
 //! # Ok::<(), unmix::Error>(())
 //! ```
 
+mod archive;
 mod bytes;
+mod facts;
 mod fasta;
+mod fingerprint;
 mod identify;
 mod inspect;
 mod libraries;
 mod limits;
+mod mgf;
 mod parquet;
+mod pepxml;
 mod runs;
 mod sqlite;
+mod unimod;
+mod xml;
 
+pub(crate) use archive::Archive;
 pub use bytes::Input;
 use bytes::Source;
 pub use fasta::Fasta;
+pub(crate) use fasta::split_uniprot;
+pub(crate) use fingerprint::Fingerprint;
 pub use identify::{Format, Kind};
 pub use inspect::{Contents, Depth, FastaSummary, Inspection, LibrarySummary, RunSummary, inspect};
 pub use libraries::{LibraryFormat, LibraryOptions, write_library};
+pub use mgf::write_mgf_spectrum;
+pub(crate) use parquet::{ColumnType, ParquetWriter};
+pub use pepxml::{Psm, Psms};
+pub(crate) use pepxml::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL};
 pub use runs::{MzmlWriter, RunFile};
 
+use crate::chem::ModificationRule;
 use crate::library::Library;
 use crate::{Error, OnProgress, Result};
 
@@ -76,6 +91,18 @@ pub fn read_fasta(input: Input) -> Result<Fasta> {
     Ok(fasta)
 }
 
+/// The best match of each spectrum query in a pepXML file.
+pub fn read_psms(input: Input) -> Result<Psms> {
+    let (mut source, _) = open_as(input, Kind::Matches)?;
+    pepxml::read(&mut source).map_err(|fault| source.error(fault))
+}
+
+/// The modifications of a `unimod.xml` or `unimod.obo` file, without its substitutions.
+pub fn read_modifications(input: Input) -> Result<Vec<ModificationRule>> {
+    let (mut source, _) = open_as(input, Kind::Modifications)?;
+    unimod::read(&mut source).map_err(|fault| source.error(fault))
+}
+
 fn open(input: Input) -> Result<(Source, Format)> {
     let by_name = identify::by_name_alone(input.name())
         .map(|fault| Error::input(input.name(), fault.cause, fault.remedy));
@@ -93,6 +120,9 @@ fn open_as(input: Input, kind: Kind) -> Result<(Source, Format)> {
         Kind::Run => "Choose an mzML or mzXML file as the run",
         Kind::Library => "Choose a spectral library, such as a .tsv, .blib or .dlib file",
         Kind::Fasta => "Choose a FASTA file",
+        Kind::Result => "Choose a .unmix file that a search wrote",
+        Kind::Matches => "Choose a pepXML file",
+        Kind::Modifications => "Choose unimod.xml or unimod.obo",
     };
     Err(Error::input(&source.name, format!("this is a {} ({format}), not a {kind}", format.kind()), remedy))
 }

@@ -5,11 +5,17 @@ use std::sync::Arc;
 
 use super::decoy::{Shuffler, sequence_hash};
 use super::{Fragment, Library, Precursor, Proteins};
-use crate::chem::{Ladder, Modification, Peptide, Site};
+use crate::chem::{Ladder, Modification, Peptide};
 
 const ACCESSION: &str = "ENTRAPMENT";
 /// Gives an entrapment another order than its precursor's decoy.
 const SALT: u64 = 1;
+
+impl Proteins {
+    pub(crate) fn of_entrapments() -> Arc<Self> {
+        Arc::new(Self { accessions: ACCESSION.into(), names: ACCESSION.into(), genes: String::new() })
+    }
+}
 
 impl Precursor {
     pub fn is_entrapment(&self) -> bool {
@@ -27,12 +33,8 @@ impl Library {
         let hash = |peptide: &Peptide| sequence_hash(peptide.sequence().as_bytes());
         let listed: HashSet<u64> =
             self.precursors().iter().map(|precursor| hash(&precursor.peptide)).collect();
-        let proteins = Arc::new(Proteins {
-            accessions: ACCESSION.into(),
-            names: ACCESSION.into(),
-            genes: String::new(),
-        });
-        let (mut shuffler, mut masses, mut fragments) = (Shuffler::default(), Vec::new(), Vec::new());
+        let proteins = Proteins::of_entrapments();
+        let (mut shuffler, mut masses) = (Shuffler::default(), Vec::new());
         let mut ladders = [Ladder::default(), Ladder::default()];
         let mut added = HashSet::new();
         for index in 0..self.precursors().len() {
@@ -50,11 +52,11 @@ impl Library {
                 let shift = ladders[1].mz(fragment.ion?)? - ladders[0].mz(fragment.ion?)?;
                 Some(Fragment { mz: (f64::from(fragment.mz) + shift) as f32, ..*fragment })
             };
-            fragments.clear();
-            fragments.extend(self.fragments(index).iter().filter_map(moved));
+            let patterns: Vec<Vec<Fragment>> =
+                self.patterns(index).map(|pattern| pattern.iter().filter_map(moved).collect()).collect();
             let entrapment = Precursor { peptide, proteins: Arc::clone(&proteins), ..original.clone() };
-            if !fragments.is_empty() && added.insert(crate::math::seed::hash(entrapment.id().as_bytes())) {
-                self.push(entrapment, &fragments);
+            if !patterns[0].is_empty() && added.insert(entrapment.identity()) {
+                self.push_patterns(entrapment, patterns);
             }
         }
     }
@@ -63,14 +65,6 @@ impl Library {
 fn reorder(peptide: &Peptide, order: &[u8]) -> Option<Peptide> {
     let sequence: String =
         order.iter().map(|&from| char::from(peptide.sequence().as_bytes()[usize::from(from)])).collect();
-    let follow = |modification: &Modification| {
-        let site = match modification.site {
-            Site::Residue(from) => {
-                Site::Residue(order.iter().position(|&other| u16::from(other) == from)? as u16)
-            }
-            terminus => terminus,
-        };
-        Some(Modification { site, ..*modification })
-    };
-    Peptide::new(&sequence, peptide.modifications().iter().map(follow).collect::<Option<_>>()?)
+    let follow = |one: &Modification| Modification { site: one.site.after(order), ..*one };
+    Peptide::new(&sequence, peptide.modifications().iter().map(follow).collect())
 }

@@ -1,8 +1,10 @@
 //! A library's precursors, with their fragments in one flat array.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::chem::{Ion, Peptide};
+use crate::chem::{Ion, Peptide, Site};
+use crate::math::seed;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fragment {
@@ -37,6 +39,20 @@ impl Precursor {
         Self { mz: peptide.mz(charge), peptide, charge, time: None, proteins: Arc::default() }
     }
 
+    /// Equal for the same modified sequence and charge.
+    pub(crate) fn identity(&self) -> u64 {
+        let start = seed::mix(seed::hash(self.peptide.sequence().as_bytes()) ^ u64::from(self.charge));
+        self.peptide.modifications().iter().fold(start, |key, modification| {
+            let site = match modification.site {
+                Site::NTerminus => 0,
+                Site::Residue(index) => 2 + u64::from(index),
+                Site::CTerminus => 1,
+            };
+            let shift = ((modification.mass * 1e4).round() as i64).cast_unsigned() << 16;
+            seed::mix(seed::mix(key ^ site) ^ modification.unimod.map_or(shift, u64::from))
+        })
+    }
+
     /// The modified sequence followed by the charge.
     pub fn id(&self) -> String {
         format!("{}{}", self.peptide, self.charge)
@@ -54,6 +70,8 @@ pub struct Library {
     precursors: Vec<Precursor>,
     fragment_ends: Vec<usize>,
     fragments: Vec<Fragment>,
+    /// By position, for the precursors that fragment in more than one way.
+    later_patterns: BTreeMap<usize, Vec<Vec<Fragment>>>,
 }
 
 impl Library {
@@ -81,11 +99,68 @@ impl Library {
         self.fragment_ends.push(self.fragments.len());
     }
 
+    /// Adds a precursor with several patterns, the commonest first.
+    pub fn push_patterns(
+        &mut self,
+        precursor: Precursor,
+        patterns: impl IntoIterator<Item = impl AsRef<[Fragment]>>,
+    ) {
+        let mut patterns = patterns.into_iter();
+        self.push(precursor, patterns.next().as_ref().map_or(&[], AsRef::as_ref));
+        let later: Vec<_> =
+            patterns.take(Self::MOST_PATTERNS - 1).map(|pattern| pattern.as_ref().to_vec()).collect();
+        if !later.is_empty() {
+            self.later_patterns.insert(self.precursors.len() - 1, later);
+        }
+    }
+
+    /// A precursor keeps no more patterns than this.
+    pub const MOST_PATTERNS: usize = 100;
+
+    /// The ways in which the precursor at this position fragments, starting with [`Self::fragments`].
+    pub fn patterns(&self, precursor: usize) -> impl Iterator<Item = &[Fragment]> + Clone {
+        let later = self.later_patterns.get(&precursor).into_iter().flatten().map(Vec::as_slice);
+        std::iter::once(self.fragments(precursor)).chain(later)
+    }
+
+    pub fn has_later_patterns(&self) -> bool {
+        !self.later_patterns.is_empty()
+    }
+
+    /// Leaves each precursor its commonest pattern, as other tools expect.
+    pub fn drop_later_patterns(&mut self) {
+        self.later_patterns.clear();
+    }
+
+    /// Joins the entries of each precursor, whose `ranks` order them, as its patterns.
+    pub(crate) fn joined_by_rank(&self, ranks: &[u8]) -> Self {
+        let mut joined = Self { warnings: self.warnings.clone(), ..Self::new(&self.name) };
+        for mut entries in self.replicates() {
+            crate::math::sort::by(&mut entries, |&entry| ranks[entry].into());
+            joined.push_patterns(
+                self.precursors[entries[0]].clone(),
+                entries.iter().map(|&entry| self.fragments(entry)),
+            );
+        }
+        joined
+    }
+
+    /// The positions of each precursor's entries, in a library that was read with every spectrum.
+    pub(crate) fn replicates(&self) -> Vec<Vec<usize>> {
+        let (mut places, mut groups) = (std::collections::HashMap::new(), Vec::<Vec<usize>>::new());
+        for (entry, precursor) in self.precursors.iter().enumerate() {
+            let place = *places.entry(precursor.identity()).or_insert(groups.len());
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push(entry);
+        }
+        groups
+    }
+
     pub fn precursors(&self) -> &[Precursor] {
         &self.precursors
     }
 
-    /// The fragments of the precursor at this position, in no particular order.
+    /// The fragments of the precursor at this position, in its commonest pattern and in no particular order.
     pub fn fragments(&self, precursor: usize) -> &[Fragment] {
         let start = precursor.checked_sub(1).map_or(0, |previous| self.fragment_ends[previous]);
         &self.fragments[start..self.fragment_ends[precursor]]

@@ -1,9 +1,11 @@
 //! Spectral libraries: the known patterns that a spectrum is unmixed into.
 
 pub(crate) mod annotate;
+pub mod build;
 pub(crate) mod decoy;
 mod entrapment;
 mod entries;
+pub(crate) mod predict;
 mod proteins;
 
 pub use entries::{Fragment, Library, Precursor, Proteins};

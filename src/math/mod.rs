@@ -1,9 +1,13 @@
 //! Numerical methods that know nothing of spectra. All give the same bits natively and in wasm.
 
+mod cholesky;
 mod curve;
 pub(crate) mod fast;
+mod lasso;
 mod nnls;
 pub(crate) mod seed;
+#[cfg(any(feature = "web", test))]
+pub(crate) mod significance;
 pub(crate) mod simd;
 mod smooth;
 pub(crate) mod sort;
@@ -11,6 +15,7 @@ mod sparse;
 pub(crate) mod stats;
 
 pub(crate) use curve::Curve;
+pub(crate) use lasso::{Knot, LassoPath, coefficient_at};
 pub(crate) use nnls::Nnls;
-pub(crate) use smooth::kolmogorov_zurbenko;
+pub(crate) use smooth::{kolmogorov_zurbenko, savitzky_golay};
 pub(crate) use sparse::SparseRegression;

@@ -1,8 +1,7 @@
 //! Non-negative least squares from the normal equations, by Lawson and Hanson's active set.
 
-/// A column whose squared distance from the span of the active ones is below this share of its own
-/// squared length counts as dependent on them. Forming AᵀA has already cost half the digits.
-const DEPENDENT: f64 = 1e-13;
+use super::cholesky::Cholesky;
+
 /// A gradient below this share of the problem's scale counts as zero.
 const FLAT: f64 = 1e-11;
 
@@ -11,8 +10,8 @@ const FLAT: f64 = 1e-11;
 pub struct Nnls {
     solution: Vec<f64>,
     active: Vec<usize>,
-    /// The lower Cholesky factor of the active columns' Gram matrix, row after row, packed.
-    factor: Vec<f64>,
+    /// Of the active columns.
+    factor: Cholesky,
     trial: Vec<f64>,
     barred: Vec<bool>,
 }
@@ -62,22 +61,10 @@ impl Nnls {
 
     /// Makes `column` active, unless it depends on the active ones.
     fn extend_factor(&mut self, gram: &[f64], n: usize, column: usize) -> bool {
-        let start = self.factor.len();
-        let mut remainder = gram[column * n + column];
-        for (i, &other) in self.active.iter().enumerate() {
-            let row = &self.factor[i * (i + 1) / 2..][..=i];
-            let known: f64 = row[..i].iter().zip(&self.factor[start..]).map(|(a, b)| a * b).sum();
-            let entry = (gram[column * n + other] - known) / row[i];
-            remainder -= entry * entry;
-            self.factor.push(entry);
-        }
-        if remainder <= DEPENDENT * gram[column * n + column] {
-            self.factor.truncate(start);
-            return false;
-        }
-        self.factor.push(remainder.sqrt());
-        self.active.push(column);
-        true
+        let products = &gram[column * n..][..n];
+        let is_independent = self.factor.extend(0, |i| products[self.active[i]], products[column]);
+        self.active.extend(is_independent.then_some(column));
+        is_independent
     }
 
     /// Trades active columns for a dependent one, at the same fit, until one of them reaches zero.
@@ -125,18 +112,7 @@ impl Nnls {
 
     /// Solves the active columns' normal equations for their entries of `right`, into `trial`.
     fn solve_active(&mut self, right: &[f64]) {
-        self.trial.clear();
-        for (i, &column) in self.active.iter().enumerate() {
-            let row = &self.factor[i * (i + 1) / 2..][..=i];
-            let known: f64 = row.iter().zip(&self.trial).map(|(a, b)| a * b).sum();
-            self.trial.push((right[column] - known) / row[i]);
-        }
-        for i in (0..self.active.len()).rev() {
-            let row = &self.factor[i * (i + 1) / 2..][..=i];
-            self.trial[i] /= row[i];
-            let value = self.trial[i];
-            self.trial[..i].iter_mut().zip(row).for_each(|(trial, entry)| *trial -= entry * value);
-        }
+        self.factor.solve(|i| right[self.active[i]], &mut self.trial);
     }
 }
 

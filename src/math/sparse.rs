@@ -83,6 +83,40 @@ impl SparseRegression {
         in_row(&self.rows, &self.entries, row).map(part)
     }
 
+    pub fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.column_starts.len()
+    }
+
+    /// Gives a column's weighted product with the target, and visits the terms of its products with the
+    /// columns that share a row with it, itself among them.
+    pub(super) fn products(&self, column: u32, mut visit: impl FnMut(u32, f64)) -> f64 {
+        let mut projection = 0.0;
+        for entry in in_column(&self.column_starts, &self.entries, column) {
+            let row = self.rows[entry.row as usize];
+            let weighted = row.weight * entry.value;
+            projection += weighted * row.target;
+            in_row(&self.rows, &self.entries, entry.row)
+                .for_each(|other| visit(other.column, weighted * other.value));
+        }
+        projection
+    }
+
+    /// Over the first rows: the weighted sums of squares of the residuals under these coefficients, and of the
+    /// targets about their mean.
+    pub fn squares(&self, coefficients: &[f64], rows: usize) -> (f64, f64) {
+        let mean = self.rows[..rows].iter().map(|row| row.target).sum::<f64>() / rows.max(1) as f64;
+        (0..).zip(&self.rows[..rows]).fold((0.0, 0.0), |(residuals, total), (index, row)| {
+            let parts =
+                in_row(&self.rows, &self.entries, index).map(|e| e.value * coefficients[e.column as usize]);
+            let (residual, deviation) = (row.target - parts.sum::<f64>(), row.target - mean);
+            (residuals + row.weight * residual * residual, total + row.weight * deviation * deviation)
+        })
+    }
+
     fn gather_group(&mut self, seed: u32) {
         self.group.clear();
         self.group.push(seed);
@@ -107,17 +141,12 @@ impl SparseRegression {
         self.gram.resize(n * n, 0.0);
         self.projection.clear();
         self.projection.resize(n, 0.0);
+        let mut gram = std::mem::take(&mut self.gram);
         for (i, &column) in self.group.iter().enumerate() {
-            for entry in in_column(&self.column_starts, &self.entries, column) {
-                let row = self.rows[entry.row as usize];
-                let weighted = row.weight * entry.value;
-                self.projection[i] += weighted * row.target;
-                for other in in_row(&self.rows, &self.entries, entry.row) {
-                    self.gram[i * n + self.place_in_group[other.column as usize] as usize] +=
-                        weighted * other.value;
-                }
-            }
+            let add = |other: u32, term| gram[i * n + self.place_in_group[other as usize] as usize] += term;
+            self.projection[i] = self.products(column, add);
         }
+        self.gram = gram;
         // Most groups are one column.
         if let ([column], [gram], [projection]) = (&self.group[..], &self.gram[..], &self.projection[..]) {
             self.coefficients[*column as usize] =

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::run_name;
 use super::table::{Cell, write_header, write_row};
 use crate::deconvolve::Coefficient;
 use crate::library::Library;
-use crate::run::Scan;
+use crate::run::{Scan, run_name};
 
 pub(crate) fn write_coefficients_header(out: &mut dyn Write) -> io::Result<()> {
     write_header(out, &["Run", "Scan.Index", "RT", "Precursor.Id", "Coefficient"])

@@ -2,62 +2,59 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod coefficients;
+mod features;
+mod matches;
+mod matrices;
+mod pepxml;
 mod precursors;
 pub(crate) mod proteins;
 mod summary;
-mod table;
+pub(crate) mod table;
 
-pub use precursors::write_precursors;
-pub use proteins::write_proteins;
+use std::io::{self, Write};
+
+pub use features::write_features;
+pub use matches::MatchTable;
+use serde::Deserialize;
 pub use summary::{LibrarySummary, RunSummary, Summary};
 
-use crate::{Error, Result};
+use crate::experiment::Quantities;
 
-/// A file's name without its folder and extension, as in the report's `Run` column.
-fn run_name(file_name: &str) -> &str {
-    let name = file_name.rsplit(['/', '\\']).next().unwrap_or(file_name);
-    let mut parts = name.rsplit_once('.');
-    if let Some((stem, extension)) = parts
-        && extension.eq_ignore_ascii_case("gz")
-    {
-        parts = stem.rsplit_once('.').or(parts);
-    }
-    parts.map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(name)
+/// A table over all the runs of an experiment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "TableName"))]
+#[non_exhaustive]
+pub enum Table {
+    #[serde(rename = "report.tsv")]
+    Report,
+    #[serde(rename = "report.parquet")]
+    ParquetReport,
+    #[serde(rename = "proteins.tsv")]
+    Proteins,
+    #[serde(rename = "pr_matrix.tsv")]
+    PrecursorMatrix,
+    #[serde(rename = "pg_matrix.tsv")]
+    ProteinMatrix,
 }
 
-/// Refuses runs that the report could not tell apart.
-pub fn check_run_names(file_names: &[String]) -> Result<()> {
-    let mut seen = std::collections::BTreeSet::new();
-    match file_names.iter().find(|file| !seen.insert(run_name(file))) {
-        None => Ok(()),
-        Some(file) => Err(Error::input(
-            file,
-            format!("another run is also named `{}`, so the report would mix them", run_name(file)),
-            "Rename one of them, or leave it out",
-        )),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_run_is_named_by_its_file() {
-        for (file, name) in [
-            ("data/A1.mzML", "A1"),
-            ("C:\\x\\0.5ug.mzML.GZ", "0.5ug"),
-            ("run.gz", "run"),
-            ("run", "run"),
-            (".mzML", ".mzML"),
-        ] {
-            assert_eq!(run_name(file), name);
+impl Table {
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Self::Report => "report.tsv",
+            Self::ParquetReport => "report.parquet",
+            Self::Proteins => "proteins.tsv",
+            Self::PrecursorMatrix => "pr_matrix.tsv",
+            Self::ProteinMatrix => "pg_matrix.tsv",
         }
     }
 
-    #[test]
-    fn runs_need_different_names() {
-        assert!(check_run_names(&["a.mzML".into(), "b.mzML".into()]).is_ok());
-        assert!(check_run_names(&["a.mzML".into(), "old/a.mzXML".into()]).is_err());
+    pub fn write(self, out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
+        match self {
+            Self::Report => precursors::write_text(out, quantities),
+            Self::ParquetReport => precursors::write_parquet(out, quantities),
+            Self::Proteins => proteins::write(out, quantities),
+            Self::PrecursorMatrix => matrices::write_precursors(out, quantities),
+            Self::ProteinMatrix => matrices::write_proteins(out, quantities),
+        }
     }
 }

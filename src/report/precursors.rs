@@ -1,64 +1,149 @@
-//! `report.tsv`: one row for each precursor and run, under DIA-NN's column names.
+//! `report.tsv` and `report.parquet`: one row for each precursor and run, under DIA-NN's column names.
 
 use std::io::{self, Write};
 
-use super::run_name;
+use rayon::prelude::*;
+
 use super::table::{Cell, write_header, write_row};
-use crate::deconvolve::{Identification, RunResult};
-use crate::library::{Library, Precursor};
+use crate::deconvolve::Identification;
+use crate::experiment::{Experiment, Quantities};
+use crate::formats::ColumnType::{self, Double, Float, Integer, Text};
+use crate::formats::ParquetWriter;
+use crate::library::{Precursor, Proteins};
+use crate::run::run_name;
+
+/// A precursor, with what the whole experiment says of it.
+pub(super) struct Entry<'a> {
+    precursor: &'a Precursor,
+    group: Option<(u32, &'a Proteins)>,
+    global_q: f32,
+    global_group_q: f32,
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(experiment: &'a Experiment, precursor: usize) -> Self {
+        let group = experiment.groups.of[precursor];
+        Self {
+            precursor: &experiment.library.precursors()[precursor],
+            group: group.map(|group| (group, &experiment.groups.proteins[group as usize])),
+            global_q: experiment.global_q[precursor],
+            global_group_q: group.map_or(1.0, |group| experiment.global_group_q[group as usize]),
+        }
+    }
+
+    fn of_group(&self, field: fn(&Proteins) -> &str) -> Cell<'a> {
+        Cell::text(self.group.map_or("", |(_, proteins)| field(proteins)))
+    }
+}
+
+type EntryColumn = (&'static str, ColumnType, for<'a> fn(&Entry<'a>) -> Cell<'a>);
+
+pub(super) const IDENTITY: [EntryColumn; 10] = [
+    ("Protein.Group", Text, |entry| entry.of_group(|group| &group.accessions)),
+    ("Protein.Ids", Text, |entry| Cell::text(&entry.precursor.proteins.accessions)),
+    ("Protein.Names", Text, |entry| {
+        entry.of_group(|group| if group.names.is_empty() { &group.accessions } else { &group.names })
+    }),
+    ("Genes", Text, |entry| entry.of_group(|group| &group.genes)),
+    ("Precursor.Id", Text, |entry| Cell::text(entry.precursor.id())),
+    ("Modified.Sequence", Text, |entry| Cell::text(entry.precursor.peptide.to_string())),
+    ("Stripped.Sequence", Text, |entry| Cell::text(entry.precursor.peptide.sequence())),
+    ("Precursor.Charge", Integer, |entry| Cell::Count(entry.precursor.charge.into())),
+    ("Precursor.Mz", Double, |entry| Cell::Fixed(entry.precursor.mz, 5)),
+    ("Proteotypic", Integer, |entry| {
+        let accessions = &entry.precursor.proteins.accessions;
+        Cell::Count((!accessions.is_empty() && !accessions.contains(';')).into())
+    }),
+];
 
 struct Row<'a> {
-    file_name: &'a str,
-    precursor: &'a Precursor,
+    quantities: &'a Quantities<'a>,
+    run: usize,
+    entry: Entry<'a>,
     found: &'a Identification,
 }
 
-type Column = (&'static str, for<'a> fn(&Row<'a>) -> Cell<'a>);
+type RowColumn = (&'static str, ColumnType, for<'a> fn(&Row<'a>) -> Cell<'a>);
 
-const COLUMNS: &[Column] = &[
-    ("File.Name", |row| Cell::text(row.file_name)),
-    ("Run", |row| Cell::text(run_name(row.file_name))),
-    ("Protein.Group", |row| Cell::text(&row.precursor.proteins.accessions)),
-    ("Protein.Ids", |row| Cell::text(&row.precursor.proteins.accessions)),
-    ("Protein.Names", |row| Cell::text(&row.precursor.proteins.names)),
-    ("Genes", |row| Cell::text(&row.precursor.proteins.genes)),
-    ("Precursor.Id", |row| Cell::text(row.precursor.id())),
-    ("Modified.Sequence", |row| Cell::text(row.precursor.peptide.to_string())),
-    ("Stripped.Sequence", |row| Cell::text(row.precursor.peptide.sequence())),
-    ("Precursor.Charge", |row| Cell::Count(row.precursor.charge.into())),
-    ("Precursor.Mz", |row| Cell::Fixed(row.precursor.mz, 5)),
-    ("Proteotypic", |row| {
-        let accessions = &row.precursor.proteins.accessions;
-        Cell::Count((!accessions.is_empty() && !accessions.contains(';')).into())
+const MEASURES: [RowColumn; 20] = [
+    ("RT", Double, |row| Cell::minutes(row.found.apex)),
+    ("RT.Start", Double, |row| Cell::minutes(row.found.start)),
+    ("RT.Stop", Double, |row| Cell::minutes(row.found.stop)),
+    ("iRT", Float, |row| row.entry.precursor.time.map_or(Cell::Empty, Cell::Float)),
+    ("Predicted.RT", Double, |row| row.found.predicted_apex.map_or(Cell::Empty, Cell::minutes)),
+    ("Aligned.RT", Double, |row| {
+        Cell::minutes(row.quantities.experiment.runs[row.run].alignment.aligned(row.found.apex))
     }),
-    ("RT", |row| Cell::minutes(row.found.apex)),
-    ("RT.Start", |row| Cell::minutes(row.found.start)),
-    ("RT.Stop", |row| Cell::minutes(row.found.stop)),
-    ("iRT", |row| row.precursor.time.map_or(Cell::Empty, Cell::Float)),
-    ("Predicted.RT", |row| row.found.predicted_apex.map_or(Cell::Empty, Cell::minutes)),
-    ("FWHM", |row| Cell::minutes(row.found.fwhm)),
-    ("Precursor.Quantity", |row| Cell::Float(row.found.quantity)),
-    ("Ms1.Area", |row| Cell::Float(row.found.ms1_area)),
-    ("Fragment.Quant.Corrected", |row| Cell::Floats(&row.found.fragment_quantities)),
-    ("Q.Value", |row| Cell::Float(row.found.q_value)),
-    ("PEP", |row| Cell::Float(row.found.pep)),
-    ("Isomer.Confidence", |row| row.found.isomer_confidence.map_or(Cell::Empty, Cell::Float)),
+    ("FWHM", Double, |row| Cell::minutes(row.found.fwhm)),
+    ("Precursor.Quantity", Float, |row| Cell::Float(row.found.quantity)),
+    ("Precursor.Normalised", Float, |row| Cell::Float(row.quantities.normalised(row.run, row.found))),
+    ("Ms1.Area", Float, |row| Cell::Float(row.found.ms1_area)),
+    ("PG.MaxLFQ", Float, |row| {
+        row.entry
+            .group
+            .and_then(|(group, _)| row.quantities.protein(group, row.run))
+            .map_or(Cell::Empty, Cell::Float)
+    }),
+    ("Fragment.Quant.Corrected", Text, |row| Cell::Floats(&row.found.fragment_quantities)),
+    ("Q.Value", Float, |row| Cell::Float(row.found.q_value)),
+    ("PEP", Float, |row| Cell::Float(row.found.pep)),
+    ("Global.Q.Value", Float, |row| Cell::Float(row.entry.global_q)),
+    ("Lib.Q.Value", Float, |row| Cell::Float(row.entry.global_q)),
+    ("PG.Q.Value", Float, |row| {
+        Cell::Float(
+            row.entry.group.map_or(1.0, |(group, _)| row.quantities.experiment.group_q(row.run, group)),
+        )
+    }),
+    ("Global.PG.Q.Value", Float, |row| Cell::Float(row.entry.global_group_q)),
+    ("Lib.PG.Q.Value", Float, |row| Cell::Float(row.entry.global_group_q)),
+    ("Isomer.Confidence", Float, |row| row.found.isomer_confidence.map_or(Cell::Empty, Cell::Float)),
 ];
 
-/// Writes the targets with a q-value of at most `q`, run by run and best first.
-pub fn write_precursors(
-    out: &mut dyn Write,
-    library: &Library,
-    runs: &[RunResult],
-    q: f64,
-) -> io::Result<()> {
-    write_header(out, &COLUMNS.iter().map(|(name, _)| *name).collect::<Vec<_>>())?;
-    for run in runs {
-        for found in run.accepted(q) {
-            let precursor = &library.precursors()[found.precursor as usize];
-            let row = Row { file_name: &run.file_name, precursor, found };
-            write_row(out, &COLUMNS.iter().map(|(_, cell)| cell(&row)).collect::<Vec<_>>())?;
-        }
+fn columns() -> Vec<(&'static str, ColumnType)> {
+    let identity = IDENTITY.iter().map(|column| (column.0, column.1));
+    [("File.Name", Text), ("Run", Text)]
+        .into_iter()
+        .chain(identity)
+        .chain(MEASURES.iter().map(|column| (column.0, column.1)))
+        .collect()
+}
+
+fn cells<'a>(quantities: &'a Quantities, run: usize, found: &'a Identification) -> Vec<Cell<'a>> {
+    let file = &quantities.experiment.runs[run].result.file_name;
+    let row =
+        Row { quantities, run, entry: Entry::new(quantities.experiment, found.precursor as usize), found };
+    let identity = IDENTITY.iter().map(|column| column.2(&row.entry));
+    [Cell::text(file), Cell::text(run_name(file))]
+        .into_iter()
+        .chain(identity)
+        .chain(MEASURES.iter().map(|column| column.2(&row)))
+        .collect()
+}
+
+/// Run by run, and best first.
+pub(super) fn write_text(out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
+    const ROWS_PER_TASK: usize = 512;
+    write_header(out, &columns().into_iter().map(|(name, _)| name).collect::<Vec<_>>())?;
+    for (run, about) in quantities.experiment.runs.iter().enumerate() {
+        let text_of = |rows: &[&Identification]| {
+            let mut text = Vec::new();
+            rows.iter()
+                .try_for_each(|found| write_row(&mut text, &cells(quantities, run, found)))
+                .map(|()| text)
+        };
+        let accepted: Vec<_> = about.result.accepted(quantities.q).collect();
+        let texts: Vec<io::Result<Vec<u8>>> = accepted.par_chunks(ROWS_PER_TASK).map(text_of).collect();
+        texts.into_iter().try_for_each(|text| out.write_all(&text?))?;
     }
     Ok(())
+}
+
+pub(super) fn write_parquet(out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
+    let mut writer = ParquetWriter::new(out, &columns())?;
+    for (run, about) in quantities.experiment.runs.iter().enumerate() {
+        for cell in about.result.accepted(quantities.q).flat_map(|found| cells(quantities, run, found)) {
+            writer.cell(cell.to_bytes()?.as_deref())?;
+        }
+    }
+    writer.finish()
 }

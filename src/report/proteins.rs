@@ -1,58 +1,68 @@
-//! `proteins.tsv`: accepted precursors, gathered under the accessions that the library gives them.
+//! `proteins.tsv`: each run's protein groups.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::run_name;
 use super::table::{Cell, write_header, write_row};
-use crate::deconvolve::{Identification, RunResult};
-use crate::library::Library;
+use crate::experiment::Quantities;
+use crate::run::run_name;
 
-/// Precursors that share one list of accessions.
+/// A protein group in one run.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct ProteinRow {
+    /// Its position among the experiment's groups.
+    pub group: u32,
     pub accessions: String,
     pub names: String,
     pub genes: String,
     pub precursors: usize,
     pub peptides: usize,
-    /// The sum of its precursors' quantities.
-    pub quantity: f32,
-    /// The lowest q-value among its precursors. It is no error rate for the protein.
-    pub best_q_value: f32,
+    /// MaxLFQ.
+    pub quantity: Option<f32>,
+    pub q_value: f32,
+    pub global_q_value: f32,
 }
 
-/// In order of accession. Precursors without one are left out.
-pub(crate) fn protein_rows(library: &Library, run: &RunResult, q: f64) -> Vec<ProteinRow> {
-    let precursor = |found: &Identification| &library.precursors()[found.precursor as usize];
-    let mut groups: BTreeMap<&str, Vec<&Identification>> = BTreeMap::new();
-    for found in run.accepted(q) {
-        groups.entry(&precursor(found).proteins.accessions).or_default().push(found);
+/// The groups that have an accepted precursor, whatever their own q-value, in order of accession.
+pub(crate) fn protein_rows(quantities: &Quantities, run: usize) -> Vec<ProteinRow> {
+    let experiment = quantities.experiment;
+    let mut groups: BTreeMap<u32, Vec<&str>> = BTreeMap::new();
+    for precursor in experiment.runs[run].result.accepted(quantities.q).map(|found| found.precursor as usize)
+    {
+        if let Some(group) = experiment.groups.of[precursor] {
+            groups
+                .entry(group)
+                .or_default()
+                .push(experiment.library.precursors()[precursor].peptide.sequence());
+        }
     }
-    groups.remove("");
-    let row = |members: Vec<&Identification>| {
-        let proteins = &precursor(members[0]).proteins;
-        let mut peptides: Vec<_> = members.iter().map(|found| precursor(found).peptide.sequence()).collect();
-        peptides.sort_unstable();
-        peptides.dedup();
+    let row = |(group, sequences): (u32, Vec<&str>)| {
+        let proteins = experiment.groups.proteins[group as usize].clone();
         ProteinRow {
-            accessions: proteins.accessions.clone(),
-            names: proteins.names.clone(),
-            genes: proteins.genes.clone(),
-            precursors: members.len(),
-            peptides: peptides.len(),
-            quantity: members.iter().map(|found| found.quantity).sum(),
-            best_q_value: members.iter().map(|found| found.q_value).fold(1.0, f32::min),
+            group,
+            accessions: proteins.accessions,
+            names: proteins.names,
+            genes: proteins.genes,
+            precursors: sequences.len(),
+            peptides: distinct(sequences),
+            quantity: quantities.protein(group, run),
+            q_value: experiment.group_q(run, group),
+            global_q_value: experiment.global_group_q[group as usize],
         }
     };
-    groups.into_values().map(row).collect()
+    groups.into_iter().map(row).collect()
 }
 
-/// Writes one row for each run and list of accessions that has a precursor with a q-value of at most `q`.
-pub fn write_proteins(out: &mut dyn Write, library: &Library, runs: &[RunResult], q: f64) -> io::Result<()> {
+pub(super) fn distinct(mut sequences: Vec<&str>) -> usize {
+    sequences.sort_unstable();
+    sequences.dedup();
+    sequences.len()
+}
+
+pub(super) fn write(out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
     let header = [
         "Run",
         "Protein.Group",
@@ -60,21 +70,23 @@ pub fn write_proteins(out: &mut dyn Write, library: &Library, runs: &[RunResult]
         "Genes",
         "Precursors",
         "Peptides",
-        "Summed.Quantity",
-        "Best.Precursor.Q.Value",
+        "PG.MaxLFQ",
+        "PG.Q.Value",
+        "Global.PG.Q.Value",
     ];
     write_header(out, &header)?;
-    for run in runs {
-        for row in protein_rows(library, run, q) {
+    for (run, about) in quantities.experiment.runs.iter().enumerate() {
+        for row in protein_rows(quantities, run) {
             let cells = [
-                Cell::text(run_name(&run.file_name)),
+                Cell::text(run_name(&about.result.file_name)),
                 Cell::text(row.accessions),
                 Cell::text(row.names),
                 Cell::text(row.genes),
                 Cell::Count(row.precursors),
                 Cell::Count(row.peptides),
-                Cell::Float(row.quantity),
-                Cell::Float(row.best_q_value),
+                row.quantity.map_or(Cell::Empty, Cell::Float),
+                Cell::Float(row.q_value),
+                Cell::Float(row.global_q_value),
             ];
             write_row(out, &cells)?;
         }

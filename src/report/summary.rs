@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::proteins::protein_rows;
+use super::proteins::{distinct, protein_rows};
 use crate::Settings;
-use crate::deconvolve::{CalibrationSummary, EntrapmentCheck, RunResult};
-use crate::library::Library;
+use crate::deconvolve::{CalibrationSummary, EntrapmentCheck};
+use crate::experiment::{Failure, Quantities};
+use crate::sequence::Round;
 
 /// Raised when a field changes its meaning or goes away.
 const FORMAT: u32 = 1;
@@ -20,17 +21,26 @@ pub struct Summary {
     pub version: String,
     pub settings: Settings,
     pub library: LibrarySummary,
-    /// The FASTA file's name, where one supplied the proteins.
-    pub fasta: Option<String>,
+    /// The names of the FASTA files, and of a Unimod file.
+    pub fastas: Vec<String>,
+    pub modifications: Option<String>,
+    pub is_dda: bool,
+    pub has_second_pass: bool,
+    /// Quantified in some run, and accepted over the whole experiment.
+    pub precursors: usize,
+    pub proteins: usize,
     pub runs: Vec<RunSummary>,
+    pub failures: Vec<Failure>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct LibrarySummary {
-    pub file: String,
-    /// Without entrapments.
+    /// `None` for a search of FASTA files.
+    pub file: Option<String>,
+    /// Without entrapments. Where spectra were matched to sequences, the database's peptides.
     pub precursors: usize,
     pub warnings: Vec<String>,
 }
@@ -42,48 +52,94 @@ pub struct RunSummary {
     pub file: String,
     /// The library precursors that some isolation window covers.
     pub searched: usize,
-    /// Accepted at the settings' q-value, as are `peptides` and `proteins`.
+    /// Accepted at the settings' q-value, and their distinct plain sequences.
     pub precursors: usize,
     pub peptides: usize,
+    /// The protein groups whose own q-value passes.
     pub proteins: usize,
+    /// Where there was a second pass, the precursors that the first accepted.
+    pub first_pass_precursors: Option<usize>,
+    /// What its quantities are multiplied by. `None` where it shares too few precursors with the other runs.
+    pub normalisation: Option<f32>,
+    pub alignment_error_minutes: Option<f32>,
+    /// For DDA.
+    pub rounds: Vec<Round>,
+    pub ms1_features: Option<usize>,
+    /// The fewer there are, the more the later rounds can add.
+    pub first_round_peptides_per_feature: Option<f64>,
     pub calibration: Option<CalibrationSummary>,
     pub entrapment: Option<EntrapmentCheck>,
     pub warnings: Vec<String>,
 }
 
 impl Summary {
-    pub fn new(library: &Library, fasta: Option<&str>, runs: &[RunResult], settings: &Settings) -> Self {
+    pub fn new(quantities: &Quantities) -> Self {
+        let experiment = quantities.experiment;
+        let provenance = &experiment.provenance;
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            settings: settings.clone(),
+            settings: Settings { q: quantities.q, ..provenance.settings.clone() },
             library: LibrarySummary {
-                file: library.name.clone(),
-                precursors: library.precursors().iter().filter(|entry| !entry.is_entrapment()).count(),
-                warnings: library.warnings.clone(),
+                file: provenance.library.as_ref().map(|library| library.file.clone()),
+                precursors: provenance.precursors,
+                warnings: provenance.warnings.clone(),
             },
-            fasta: fasta.map(str::to_owned),
-            runs: runs.iter().map(|run| RunSummary::new(library, run, settings)).collect(),
+            fastas: provenance.fastas.iter().map(|fasta| fasta.file.clone()).collect(),
+            modifications: provenance.modifications.as_ref().map(|unimod| unimod.file.clone()),
+            is_dda: provenance.is_dda,
+            has_second_pass: experiment.has_second_pass,
+            precursors: quantities.precursors().iter().filter(|runs| !runs.is_empty()).count(),
+            proteins: quantities.accepted_groups().count(),
+            runs: (0..experiment.runs.len()).map(|run| RunSummary::new(quantities, run)).collect(),
+            failures: experiment.failures.clone(),
+            warnings: experiment.warnings.clone(),
         }
     }
 }
 
 impl RunSummary {
-    fn new(library: &Library, run: &RunResult, settings: &Settings) -> Self {
-        let accepted = run.accepted(settings.q).map(|found| &library.precursors()[found.precursor as usize]);
-        let mut peptides: Vec<_> = accepted.map(|precursor| precursor.peptide.sequence()).collect();
-        let precursors = peptides.len();
-        peptides.sort_unstable();
-        peptides.dedup();
+    fn new(quantities: &Quantities, index: usize) -> Self {
+        let (experiment, q) = (quantities.experiment, quantities.q);
+        let (library, run) = (&experiment.library, &experiment.runs[index]);
+        let accepted = run
+            .result
+            .accepted(q)
+            .map(|found| library.precursors()[found.precursor as usize].peptide.sequence());
+        let sequences: Vec<_> = accepted.collect();
+        let rounds = run.spectra.as_ref().map(|spectra| spectra.rounds.clone()).unwrap_or_default();
+        let ms1_features = run.spectra.as_ref().and_then(|spectra| spectra.ms1_features);
+        let ratio = |(first, features): (&Round, usize)| first.new_peptides as f64 / features.max(1) as f64;
+        let unscaled = "It shares too few precursors with the other runs to be normalised.";
+        let is_unscaled = quantities.factors[index].is_none() && !sequences.is_empty();
         Self {
-            file: run.file_name.clone(),
-            searched: run.searched,
-            precursors,
-            peptides: peptides.len(),
-            proteins: protein_rows(library, run, settings.q).len(),
-            calibration: run.calibration.clone(),
-            entrapment: settings.entrapment.then(|| EntrapmentCheck::of(library, run, settings.q)),
-            warnings: run.warnings.clone(),
+            file: run.result.file_name.clone(),
+            searched: run.result.searched,
+            precursors: sequences.len(),
+            peptides: distinct(sequences),
+            proteins: protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count(),
+            first_pass_precursors: run
+                .first_q_values
+                .as_ref()
+                .map(|all| all.iter().filter(|&&one| one <= q as f32).count()),
+            normalisation: quantities.factors[index],
+            alignment_error_minutes: run.alignment.error_minutes,
+            first_round_peptides_per_feature: rounds.first().zip(ms1_features).map(ratio),
+            rounds,
+            ms1_features,
+            calibration: run.result.calibration.clone(),
+            entrapment: experiment
+                .provenance
+                .settings
+                .entrapment
+                .then(|| EntrapmentCheck::of(library, &run.result, q)),
+            warnings: run
+                .result
+                .warnings
+                .iter()
+                .cloned()
+                .chain(is_unscaled.then(|| unscaled.into()))
+                .collect(),
         }
     }
 }

@@ -24,6 +24,20 @@ impl<'a> Cell<'a> {
         Self::Fixed(minutes.into(), 4)
     }
 
+    /// As Parquet stores it. No spreadsheet opens that, so text stays as it is.
+    pub fn to_bytes(&self) -> io::Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        match self {
+            Self::Text(text) => bytes.extend(text.as_bytes()),
+            Self::Count(count) => bytes.extend((*count as u64).to_le_bytes()),
+            Self::Fixed(value, _) => bytes.extend(value.to_le_bytes()),
+            Self::Float(value) => bytes.extend(value.to_le_bytes()),
+            Self::Floats(_) => self.write(&mut bytes)?,
+            Self::Empty => return Ok(None),
+        }
+        Ok(Some(bytes))
+    }
+
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Text(text) => out.write_all(inert(text).as_bytes()),
@@ -40,7 +54,7 @@ impl<'a> Cell<'a> {
 }
 
 pub(crate) fn write_header(out: &mut dyn Write, names: &[&str]) -> io::Result<()> {
-    writeln!(out, "{}", names.join("\t"))
+    write_row(out, &names.iter().map(|&name| Cell::text(name)).collect::<Vec<_>>())
 }
 
 pub(crate) fn write_row(out: &mut dyn Write, cells: &[Cell]) -> io::Result<()> {

@@ -2,10 +2,12 @@
 
 mod acquisition;
 pub(crate) mod centroid;
+mod name;
 mod scan;
 mod source;
 
 pub use acquisition::Acquisition;
 pub(crate) use acquisition::{distinct_windows, median, repeat_in_cycles};
+pub(crate) use name::{check_run_names, run_name};
 pub use scan::{Activation, Isolation, Peaks, Scan};
 pub use source::{MemoryRun, ScanSource};

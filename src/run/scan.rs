@@ -53,6 +53,15 @@ impl Scan {
     pub fn new(level: u8, minutes: f64, isolations: Vec<Isolation>) -> Self {
         Self { level, minutes, isolations, ..Self::default() }
     }
+
+    /// The number by which other tools know the scan with this id at this position.
+    pub(crate) fn number(id: &str, position: usize) -> u64 {
+        let stated = id
+            .split_whitespace()
+            .find_map(|term| term.strip_prefix("scan=").or_else(|| term.strip_prefix("scanId=")));
+        let digits = stated.and_then(|value| value.split(|c: char| !c.is_ascii_digit()).next());
+        digits.and_then(|digits| digits.parse().ok()).unwrap_or(position as u64 + 1)
+    }
 }
 
 /// Invariant: centroids in ascending m/z, with finite, positive m/z and intensities.
@@ -60,4 +69,14 @@ impl Scan {
 pub struct Peaks {
     pub mz: Vec<f32>,
     pub intensity: Vec<f32>,
+}
+
+impl Peaks {
+    /// The place of the peak nearest to `mz`, if it is within `half_width`.
+    pub fn nearest(&self, mz: f32, half_width: f32) -> Option<usize> {
+        let (after, distance) =
+            (self.mz.partition_point(|&other| other < mz), |&peak: &usize| (self.mz[peak] - mz).abs());
+        let beside = after.saturating_sub(1)..(after + 1).min(self.mz.len());
+        beside.filter(|peak| distance(peak) <= half_width).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
 }

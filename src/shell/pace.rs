@@ -7,8 +7,6 @@ use crate::{Progress, Stage};
 /// Before this share is done, or this time has passed, an estimate of the time left would be wild.
 const ESTIMATE_FROM_SHARE: f64 = 0.05;
 const ESTIMATE_FROM_SECONDS: f64 = 1.0;
-/// A byte of library is only parsed, and so costs less than a byte of run.
-const LIBRARY_BYTE_COST: f64 = 0.3;
 
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -43,65 +41,85 @@ pub(crate) struct Timing {
 fn outline(stage: Stage) -> (&'static str, f64, f64) {
     match stage {
         Stage::ReadingLibrary => ("Reading the library", 0.0, 1.0),
+        Stage::Digesting => ("Digesting the proteins", 0.0, 1.0),
+        Stage::FindingFeatures => ("Finding features", 0.08, 1.0),
+        Stage::SecondPass => ("Searching again", 0.0, 1.0),
+        Stage::Combining => ("Combining the results", 0.0, 1.0),
+        Stage::BuildingLibrary => ("Clustering the spectra", 0.0, 1.0),
         Stage::IndexingRun => ("Indexing the run", 0.0, 0.08),
+        Stage::LearningRun => ("Learning the run", 0.08, 0.9),
+        Stage::PredictingLibrary => ("Predicting a library", 0.9, 1.0),
         Stage::Calibrating => ("Calibrating", 0.08, 0.3),
-        Stage::Searching => ("Unmixing the scans", 0.3, 0.85),
-        Stage::Scoring => ("Scoring the peaks", 0.85, 1.0),
+        Stage::Searching => ("Searching the scans", 0.3, 0.85),
+        Stage::Scoring => ("Scoring", 0.85, 1.0),
     }
 }
 
-pub(crate) struct Pace {
-    total_cost: f64,
-    finished_cost: f64,
+/// The share of its file's work that is done.
+fn share(Progress { stage, fraction }: Progress) -> f64 {
+    let (_, from, to) = outline(stage);
+    from + (to - from) * f64::from(fraction)
+}
+
+pub(crate) struct Monitor<'a> {
+    /// Seconds since the work began.
+    clock: &'a dyn Fn() -> f64,
+    show: &'a mut dyn FnMut(Status),
     file: String,
-    file_cost: f64,
+    /// The part of the bar that this file's work fills.
+    span: (f64, f64),
     fraction: f64,
     stage: Option<usize>,
     timing: Timing,
 }
 
-impl Pace {
-    /// Starts with the library.
-    pub fn new(library: &str, library_bytes: u64, all_run_bytes: u64) -> Self {
-        let file_cost = library_bytes as f64 * LIBRARY_BYTE_COST;
+impl<'a> Monitor<'a> {
+    pub fn new(clock: &'a dyn Fn() -> f64, show: &'a mut dyn FnMut(Status)) -> Self {
         Self {
-            total_cost: (file_cost + all_run_bytes as f64).max(1.0),
-            finished_cost: 0.0,
-            file: library.to_owned(),
-            file_cost,
+            clock,
+            show,
+            file: String::new(),
+            span: (0.0, 0.0),
             fraction: 0.0,
             stage: None,
             timing: Timing::default(),
         }
     }
 
-    pub fn begin_run(&mut self, name: &str, bytes: u64) {
-        self.finished_cost += self.file_cost;
-        (self.file, self.file_cost) = (name.to_owned(), bytes as f64);
+    /// Starts on a file. `cost` is its work and `later` all that follows, in any one unit.
+    pub fn begin(&mut self, file: &str, cost: f64, later: f64) {
+        let from = self.span.1;
+        (self.file, self.span) =
+            (file.to_owned(), (from, from + (1.0 - from) * cost / (cost + later).max(1.0)));
     }
 
-    /// `seconds` count from the start of the search.
-    pub fn update(&mut self, Progress { stage, fraction }: Progress, seconds: f64) -> Status {
-        self.advance(seconds);
-        let (label, from, to) = outline(stage);
-        let stages = &mut self.timing.stages;
+    pub fn report(&mut self, progress: Progress) {
+        self.advance();
+        let (stage, label, stages) = (progress.stage, outline(progress.stage).0, &mut self.timing.stages);
         self.stage = stages.iter().position(|time| time.stage == stage).or_else(|| {
             stages.push(StageTime { stage, label, seconds: 0.0 });
             Some(stages.len() - 1)
         });
-        let done = self.finished_cost + self.file_cost * (from + (to - from) * f64::from(fraction));
-        self.fraction = self.fraction.max(done / self.total_cost).min(1.0);
-        let known = self.fraction >= ESTIMATE_FROM_SHARE && seconds >= ESTIMATE_FROM_SECONDS;
-        let seconds_left = known.then(|| seconds * (1.0 - self.fraction) / self.fraction);
-        Status { stage, label, file: self.file.clone(), fraction: self.fraction, seconds_left }
+        self.fraction =
+            self.fraction.max(self.span.0 + (self.span.1 - self.span.0) * share(progress)).min(1.0);
+        let (fraction, seconds) = (self.fraction, self.timing.seconds);
+        let known = fraction >= ESTIMATE_FROM_SHARE && seconds >= ESTIMATE_FROM_SECONDS;
+        let seconds_left = known.then(|| seconds * (1.0 - fraction) / fraction);
+        (self.show)(Status { stage, label, file: self.file.clone(), fraction, seconds_left });
     }
 
-    pub fn finish(mut self, seconds: f64) -> Timing {
-        self.advance(seconds);
+    /// Reports all the stages of a search as one.
+    pub fn report_within(&mut self, stage: Stage, progress: Progress) {
+        self.report(Progress::new(stage, share(progress) as f32));
+    }
+
+    pub fn finish(mut self) -> Timing {
+        self.advance();
         self.timing
     }
 
-    fn advance(&mut self, seconds: f64) {
+    fn advance(&mut self) {
+        let seconds = (self.clock)();
         if let Some(current) = self.stage {
             self.timing.stages[current].seconds += seconds - self.timing.seconds;
         }
@@ -115,14 +133,20 @@ mod tests {
 
     #[test]
     fn two_equal_runs_each_take_half_the_bar() {
-        let mut pace = Pace::new("library", 0, 200);
-        pace.begin_run("a", 100);
-        assert_eq!(pace.update(Progress::new(Stage::IndexingRun, 0.0), 0.0).seconds_left, None);
-        pace.update(Progress::new(Stage::Scoring, 0.0), 8.0);
-        pace.begin_run("b", 100);
-        let status = pace.update(Progress::new(Stage::IndexingRun, 0.0), 10.0);
-        assert_eq!((status.file.as_str(), status.fraction, status.seconds_left), ("b", 0.5, Some(10.0)));
-        let times: Vec<_> = pace.finish(11.0).stages.iter().map(|time| (time.stage, time.seconds)).collect();
+        let (now, mut seen) = (std::cell::Cell::new(0.0), Vec::new());
+        let (clock, mut show) =
+            (|| now.get(), |status: Status| seen.push((status.file, status.fraction, status.seconds_left)));
+        let mut monitor = Monitor::new(&clock, &mut show);
+        monitor.begin("a", 100.0, 100.0);
+        monitor.report(Progress::new(Stage::IndexingRun, 0.0));
+        now.set(8.0);
+        monitor.report(Progress::new(Stage::Scoring, 0.0));
+        monitor.begin("b", 100.0, 0.0);
+        now.set(10.0);
+        monitor.report(Progress::new(Stage::IndexingRun, 0.0));
+        now.set(11.0);
+        let times: Vec<_> = monitor.finish().stages.iter().map(|time| (time.stage, time.seconds)).collect();
         assert_eq!(times, [(Stage::IndexingRun, 9.0), (Stage::Scoring, 2.0)]);
+        assert_eq!([&seen[0], &seen[2]], [&("a".into(), 0.0, None), &("b".into(), 0.5, Some(10.0))]);
     }
 }

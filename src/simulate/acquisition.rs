@@ -37,6 +37,31 @@ pub(super) fn dia_schedule() -> Vec<Scan> {
     (0..(GRADIENT_MINUTES / scan_minutes) as usize).map(scan).collect()
 }
 
+/// Cycles of one MS1 scan and the most intense precursors that have not been picked yet.
+pub(super) fn dda_schedule(analytes: &[Analyte]) -> Vec<Scan> {
+    const PICKS: usize = 6;
+    const HALF_WIDTH_MZ: f64 = 2.0;
+    let (mut scans, mut left): (Vec<Scan>, Vec<&Analyte>) =
+        (Vec::new(), analytes.iter().filter(|one| one.amount > 0.0).collect());
+    left.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+    for minutes in (0..(GRADIENT_MINUTES / CYCLE_MINUTES) as usize).map(|cycle| cycle as f64 * CYCLE_MINUTES)
+    {
+        scans.push(Scan::new(1, minutes, Vec::new()));
+        for (place, picked) in
+            (1..=PICKS).zip(left.extract_if(.., |one| (apex_minutes(one) - minutes).abs() < PEAK_MINUTES))
+        {
+            let (mz, at) = (
+                picked.precursor.mz * (1.0 + 1e-6 * MASS_OFFSET_PPM),
+                minutes + CYCLE_MINUTES * place as f64 / (PICKS + 1) as f64,
+            );
+            let scan =
+                Scan::new(2, at, vec![Isolation { low: mz - HALF_WIDTH_MZ, high: mz + HALF_WIDTH_MZ }]);
+            scans.push(Scan { selected_mz: Some(mz), charge: Some(picked.precursor.charge), ..scan });
+        }
+    }
+    scans
+}
+
 pub(super) fn apex_minutes(analyte: &Analyte) -> f64 {
     // The gradient is not quite linear.
     GRADIENT_MINUTES * analyte.elution * (1.2 - 0.2 * analyte.elution)

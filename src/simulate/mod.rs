@@ -9,7 +9,7 @@ use std::io::{self, Cursor};
 use crate::formats::{LibraryFormat, MzmlWriter, write_library};
 use crate::run::{Peaks, Scan};
 use random::Random;
-use sample::Sample;
+use sample::{Analyte, Sample};
 
 const SAMPLE_SEED: u64 = 1;
 const RUN_SEED: u64 = 2;
@@ -52,6 +52,32 @@ pub fn example() -> io::Result<Example> {
         fasta: file("example.fasta", sample.fasta.into_bytes()),
         truth: file("example-truth.tsv", truth.into_bytes()),
     })
+}
+
+/// Further runs of the example's sample: `example-dda`, and the replicates `example-A1` to `example-B3`. In
+/// condition B, the proteins whose number ends in 0 are four times as abundant.
+pub fn further_runs() -> io::Result<Vec<ExampleFile>> {
+    const CHANGE: f64 = 4.0;
+    let file = |id: &str, scans: &[Scan], analytes: &[Analyte], seed: u64| {
+        let bytes = mzml(id, scans, &acquisition::acquire(analytes, scans, seed))?;
+        io::Result::Ok(ExampleFile { name: format!("{id}.mzML"), bytes })
+    };
+    let sample = Sample::new(&mut Random::new(SAMPLE_SEED, 0));
+    let mut files =
+        vec![file("example-dda", &acquisition::dda_schedule(&sample.analytes), &sample.analytes, RUN_SEED)?];
+    for (seed, name) in (RUN_SEED + 1..).zip(["A1", "A2", "A3", "B1", "B2", "B3"]) {
+        let random = &mut Random::new(seed, u32::MAX.into());
+        let (loading, delay) = (random.factor(0.25), random.normal(0.01));
+        let inject = |analyte: &Analyte| {
+            let is_changed = name.starts_with('B') && analyte.precursor.proteins.accessions.ends_with('0');
+            let amount =
+                analyte.amount * loading * random.factor(0.05) * if is_changed { CHANGE } else { 1.0 };
+            Analyte { amount, elution: analyte.elution + delay + random.normal(0.001), ..analyte.clone() }
+        };
+        let analytes: Vec<Analyte> = sample.analytes.iter().map(inject).collect();
+        files.push(file(&format!("example-{name}"), &acquisition::dia_schedule(), &analytes, seed)?);
+    }
+    Ok(files)
 }
 
 fn mzml(id: &str, scans: &[Scan], peaks: &[Peaks]) -> io::Result<Vec<u8>> {

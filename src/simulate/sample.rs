@@ -20,6 +20,7 @@ const RESIDUES: &[u8] = b"AAAACDDDEEEEFFGGGGHIIILLLLLMNNPPPQQSSSSTTTVVVVWYY";
 /// From the residue that is least retained on a reversed-phase column to the one that is most.
 const BY_RETENTION: &[u8] = b"KHRNQSGDTECAPVYMILFW";
 
+#[derive(Clone)]
 pub(super) struct Analyte {
     pub precursor: Precursor,
     /// Where it elutes on the gradient, from 0 to 1.

@@ -1,156 +1,304 @@
-//! A search, and the results that stay in the worker afterwards.
+//! A search or a combination, and the results that stay in the worker afterwards.
 
-use js_sys::{Date, Function};
+use js_sys::Function;
 use wasm_bindgen::prelude::*;
-use web_sys::File;
+use web_sys::{Blob, File};
 
-use super::{Reply, file, from_json, to_js};
-use crate::deconvolve::{self, RunResult};
-use crate::explore::{PeakView, PrecursorTable, Quality, Query, ScanView, protein_table};
-use crate::formats::{self, LibraryOptions, RunFile};
+use super::meter::metered;
+use super::{Features, LIMITS, Reply, file, from_json, out_of_range, to_js};
+use crate::experiment::{Header, Quantities, Run, SavedRun};
+use crate::explore::{
+    Comparison, Design, FeatureView, PeakView, PrecursorRow, PrecursorTable, ProteinProfile, Quality, Query,
+    ScanView, ShiftCount, SpectrumView, protein_table,
+};
+use crate::formats::{Input, RunFile};
 use crate::library::Library;
-use crate::report::{self, Summary};
-use crate::run::ScanSource;
-use crate::shell::{Inputs, Pace, Status, Timing};
-use crate::{Error, Progress, Result, Settings};
+use crate::report::{MatchTable, Summary, Table};
+use crate::run::{ScanSource, run_name};
+use crate::shell::{
+    Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
+};
+use crate::{Error, Result, Settings};
 
-/// What leaves room for a search in wasm's 4 GiB. docs/page.md states these.
-const MOST_PRECURSORS: usize = 2_500_000;
-const MOST_FRAGMENTS: usize = 50_000_000;
-/// The page hears of progress no more often than this.
-const STATUS_SECONDS: f64 = 0.05;
-
-struct Meter<'a> {
-    pace: Pace,
-    started_milliseconds: f64,
-    told: Option<(&'static str, f64)>,
-    on_status: &'a Function,
+/// Keeps results as the browser's files, outside wasm memory, and hands each to the page.
+struct Shelf<'a> {
+    earlier: Vec<Input>,
+    on_result: &'a Function,
 }
 
-impl Meter<'_> {
-    fn seconds(&self) -> f64 {
-        (Date::now() - self.started_milliseconds) / 1000.0
+impl Store for Shelf<'_> {
+    fn earlier(&self, file_name: &str) -> Vec<Input> {
+        self.earlier.iter().filter(|result| result.name().starts_with(run_name(file_name))).cloned().collect()
     }
 
-    fn show(&mut self, progress: Progress) {
-        let now = self.seconds();
-        let status: Status = self.pace.update(progress, now);
-        if self.told.is_none_or(|(label, then)| label != status.label || now - then >= STATUS_SECONDS) {
-            self.told = Some((status.label, now));
-            // Progress that cannot be shown is no reason to stop a search.
-            let _ = to_js(&status).and_then(|status| self.on_status.call1(&JsValue::NULL, &status));
-        }
+    fn keep(&mut self, saved: &SavedRun) -> Result<Input> {
+        let name = format!("{}.unmix", run_name(&saved.source.file));
+        let tell =
+            |kept: File| self.on_result.call2(&JsValue::NULL, &kept, &to_js(&saved.label())?).map(|_| kept);
+        let kept = file::create(&name, &saved.to_bytes()).and_then(tell);
+        Ok(file::open(kept.map_err(|_| {
+            Error::input(&name, "the browser has no room for it", "Search fewer runs at once")
+        })?)
+        .0)
     }
+}
+
+fn inputs_of(files: Vec<File>) -> Vec<Input> {
+    files.into_iter().map(|one| file::open(one).0).collect()
 }
 
 #[wasm_bindgen]
 pub struct Analysis {
-    settings: Settings,
-    library: Library,
-    fasta: Option<String>,
-    /// Kept open, since plots read their scans again.
-    runs: Vec<RunFile>,
-    results: Vec<RunResult>,
+    gathered: Gathered,
+    predicted: Option<Library>,
     timing: Timing,
     table: PrecursorTable,
+    /// The whole result of the run whose matches were asked for last.
+    saved: Option<(usize, SavedRun)>,
 }
 
 #[wasm_bindgen]
 impl Analysis {
-    #[wasm_bindgen(constructor)]
+    /// `others` are the library and the Unimod file, each or `undefined`. One of `results` stands in for a run's
+    /// search where it would give the same.
     pub fn search(
         runs: Vec<File>,
-        library: File,
-        fasta: Option<File>,
+        fastas: Vec<File>,
+        others: Vec<JsValue>,
+        results: Vec<File>,
         settings: &str,
         on_status: &Function,
+        on_result: &Function,
     ) -> Reply<Self> {
-        let settings = from_json("settings", settings)?;
+        let other = |place: usize| others.get(place)?.dyn_ref::<File>().cloned().map(file::open);
         let inputs = Inputs {
-            runs: runs.into_iter().map(file::open).collect(),
-            library: file::open(library),
-            fasta: fasta.map(|fasta| file::open(fasta).0),
+            runs: runs.into_iter().map(file::open_run).collect(),
+            library: other(0),
+            fastas: fastas.into_iter().map(file::open).collect(),
+            modifications: other(1).map(|(input, _)| input),
         };
-        inputs.check(&settings)?;
-
-        let mut meter =
-            Meter { pace: inputs.pace(), started_milliseconds: Date::now(), told: None, on_status };
-        let limits = LibraryOptions {
-            max_precursors: Some(MOST_PRECURSORS),
-            max_fragments: Some(MOST_FRAGMENTS),
-            ..LibraryOptions::default()
+        let search = Search {
+            inputs: &inputs,
+            settings: &from_json("settings", settings)?,
+            limits: LIMITS,
+            coefficients: None,
+            needs_library: false,
         };
-        let library = inputs.read_library(&limits, &settings, &mut |step| meter.show(step))?;
-        let (mut runs, mut results) = (Vec::new(), Vec::new());
-        for (input, bytes) in &inputs.runs {
-            meter.pace.begin_run(input.name(), *bytes);
-            let mut run = formats::open_run(input.clone(), &mut |step| meter.show(step))?;
-            results.push(deconvolve::search(&mut run, &library, &settings, &mut |step| meter.show(step))?);
-            runs.push(run);
-        }
-        let (seconds, fasta) = (meter.seconds(), inputs.fasta.map(|fasta| fasta.name().to_owned()));
-        let timing = meter.pace.finish(seconds);
-        Ok(Self { settings, library, fasta, runs, results, timing, table: PrecursorTable::default() })
+        let store = &mut Shelf { earlier: inputs_of(results), on_result };
+        let ((gathered, predicted), timing) = metered(on_status, |monitor| search.run(store, monitor))?;
+        Ok(Self { gathered, predicted, timing, table: PrecursorTable::default(), saved: None })
     }
 
-    pub fn timing(&self) -> Reply {
-        to_js(&self.timing)
+    /// The `runs` that the results are of give plots and a second pass.
+    pub fn combine(
+        results: Vec<File>,
+        runs: Vec<File>,
+        on_status: &Function,
+        on_result: &Function,
+    ) -> Reply<Self> {
+        let runs: Vec<RunInput> = runs.into_iter().map(file::open_run).collect();
+        let member = |result: Input| {
+            let source = Header::read(&result)?.1.run;
+            Ok(Member { result, run: runs.iter().find(|run| run.is(&source)).cloned() })
+        };
+        let members = inputs_of(results).into_iter().map(member).collect::<Result<_>>()?;
+        let store = &mut Shelf { earlier: Vec::new(), on_result };
+        let (gathered, timing) =
+            metered(on_status, |monitor| gather(members, &|_| {}, store, OpenRun::default(), monitor))?;
+        Ok(Self { gathered, predicted: None, timing, table: PrecursorTable::default(), saved: None })
+    }
+
+    /// The timing, how many runs were resumed, whether there is a predicted library, and which runs' files are at hand.
+    pub fn about(&self) -> Reply {
+        let members: Vec<_> = self.gathered.members.iter().map(|member| member.run.is_some()).collect();
+        to_js(&(&self.timing, self.gathered.resumed, self.predicted.is_some(), members))
     }
 
     /// As JSON text, so that its numbers are written as the command line writes them.
     pub fn summary(&self, q: Option<f64>) -> Reply<String> {
-        let settings = self.settings_at(q.unwrap_or(self.settings.q))?;
-        let summary = Summary::new(&self.library, self.fasta.as_deref(), &self.results, &settings);
-        Ok(serde_json::to_string(&summary).map_err(JsError::from)?)
+        let quantities = self.at(q.unwrap_or(self.settings().q))?;
+        Ok(serde_json::to_string(&Summary::new(&quantities)).map_err(JsError::from)?)
     }
 
-    pub fn report_table(&self, q: f64) -> Reply<Vec<u8>> {
-        let (mut out, q) = (Vec::new(), self.settings_at(q)?.q);
-        report::write_precursors(&mut out, &self.library, &self.results, q).map_err(JsError::from)?;
-        Ok(out)
+    pub fn table(&self, name: &str, q: f64) -> Reply<Blob> {
+        let (table, quantities): (Table, _) = (from_json("table", name)?, self.at(q)?);
+        file::written(&mut |out| table.write(out, &quantities))
     }
 
-    pub fn proteins_table(&self, q: f64) -> Reply<Vec<u8>> {
-        let (mut out, q) = (Vec::new(), self.settings_at(q)?.q);
-        report::write_proteins(&mut out, &self.library, &self.results, q).map_err(JsError::from)?;
-        Ok(out)
+    /// The run's result, with a second pass if it has had one.
+    pub fn result(&mut self, run: usize) -> Reply<File> {
+        let saved = self.saved(run)?;
+        file::create(&format!("{}.unmix", run_name(&saved.source.file)), &saved.to_bytes())
+    }
+
+    pub fn matches(&mut self, run: usize, name: &str, q: f64) -> Reply<Blob> {
+        let (table, settings): (MatchTable, _) = (from_json("table", name)?, self.settings_at(q)?);
+        let saved = self.saved(run)?;
+        let spectra = saved.spectra.as_ref().ok_or_else(|| lacks(&saved.source.file, "spectrum matches"))?;
+        file::written(&mut |out| table.write(out, &saved.source.file, &saved.library, spectra, &settings))
+    }
+
+    pub fn pseudo_spectra(&mut self, run: usize) -> Reply<Blob> {
+        let (settings, mut outcome) = (self.settings().clone(), Ok(()));
+        let (scans, ..) = self.scans(run)?;
+        let blob = file::written(&mut |out| {
+            write_pseudo_spectra(out, scans, &settings).unwrap_or_else(|error| {
+                outcome = Err(error);
+                Ok(())
+            })
+        });
+        outcome.map_or_else(|error| Err(error.into()), |()| blob)
+    }
+
+    pub fn library(&self, format: &str) -> Reply<Blob> {
+        super::library::to_blob(
+            self.predicted.as_ref().ok_or_else(|| lacks("This analysis", "predicted library"))?,
+            format,
+        )
     }
 
     pub fn precursors(&mut self, query: &str) -> Reply {
         let query: Query = from_json("query", query)?;
-        let run = self.known(query.run)?;
-        to_js(&self.table.rows(&self.library, &self.results[run], &query))
+        self.run(query.run)?;
+        to_js(&self.table.rows(&self.gathered.experiment, &query))
     }
 
     pub fn proteins(&self, query: &str) -> Reply {
         let query: Query = from_json("query", query)?;
-        to_js(&protein_table(&self.library, &self.results[self.known(query.run)?], &query))
+        self.run(query.run)?;
+        to_js(&protein_table(&self.at(query.q)?, &query))
+    }
+
+    pub fn precursor(&self, run: usize, precursor: u32) -> Reply {
+        to_js(&PrecursorRow::find(&self.gathered.experiment.library, &self.run(run)?.result, precursor)?)
     }
 
     pub fn peak(&mut self, run: usize, precursor: u32) -> Reply {
-        let run = self.known(run)?;
-        to_js(&PeakView::read(&mut self.runs[run], &self.library, &self.results[run], precursor)?)
+        let (scans, library, run) = self.scans(run)?;
+        to_js(&PeakView::read(scans, library, &run.result, precursor)?)
     }
 
     pub fn scan(&mut self, run: usize, position: usize) -> Reply {
-        let run = self.known(run)?;
-        to_js(&ScanView::read(&mut self.runs[run], &self.library, &self.results[run], position)?)
+        let (scans, library, run) = self.scans(run)?;
+        to_js(&ScanView::read(scans, library, &run.result, position)?)
+    }
+
+    pub fn spectrum(&mut self, run: usize, precursor: u32) -> Reply {
+        self.saved(run)?;
+        let Gathered { experiment, members, open, .. } = &mut self.gathered;
+        let row = PrecursorRow::find(&experiment.library, &experiment.runs[run].result, precursor)?;
+        let scans = members[run].run.as_ref().map(|input| open.get(input, &mut |_| {})).transpose()?;
+        let view = self.saved.as_ref().map(|(_, saved)| {
+            SpectrumView::read(
+                saved,
+                scans.map(|scans| scans as &mut dyn ScanSource),
+                &experiment.library,
+                row,
+            )
+        });
+        to_js(
+            &view
+                .transpose()?
+                .flatten()
+                .ok_or_else(|| lacks(&experiment.runs[run].result.file_name, "spectrum matches"))?,
+        )
+    }
+
+    pub fn shifts(&mut self, run: usize, q: f64) -> Reply {
+        let saved = self.saved(run)?;
+        to_js(&saved.spectra.as_ref().map(|spectra| ShiftCount::all(saved, spectra, q)).unwrap_or_default())
     }
 
     pub fn quality(&self, run: usize, q: f64) -> Reply {
-        let (run, q) = (self.known(run)?, self.settings_at(q)?.q);
-        to_js(&Quality::new(self.runs[run].scans(), &self.library, &self.results[run], q))
+        let run = self.run(run)?;
+        to_js(&Quality::new(
+            &run.windows,
+            &self.gathered.experiment.library,
+            &run.result,
+            self.settings_at(q)?.q,
+        ))
+    }
+
+    pub fn comparison(&self, design: &str) -> Reply {
+        to_js(&self.compare(design)?)
+    }
+
+    pub fn changes(&self, design: &str) -> Reply<Blob> {
+        let comparison = self.compare(design)?;
+        file::written(&mut |out| comparison.write_changes(out))
+    }
+
+    pub fn profile(&self, group: u32, q: f64) -> Reply {
+        let unknown =
+            || out_of_range("group", group as usize, self.gathered.experiment.groups.proteins.len());
+        to_js(&ProteinProfile::new(&self.at(q)?, group).ok_or_else(unknown)?)
+    }
+
+    pub fn features(&self, run: usize, on_status: &Function) -> Reply<Features> {
+        Features::of(self.input(run)?.clone(), "{}", on_status)
+    }
+
+    /// `features` must be of that run.
+    pub fn identify(&self, features: &Features, run: usize, q: f64) -> Reply {
+        to_js(&FeatureView::new(
+            &features.map,
+            Some((&self.gathered.experiment.library, &self.run(run)?.result, q)),
+        ))
     }
 }
 
+fn lacks(file: &str, what: &str) -> Error {
+    Error::input(file, format!("it has no {what}"), "Those come only from some searches of a FASTA file")
+}
+
 impl Analysis {
+    fn settings(&self) -> &Settings {
+        &self.gathered.experiment.provenance.settings
+    }
+
     fn settings_at(&self, q: f64) -> Result<Settings> {
-        let settings = Settings { q, ..self.settings.clone() };
+        let settings = Settings { q, ..self.settings().clone() };
         settings.validate().map(|()| settings)
     }
 
-    fn known(&self, run: usize) -> Result<usize> {
-        let cause = || format!("is {run}, but runs count from 0 and there are {}", self.runs.len());
-        if run < self.runs.len() { Ok(run) } else { Err(Error::Setting { name: "run", cause: cause() }) }
+    fn at(&self, q: f64) -> Result<Quantities<'_>> {
+        Ok(self.gathered.experiment.at(self.settings_at(q)?.q))
+    }
+
+    fn compare(&self, design: &str) -> Result<Comparison> {
+        let design: Design = from_json("design", design)?;
+        Ok(Comparison::new(&self.at(design.q)?, &design))
+    }
+
+    fn run(&self, run: usize) -> Result<&Run> {
+        let runs = &self.gathered.experiment.runs;
+        runs.get(run).ok_or_else(|| out_of_range("run", run, runs.len()))
+    }
+
+    fn input(&self, run: usize) -> Result<&RunInput> {
+        let name = &self.run(run)?.result.file_name;
+        let absent = || {
+            Error::input(
+                name,
+                "its scans are not in the saved result",
+                "Open the result along with this run's file",
+            )
+        };
+        self.gathered.members[run].run.as_ref().ok_or_else(absent)
+    }
+
+    fn scans(&mut self, run: usize) -> Result<(&mut RunFile, &Library, &Run)> {
+        let input = self.input(run)?.clone();
+        let Gathered { experiment, open, .. } = &mut self.gathered;
+        Ok((open.get(&input, &mut |_| {})?, &experiment.library, &experiment.runs[run]))
+    }
+
+    fn saved(&mut self, run: usize) -> Result<&SavedRun> {
+        self.run(run)?;
+        let held = self.saved.take().filter(|(own, _)| *own == run).map(|(_, saved)| saved);
+        Ok(&self
+            .saved
+            .insert((run, held.map_or_else(|| SavedRun::read(&self.gathered.members[run].result), Ok)?))
+            .1)
     }
 }

@@ -1,13 +1,13 @@
-//! A browser's `File` as a seekable byte source. Only a worker may read one synchronously.
+//! A browser's files, in and out. Only a worker may read one synchronously.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
-use js_sys::Uint8Array;
-use wasm_bindgen::JsValue;
-use web_sys::{File, FileReaderSync};
+use js_sys::{Array, Uint8Array};
+use wasm_bindgen::{JsError, JsValue};
+use web_sys::{Blob, File, FileReaderSync};
 
 use crate::formats::Input;
-use crate::shell::SizedInput;
+use crate::shell::{RunInput, SizedInput, sought};
 
 /// Each read is a round trip to the browser's process, so a small one fetches this much ahead.
 const FEWEST_BYTES: u64 = 256 << 10;
@@ -28,6 +28,44 @@ pub(super) fn open(file: File) -> SizedInput {
     let source =
         FileSource { file, size, position: 0, slice: Uint8Array::new_with_length(0), slice_start: 0 };
     (Input::new(&name, source), size)
+}
+
+pub(super) fn open_run(file: File) -> RunInput {
+    let (input, bytes) = open(file);
+    RunInput { input, bytes, location: None }
+}
+
+pub(super) fn create(name: &str, bytes: &[u8]) -> Result<File, JsValue> {
+    File::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(bytes)), name)
+}
+
+/// Takes what is written out of wasm memory as it comes, and so cannot seek.
+pub(super) struct Parts(Array);
+
+impl Write for Parts {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let part = Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(bytes)));
+        self.0.push(&part.map_err(|_| io::ErrorKind::OutOfMemory)?.into());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Parts {
+    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+pub(super) fn written(
+    write: &mut dyn FnMut(&mut BufWriter<Parts>) -> io::Result<()>,
+) -> Result<Blob, JsValue> {
+    let mut out = BufWriter::with_capacity(1 << 22, Parts(Array::new()));
+    write(&mut out).and_then(|()| out.flush()).map_err(JsError::from)?;
+    Blob::new_with_blob_sequence(&out.get_ref().0)
 }
 
 impl FileSource {
@@ -64,12 +102,7 @@ impl Read for FileSource {
 
 impl Seek for FileSource {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::End(offset) => self.size.checked_add_signed(offset),
-            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        self.position = sought(to, self.position, self.size)?;
         Ok(self.position)
     }
 }

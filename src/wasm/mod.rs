@@ -1,21 +1,33 @@
-//! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/api.ts`.
+//! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/index.ts`.
 
 mod analysis;
+mod features;
 mod file;
+mod library;
+mod meter;
 
-use js_sys::{Array, Uint8Array};
+use js_sys::Array;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
-use crate::formats::{self, Depth};
+use crate::formats::{self, Depth, LibraryOptions};
 use crate::{Error, simulate};
 pub use analysis::Analysis;
+pub use features::Features;
+pub use library::BuiltLibrary;
 #[cfg(feature = "web-threads")]
 pub use wasm_bindgen_rayon::init_thread_pool;
 
 type Reply<T = JsValue> = Result<T, JsValue>;
+
+/// What leaves room for a search in wasm's 4 GiB. docs/page.md states these.
+const LIMITS: LibraryOptions = LibraryOptions {
+    max_precursors: Some(2_500_000),
+    max_fragments: Some(50_000_000),
+    every_spectrum: false,
+};
 
 /// A refusal crosses as `[kind, message]`, which tells it from a crash.
 impl From<Error> for JsValue {
@@ -63,8 +75,12 @@ pub fn describe(file: File) -> Reply {
 #[wasm_bindgen]
 pub fn example() -> Reply<Vec<File>> {
     let example = simulate::example().map_err(JsError::from)?;
-    let to_file = |file: &simulate::ExampleFile| {
-        File::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(file.bytes.as_slice())), &file.name)
-    };
-    [&example.run, &example.library, &example.fasta].into_iter().map(to_file).collect()
+    [&example.run, &example.library, &example.fasta]
+        .into_iter()
+        .map(|one| file::create(&one.name, &one.bytes))
+        .collect()
+}
+
+fn out_of_range(name: &'static str, value: usize, count: usize) -> Error {
+    Error::Setting { name, cause: format!("is {value}, but they count from 0 and there are {count}") }
 }

@@ -2,10 +2,16 @@
 
 #![cfg(feature = "cli")]
 
+mod experiment;
+mod features;
+mod patterns;
 mod refusals;
 mod search;
+mod sequences;
+#[path = "../common/shared.rs"]
+mod shared;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -14,6 +20,8 @@ use tempfile::TempDir;
 
 /// A scratch folder that holds the example's files.
 struct Folder(TempDir);
+
+type Row = BTreeMap<String, String>;
 
 const SEARCH: &str = "search example.mzML --library example-library.tsv";
 
@@ -24,12 +32,42 @@ impl Folder {
         folder
     }
 
+    fn with_more_examples() -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        folder.succeed("example --more --out .");
+        folder
+    }
+
+    /// Holds copies of these files of ../shared/data, under their own names.
+    fn with_shared(paths: &[&str]) -> Option<Self> {
+        let (data, folder) = (shared::shared_data()?, Self(TempDir::new().unwrap()));
+        for path in paths.iter().map(|path| data.join(path)) {
+            fs::copy(&path, folder.0.path().join(path.file_name().unwrap())).unwrap();
+        }
+        Some(folder)
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_unmix"));
+        command.args(line.split(' ')).current_dir(&self.0);
+        command
+    }
+
     fn run(&self, line: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_unmix")).args(line.split(' ')).current_dir(&self.0).output().unwrap()
+        self.command(line).output().unwrap()
+    }
+
+    #[track_caller]
+    fn refuse(&self, line: &str, expected: &str) {
+        let output = self.run(line);
+        let errors = String::from_utf8(output.stderr).unwrap();
+        let message = errors.lines().last().unwrap_or_default();
+        assert_eq!(output.status.code(), Some(1), "{line}: {errors}");
+        assert!(message.starts_with("error: ") && message.contains(expected), "{line}: {errors}");
     }
 
     /// Gives standard output.
@@ -47,10 +85,39 @@ impl Folder {
         serde_json::from_str(&self.text(name)).unwrap()
     }
 
-    fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+    fn table(&self, name: &str) -> Vec<Row> {
         let text = self.text(name);
         let mut lines = text.lines().map(|line| line.split('\t').map(str::to_owned));
         let header = lines.next().unwrap();
         lines.map(|cells| header.clone().zip(cells).collect()).collect()
     }
+
+    fn values(&self, name: &str, column: &str) -> BTreeSet<String> {
+        self.table(name).into_iter().map(|row| row[column].clone()).collect()
+    }
+
+    /// How many rows of a report are in the example's sample, and how many are not.
+    fn true_and_false(&self, report: &str) -> (usize, usize) {
+        let (truth, rows) = (self.values("example-truth.tsv", "Precursor.Id"), self.table(report));
+        let right = rows.iter().filter(|row| truth.contains(&row["Precursor.Id"])).count();
+        (right, rows.len() - right)
+    }
+
+    #[track_caller]
+    fn assert_same(&self, first: &str, second: &str) {
+        for name in ["report.tsv", "proteins.tsv", "pr_matrix.tsv", "pg_matrix.tsv", "summary.json"] {
+            let text = |folder| self.text(&format!("{folder}/{name}"));
+            assert!(text(first) == text(second), "{name} differs between {first} and {second}");
+        }
+    }
+}
+
+fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }

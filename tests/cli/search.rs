@@ -1,23 +1,18 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::{Folder, SEARCH};
+use crate::{Folder, Row, SEARCH, number};
 
 #[test]
 fn the_example_is_found_whatever_the_thread_count() {
     let folder = Folder::with_example();
     assert_eq!(folder.succeed(&format!("{SEARCH} --threads 1 --out one")), "");
     folder.succeed(&format!("{SEARCH} --threads 3 --out three"));
-    for name in ["report.tsv", "proteins.tsv", "summary.json"] {
-        assert!(
-            folder.text(&format!("one/{name}")) == folder.text(&format!("three/{name}")),
-            "{name} differs"
-        );
-    }
+    folder.assert_same("one", "three");
 
-    let minutes = |row: &BTreeMap<String, String>| row["RT"].parse::<f64>().unwrap();
+    let minutes = |row: &Row| number(row, "RT");
     let truth: BTreeMap<_, _> = folder
         .table("example-truth.tsv")
         .iter()
@@ -30,9 +25,7 @@ fn the_example_is_found_whatever_the_thread_count() {
     let found = report.iter().filter(is_true).count();
     assert!(found * 10 > truth.len() * 7, "{found} of {}", truth.len());
     assert!(found * 100 >= report.len() * 97, "{found} true of {}", report.len());
-    assert!(
-        report.iter().all(|row| row["Run"] == "example" && row["Q.Value"].parse::<f64>().unwrap() <= 0.01)
-    );
+    assert!(report.iter().all(|row| row["Run"] == "example" && number(row, "Q.Value") <= 0.01));
     assert!(report.iter().any(|row| !row["Isomer.Confidence"].is_empty()));
     assert_eq!(folder.json("one/summary.json")["runs"][0]["precursors"], report.len());
 }
@@ -47,8 +40,7 @@ fn flags_override_a_settings_file_and_coefficients_are_exported() {
         [&settings["method"], &settings["q"], &settings["tolerance"]],
         [&json!("specter"), &json!(0.05), &json!({"mz": 0.01})]
     );
-    let ids =
-        |name| folder.table(name).iter().map(|row| row["Precursor.Id"].clone()).collect::<BTreeSet<_>>();
+    let ids = |name| folder.values(name, "Precursor.Id");
     let reported = ids("out/report.tsv");
     assert!(!reported.is_empty() && reported.is_subset(&ids("out/coefficients.tsv")));
 }
@@ -57,7 +49,7 @@ fn flags_override_a_settings_file_and_coefficients_are_exported() {
 fn every_run_gets_rows_and_an_entrapment_check() {
     let folder = Folder::with_example();
     fs::copy(folder.path("example.mzML"), folder.path("again.mzML")).unwrap();
-    folder.succeed(&format!("{SEARCH} again.mzML --entrapment --q 1 --out out"));
+    folder.succeed(&format!("{SEARCH} again.mzML --entrapment --no-second-pass --q 1 --out out"));
     let (report, summary) = (folder.table("out/report.tsv"), folder.json("out/summary.json"));
     for (index, run) in ["example", "again"].into_iter().enumerate() {
         let trapped =

@@ -2,10 +2,13 @@
 
 use std::io::Cursor;
 
+use unmix::experiment::Experiment;
 use unmix::formats::{
-    Depth, Input, LibraryFormat, inspect, open_run, read_fasta, read_library, write_library,
+    Depth, Input, LibraryFormat, inspect, open_run, read_fasta, read_library, read_modifications, read_psms,
+    write_library,
 };
 use unmix::library::Library;
+use unmix::report::Table;
 use unmix::run::ScanSource;
 
 pub const WRITTEN: [LibraryFormat; 3] = [LibraryFormat::DiannTsv, LibraryFormat::Blib, LibraryFormat::Msp];
@@ -53,5 +56,14 @@ pub fn check(input: &Input) {
             assert!(!protein.accession.is_empty() && !protein.sequence.is_empty());
             assert!(protein.sequence.bytes().all(|letter| letter.is_ascii_uppercase() || letter == b'*'));
         }
+    } else if let Ok(psms) = read_psms(input.clone()) {
+        for one in psms.matches {
+            assert!(one.run < psms.runs.len() && one.charge > 0 && one.peptide.mass().is_finite(), "{one:?}");
+            assert!(one.probability.is_none_or(|probability| (0.0..=1.0).contains(&probability)));
+        }
+    } else if let Ok(rules) = read_modifications(input.clone()) {
+        assert!(rules.iter().all(|rule| rule.mass.is_finite() && !rule.sites.is_empty()));
+    } else if let Ok(experiment) = Experiment::combine([input.clone()]) {
+        Table::Report.write(&mut std::io::sink(), &experiment.at(1.0)).unwrap();
     }
 }

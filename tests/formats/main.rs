@@ -5,10 +5,13 @@ mod fasta;
 mod invariants;
 mod libraries;
 mod manifest;
+mod matches;
 mod properties;
 mod refusals;
 mod runs;
 mod sequences;
+#[path = "../common/shared.rs"]
+mod shared;
 mod support;
 mod tables;
 mod windows;

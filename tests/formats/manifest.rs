@@ -1,22 +1,10 @@
 //! Real files from ../shared/data, against the counts that its manifest gives.
 
-use std::path::{Path, PathBuf};
-
-use unmix::formats::{Contents, Depth, inspect};
+use unmix::formats::{Contents, Depth, inspect, read_psms};
 
 use crate::invariants::{WRITTEN, written};
+use crate::shared::shared_data;
 use crate::support::*;
-
-pub fn shared_data() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    if !folder.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "../shared is missing");
-        // Unlike eprintln, this is not hidden for a test that passes.
-        std::io::Write::write_all(&mut std::io::stderr(), b"Skipped: the test needs ../shared.\n").unwrap();
-        return None;
-    }
-    Some(folder)
-}
 
 /// The number that stands before `word`.
 fn stated(description: &str, word: &str) -> Option<u64> {
@@ -25,8 +13,8 @@ fn stated(description: &str, word: &str) -> Option<u64> {
 }
 
 fn is_readable(path: &str) -> bool {
-    let endings =
-        "mzML mzML.gz mzXML mgf ms1 ms2 blib dlib elib pqp parquet msp sptxt mzSpecLib.txt fasta tsv csv";
+    let endings = "mzML mzML.gz mzXML mgf ms1 ms2 blib dlib elib pqp parquet msp sptxt mzSpecLib.txt fasta tsv csv \
+         msms.txt pep.xml pep.XML pepXML unimod.xml unimod.obo";
     endings.split(' ').any(|ending| path.ends_with(ending))
         && !["comet_psms", "diann_report", "measured-spectra"].iter().any(|other| path.contains(other))
 }
@@ -67,6 +55,11 @@ fn every_file_has_the_manifests_counts_or_is_refused() {
                 ]
             }
             Ok(Contents::Fasta(fasta)) => vec![("proteins", fasta.proteins)],
+            Ok(_) if description.starts_with("pepXML") => {
+                let psms = read_psms(input(&bytes)).unwrap();
+                let probable = psms.matches.iter().filter(|one| one.probability.is_some()).count();
+                vec![("queries", psms.queries), ("PeptideProphet", probable)]
+            }
             _ => continue,
         };
         for (word, count) in found {

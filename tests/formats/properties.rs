@@ -97,7 +97,9 @@ static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let compressed =
         array(&[MZ, DOUBLE, ZLIB], &zlib(&doubles(&[100.0]))) + &array(&[INTENSITY, 1002313], &[0x75]);
     let run = mzml(&spectrum(2, &(precursor(&[(1000827, 500.0)]) + &compressed)).repeat(3));
-    let texts = [&run, &mzxml(), MGF, MS2, FASTA, TABLE, MSP, SPTXT, MZSPECLIB].map(Vec::from);
+    let texts =
+        [&run, &mzxml(), MGF, MS2, FASTA, TABLE, MSP, SPTXT, MZSPECLIB, PEPXML, MSMS, UNIMOD_OBO, UNIMOD_XML]
+            .map(Vec::from);
     let files = ["old.blib", "redundant.blib", "new.dlib", "assays.pqp", "snappy.parquet", "zstd.parquet"]
         .map(fixture);
     [&texts[..], &files, &resaved(&run)].concat()
@@ -135,7 +137,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(seeded(4000))]
 
     #[test]
     fn damage_gives_an_error_or_a_sound_result(sample: Index, edits in vec((any::<Index>(), any::<u8>(), 0..8), 1..5)) {

@@ -13,7 +13,7 @@ fn wrong_files_are_named_for_what_they_are() {
         ("a.d", b"\x02\0\0\0", "msconvert"),
         ("a.mzML", b"<!DOCTYPE html><html>Sign in", "web page"),
         ("a.mzML", b"PK\x03\x04", "Unpack"),
-        ("a.xml", b"<?xml version=\"1.0\"?><msms_pipeline_analysis>", "search results"),
+        ("a.mzid", b"<?xml version=\"1.0\"?><MzIdentML>", "mzIdentML"),
         ("a.speclib", b"\xf8\xff\xff\xff\0", "DIA-NN"),
         ("report.tsv", b"Run\tModified.Sequence\tPrecursor.Charge\n", "no column for the fragment m/z"),
         ("a.blib", b"Dear diary", "no format"),

@@ -109,7 +109,7 @@ fn what_cannot_be_worked_out_is_skipped_and_reported() {
 
 #[test]
 fn known_modifications_have_unimods_masses() {
-    let Some(data) = crate::manifest::shared_data() else { return };
+    let Some(data) = crate::shared::shared_data() else { return };
     let unimod = std::fs::read_to_string(data.join("reference/unimod/unimod.obo")).unwrap();
     let mut checked = 0;
     for term in unimod.split("\nid: UNIMOD:").skip(1) {

@@ -185,3 +185,51 @@ pub const MZSPECLIB: &str = "<mzSpecLib>\n<AttributeSet Spectrum=D>\nMS:1003072|
     MS:1003270|proforma peptidoform ion notation=DITPEPEK/2\n<Peaks>\n147.1128\t1\n";
 /// What each of the libraries above holds, beside a decoy.
 pub const ENTRY: [&str; 1] = ["PEC(UniMod:4)TIDEK2 1.5 P1;P2: y1=1 y2=2"];
+
+pub const PEPXML: &str = r#"<?xml version="1.0"?>
+<msms_pipeline_analysis><msms_run_summary base_name="C:\data\run">
+<search_summary><aminoacid_modification aminoacid="C" massdiff="57.0215" mass="160.0306" variable="N"/></search_summary>
+<spectrum_query spectrum="run.7.7.2" start_scan="7" assumed_charge="2"><search_result>
+<search_hit hit_rank="1" peptide="ACMK" protein="sp|P1|ONE"><alternative_protein protein="DECOY_P2"/>
+<modification_info mod_nterm_mass="43.0184"><mod_aminoacid_mass position="3" mass="147.0354"/></modification_info>
+<analysis_result analysis="peptideprophet"><peptideprophet_result probability="0.6"/></analysis_result>
+<analysis_result analysis="interprophet"><interprophet_result probability="0.75"/></analysis_result>
+</search_hit><search_hit hit_rank="2" peptide="GGGK" protein="P3"/></search_result></spectrum_query>
+<spectrum_query spectrum="run.9.9.3" start_scan="9" assumed_charge="3"><search_result>
+<search_hit hit_rank="1" peptide="GASK" protein="DECOY_P2">
+<analysis_result analysis="peptideprophet"><peptideprophet_result probability="0.25"/></analysis_result>
+</search_hit></search_result></spectrum_query>
+</msms_run_summary></msms_pipeline_analysis>
+"#;
+
+pub const MSMS: &str = "Raw file\tScan number\tSequence\tModified sequence\tProteins\tCharge\tm/z\tRetention time\tScore\tMatches\tIntensities\tMasses\tReverse
+a\t1\tPEMTIDEK\t_PEM(ox)TIDEK_\tP1\t2\t489.7235\t10.5\t90\ty2;y3;b3-H2O\t10;30;5\t276.1554;391.1823;356.1275\t
+a\t2\tPEMTIDEK\t_PEM(Oxidation (M))TIDEK_\tP1\t2\t489.7235\t10.7\t50\ty2;y6(2+)\t20;1\t276.1554;376.6783\t
+a\t3\tKEDITMEP\t_KEDITMEP_\tREV__P1\t2\t481.7261\t3\t20\ty2\t1\t245.1132\t+
+";
+
+pub const UNIMOD_OBO: &str = r#"format-version: 1.2
+
+[Term]
+id: UNIMOD:34
+name: Methyl
+xref: delta_mono_mass "14.01565"
+xref: spec_1_site "K"
+xref: spec_1_position "Anywhere"
+xref: spec_2_site "N-term"
+xref: spec_2_position "Protein N-term"
+
+[Term]
+id: UNIMOD:540
+name: Ala->Ser
+xref: delta_mono_mass "15.994915"
+xref: spec_1_site "A"
+xref: spec_1_position "Anywhere"
+"#;
+
+pub const UNIMOD_XML: &str = r#"<?xml version="1.0"?>
+<umod:unimod xmlns:umod="http://www.unimod.org/xmlns/schema/unimod_2"><umod:modifications>
+<umod:mod title="Methyl" record_id="34"><umod:specificity site="K" position="Anywhere"/>
+<umod:specificity site="N-term" position="Protein N-term"/><umod:delta mono_mass="14.01565"/></umod:mod>
+</umod:modifications></umod:unimod>
+"#;

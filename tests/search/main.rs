@@ -4,7 +4,9 @@
 mod acquisition;
 mod error_rate;
 mod explain;
+mod features;
 mod isomers;
+mod patterns;
 mod refusals;
 mod specter;
 mod synthetic;

@@ -113,6 +113,7 @@ for (const [colorScheme, width] of [
     const landmarks = {
       Precursors: "Residual",
       Proteins: "SIM",
+      "MS1 features": "Observed and modelled envelope",
       Quality: "After calibration",
       Methods: "Simulated DIA data",
     };

@@ -68,9 +68,9 @@ test("files are sorted and described, and several runs are all searched", async 
     readFileSync(example.fasta, "utf8"),
   );
   await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
-  await page.locator("input[type=file]").setInputFiles(example.run);
-  await expect(page.getByText("Now add a spectral library.")).toBeVisible();
+  await expect(page.getByText("To search, add a run.")).toBeVisible();
   await expect(button(page, "Search")).toBeDisabled();
+  await page.locator("input[type=file]").setInputFiles(example.run);
   await page.locator("input[type=file]").setInputFiles([example.library, second]);
   await expect(page.locator(".file .badge")).toHaveText(["Run", "Run", "Library", "FASTA"]);
   await expect(page.locator(".file .facts")).toHaveCount(4);

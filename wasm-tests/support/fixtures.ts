@@ -13,6 +13,8 @@ export interface Example {
   run: string;
   library: string;
   fasta: string;
+  /** A further run: `dda`, or one of `A1` to `B3`. */
+  other(name: string): string;
 }
 
 export function unmix(...words: string[]): string {
@@ -49,9 +51,15 @@ export const test = base.extend<{ host: typeof serve; site: Host; faults: string
     // biome-ignore lint/correctness/noEmptyPattern: as above.
     async ({}, use) => {
       const folder = mkdtempSync(join(tmpdir(), "unmix-example-"));
-      unmix("example", "--out", folder);
+      unmix("example", "--more", "--out", folder);
       const file = (ending: string) => join(folder, `example${ending}`);
-      await use({ folder, run: file(".mzML"), library: file("-library.tsv"), fasta: file(".fasta") });
+      await use({
+        folder,
+        run: file(".mzML"),
+        library: file("-library.tsv"),
+        fasta: file(".fasta"),
+        other: (name) => file(`-${name}.mzML`),
+      });
       rmSync(folder, { recursive: true });
     },
     { scope: "worker" },
@@ -88,6 +96,8 @@ export async function searchFiles(surface: Surface, files: string[]): Promise<vo
 }
 
 export async function downloaded(page: Page, name: string): Promise<Buffer> {
+  const menu = page.locator("details.menu:not([open])", { has: page.getByText(name, { exact: true }) });
+  if (await menu.count()) await menu.locator("summary").click();
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
   return readFileSync(await download.path());
 }
@@ -110,4 +120,12 @@ export async function expectAccessible(page: Page): Promise<void> {
   const { violations } = await page.evaluate<axe.AxeResults>("axe.run({ iframes: false, preload: false })");
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(serious.map(({ id, nodes }) => [id, nodes[0]?.html, nodes[0]?.failureSummary])).toEqual([]);
+}
+
+export function figure(page: Page, name: string | RegExp) {
+  return page.getByRole("figure", { name, exact: true });
+}
+
+export async function openTab(page: Page, name: string): Promise<void> {
+  await page.getByRole("tab", { name }).click();
 }

@@ -2,32 +2,49 @@
 
 import { html, LitElement, nothing, type TemplateResult, unsafeCSS } from "lit";
 import { keyed } from "lit/directives/keyed.js";
-import { type Analysis, example, search } from "./api.ts";
+import { type Analysis, combine, search } from "./api/analysis.ts";
+import { type FoundFeatures, findFeatures } from "./api/features.ts";
+import { example } from "./api/files.ts";
+import { type BuiltLibrary, buildLibrary } from "./api/library.ts";
+import type { WorkOptions } from "./api/work.ts";
 import type { AnalyserState, UnmixAnalyser } from "./element.ts";
 import { messageOf, UnmixError } from "./engine/error.ts";
+import type { SettingsInput } from "./engine/protocol.ts";
 import { type Inputs, toFiles } from "./engine/sources.ts";
 import { availableThreads } from "./engine/threads.ts";
-import type { Settings, Status } from "./engine/types.ts";
+import type { BuildSettings, FeatureSettings, Status } from "./engine/types.ts";
 import styles from "./styles/analyser.css?inline";
 import { chooser } from "./ui/chooser.ts";
 import { define, problem } from "./ui/dom.ts";
+import { Kept, keptList } from "./ui/kept.ts";
 import { progress } from "./ui/progress.ts";
 import "./ui/results.ts";
-import { settingsForm } from "./ui/settings-form.ts";
+import { settingsFor, settingsForm } from "./ui/settings-form.ts";
 import { Shelf } from "./ui/shelf.ts";
-import { librarySearch } from "./ui/tasks.ts";
+import { plan } from "./ui/tasks.ts";
+import "./views/built-library.ts";
+import "./views/found-features.ts";
+
+type Done = { state: "done" } & (
+  | { task: "search"; held: Analysis; simulated: boolean }
+  | { task: "features"; held: FoundFeatures; run: File }
+  | { task: "library"; held: BuiltLibrary; sources: File[]; settings: Partial<BuildSettings> }
+);
 
 type Phase =
   | { state: "choosing" }
   | { state: "searching"; status: Status | string; cancel: AbortController }
-  | { state: "done"; analysis: Analysis; simulated: boolean }
+  | Done
   | { state: "failed"; error: unknown };
+
+type Options = WorkOptions & { signal: AbortSignal };
 
 class Analyser extends LitElement implements UnmixAnalyser {
   static override styles = unsafeCSS(styles);
   static override properties = { settings: { attribute: false } };
-  declare settings: Partial<Settings> | undefined;
+  declare settings: SettingsInput | undefined;
   readonly #shelf = new Shelf(this);
+  readonly #kept = new Kept(this);
   #phase: Phase = { state: "choosing" };
   #dragging = false;
 
@@ -36,7 +53,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   get analysis(): Analysis | undefined {
-    return this.#phase.state === "done" ? this.#phase.analysis : undefined;
+    return this.#phase.state === "done" && this.#phase.task === "search" ? this.#phase.held : undefined;
   }
 
   get pristine(): boolean {
@@ -44,17 +61,21 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   async load(inputs: Inputs, { start = false } = {}): Promise<void> {
-    await this.#work("Fetching the files", async (signal) => {
-      const files = await toFiles(inputs, signal);
-      signal.throwIfAborted();
+    await this.#work("Fetching the files", async (options) => {
+      const files = await toFiles(inputs, options.signal);
+      options.signal.throwIfAborted();
       this.#shelf.items = [];
-      this.#shelf.add([...files.runs, files.library, files.fasta].filter((file) => file !== undefined));
-      return start ? this.#search(files, false, signal) : { state: "choosing" };
+      this.#shelf.add(
+        Object.values(files)
+          .flat()
+          .filter((file) => file !== undefined),
+      );
+      return start ? this.#search(files, false, options) : { state: "choosing" };
     });
   }
 
   async runExample(): Promise<void> {
-    await this.#work("Simulating the example", async (signal) => this.#search(await example({ signal }), true, signal));
+    await this.#work("Simulating the example", async (options) => this.#search(await example(options), true, options));
   }
 
   reset(): void {
@@ -69,12 +90,12 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const before = this.#phase;
     this.#phase = phase;
     if (before.state === "searching") before.cancel.abort();
-    if (before.state === "done") before.analysis.close();
+    if (before.state === "done") before.held.close();
     if (this.isConnected && (phase.state === "choosing" || phase.state === "failed")) this.#shelf.read();
     else this.#shelf.pause();
     this.requestUpdate();
     if (phase.state !== before.state) this.#emit("unmix-state", phase.state);
-    if (phase.state === "done") this.#emit("unmix-result", phase.analysis);
+    if (this.analysis) this.#emit("unmix-result", this.analysis);
     // The control that had the focus is about to go.
     if (this.shadowRoot?.activeElement && phase.state !== "done") {
       void this.updateComplete.then(() =>
@@ -92,26 +113,64 @@ class Analyser extends LitElement implements UnmixAnalyser {
     this.#emit("unmix-error", error);
   }
 
-  async #work(status: string, work: (signal: AbortSignal) => Promise<Phase>): Promise<void> {
+  async #work(status: string, work: (options: Options) => Promise<Phase>): Promise<void> {
     const cancel = new AbortController();
     this.#enter({ state: "searching", status, cancel });
+    const onProgress = (status: Status) => {
+      if (this.#phase.state === "searching") this.#phase.status = status;
+      this.requestUpdate();
+    };
     try {
-      const phase = await work(cancel.signal);
+      const phase = await work({ signal: cancel.signal, threads: this.#threads, onProgress });
       if (!cancel.signal.aborted) this.#enter(phase);
-      else if (phase.state === "done") phase.analysis.close();
+      else if (phase.state === "done") phase.held.close();
     } catch (error) {
       if (!cancel.signal.aborted) this.#fail(error);
     }
   }
 
-  async #search(inputs: Inputs, simulated: boolean, signal: AbortSignal): Promise<Phase> {
+  async #search(inputs: Inputs, simulated: boolean, options: Options): Promise<Phase> {
     this.#shelf.pause();
-    const onProgress = (status: Status) => {
-      if (this.#phase.state === "searching") this.#phase.status = status;
-      this.requestUpdate();
-    };
-    const analysis = await search(inputs, { settings: this.settings, threads: this.#threads, signal, onProgress });
-    return { state: "done", analysis, simulated };
+    const results = [...(inputs.results ?? []), ...(simulated ? [] : await this.#kept.files())];
+    const settings = settingsFor(this.settings ?? {}, Boolean(inputs.library));
+    const held = await search(
+      { ...inputs, results },
+      { ...options, settings, onResult: simulated ? undefined : this.#kept.add },
+    );
+    return { state: "done", task: "search", held, simulated };
+  }
+
+  #open(results: File[]): Promise<void> {
+    const runs = this.#shelf.of("run");
+    return this.#work("Opening the results", async (options) => {
+      const held = await combine({ results, runs }, { ...options, onResult: this.#kept.add });
+      return { state: "done", task: "search", held, simulated: false };
+    });
+  }
+
+  #findFeatures(run: File, settings: Partial<FeatureSettings>): Promise<void> {
+    return this.#work("Starting the engine", async (options) => {
+      return { state: "done", task: "features", run, held: await findFeatures(run, { ...options, settings }) };
+    });
+  }
+
+  #build(sources: File[], settings: Partial<BuildSettings>): Promise<void> {
+    return this.#work("Starting the engine", async (options) => {
+      return {
+        state: "done",
+        task: "library",
+        sources,
+        settings,
+        held: await buildLibrary(sources, { ...options, settings }),
+      };
+    });
+  }
+
+  /** Makes a built library the one to search with. */
+  #adopt(library: File, sources: File[]): void {
+    this.#shelf.items = this.#shelf.items.filter(({ file, kind }) => !sources.includes(file) || kind === "fasta");
+    this.#shelf.add([library]);
+    this.reset();
   }
 
   override firstUpdated(): void {
@@ -119,6 +178,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   #readAttributes(): void {
+    if (this.hasAttribute("keep")) this.#kept.open();
     const attribute = (name: string) => this.getAttribute(name)?.trim() || undefined;
     try {
       this.settings ??= JSON.parse(attribute("settings") ?? "null") ?? undefined;
@@ -129,7 +189,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const inputs = {
       runs: attribute("runs")?.split(/\s+/) ?? [],
       library: attribute("library"),
-      fasta: attribute("fasta"),
+      fasta: attribute("fasta")?.split(/\s+/),
     };
     if (this.hasAttribute("example")) void this.runExample();
     else if (inputs.runs.length || inputs.library || inputs.fasta) {
@@ -155,10 +215,18 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   #start(): TemplateResult {
-    const { inputs, note } = librarySearch(this.#shelf);
-    const start = () => inputs && this.#work("Starting the engine", (signal) => this.#search(inputs, false, signal));
+    const { inputs, results, run, sources, note } = plan(this.#shelf);
+    const start = () => inputs && this.#work("Starting the engine", (options) => this.#search(inputs, false, options));
+    const task = (label: string, act: (() => unknown) | undefined) =>
+      act && html`<button class="large" @click=${act}>${label}</button>`;
     const failure = this.#phase.state === "failed" ? this.#phase.error : undefined;
     const chosen = this.#shelf.items.length > 0;
+    const form = {
+      settings: this.settings ?? {},
+      hasLibrary: this.#shelf.of("library").length > 0 || this.#shelf.of("fasta").length === 0,
+      hasManyRuns: this.#shelf.of("run").length > 1,
+      open: failure instanceof UnmixError && failure.kind === "setting",
+    };
     return html`
       <slot></slot>
       <div class="start ${this.#dragging ? "dragging" : ""}">
@@ -166,22 +234,37 @@ class Analyser extends LitElement implements UnmixAnalyser {
         ${failure ? problem(messageOf(failure)) : nothing}
         <div class="actions">
           <button class="large primary" ?disabled=${!inputs} @click=${start}>Search</button>
+          ${task("Open the results", results && (() => this.#open(results)))}
+          ${task("Find MS1 features", run && (() => this.#findFeatures(run, {})))}
+          ${task("Build a library", sources && (() => this.#build(sources, {})))}
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${chosen ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
-        ${settingsForm(this.settings ?? {}, failure instanceof UnmixError && failure.kind === "setting", (settings) => (this.settings = settings))}
+        ${settingsForm(form, (settings) => (this.settings = settings))}
+        ${keptList(this.#kept, (files) => this.#open(files))}
       </div>`;
+  }
+
+  #outcome(done: Done): TemplateResult {
+    const reset = () => this.reset();
+    switch (done.task) {
+      case "search":
+        return html`${problem(this.#kept.error)}
+          <unmix-results .analysis=${done.held} .simulated=${done.simulated} .onRestart=${reset}></unmix-results>`;
+      case "features":
+        return html`<unmix-found-features .map=${done.held} .onRestart=${reset}
+          .onRedo=${(settings: Partial<FeatureSettings>) => this.#findFeatures(done.run, settings)}></unmix-found-features>`;
+      case "library":
+        return html`<unmix-built-library .library=${done.held} .settings=${done.settings} .onRestart=${reset}
+          .onRedo=${(settings: Partial<BuildSettings>) => this.#build(done.sources, settings)}
+          .onAdopt=${(library: File) => this.#adopt(library, done.sources)}></unmix-built-library>`;
+    }
   }
 
   #body(): unknown {
     const phase = this.#phase;
-    const reset = () => this.reset();
-    if (phase.state === "searching") return progress(phase.status, availableThreads(this.#threads), reset);
-    if (phase.state !== "done") return this.#start();
-    return keyed(
-      phase,
-      html`<unmix-results .analysis=${phase.analysis} .simulated=${phase.simulated} .onRestart=${reset}></unmix-results>`,
-    );
+    if (phase.state === "searching") return progress(phase.status, availableThreads(this.#threads), () => this.reset());
+    return phase.state === "done" ? keyed(phase, this.#outcome(phase)) : this.#start();
   }
 
   override render(): TemplateResult {

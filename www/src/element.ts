@@ -1,17 +1,17 @@
 /** The public face of `<unmix-analyser>`, apart from how it is built. */
 
-import type { Analysis } from "./api.ts";
+import type { Analysis } from "./api/analysis.ts";
 import type { UnmixError } from "./engine/error.ts";
+import type { SettingsInput } from "./engine/protocol.ts";
 import type { Inputs } from "./engine/sources.ts";
-import type { Settings } from "./engine/types.ts";
 
 export type AnalyserState = "choosing" | "searching" | "done" | "failed";
 
 export interface UnmixAnalyser extends HTMLElement {
   /** The settings of the next search. The `settings` attribute gives their first value, as JSON. */
-  settings: Partial<Settings> | undefined;
+  settings: SettingsInput | undefined;
   readonly state: AnalyserState;
-  /** The results on show. They are closed when the next search starts, or the element leaves the page. */
+  /** The search results on show. They are closed when the next task starts, or the element leaves the page. */
   readonly analysis: Analysis | undefined;
   /** Whether the page could be reloaded without losing anything that the user has done. */
   readonly pristine: boolean;

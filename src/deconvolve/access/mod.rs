@@ -8,6 +8,6 @@ mod track;
 
 pub use block::{Block, plan_blocks};
 pub use ion_current::IonCurrent;
-pub use scheme::{Lane, Scheme};
+pub use scheme::{Lane, Scheme, scans_by_window};
 pub use tile::{LEVEL_STEP, LEVELS, level};
 pub use track::{Found, Span, Track};

@@ -39,7 +39,7 @@ pub struct Scheme {
 impl Scheme {
     /// Places the library's precursors that `searchable` accepts.
     pub fn new(scans: &[Scan], library: &Library, searchable: impl Fn(usize) -> bool) -> Self {
-        let seconds: Vec<f32> = scans.iter().map(|scan| (scan.minutes * 60.0) as f32).collect();
+        let seconds = seconds(scans);
         let windows = group_windows(scans, &seconds);
         let mut by_mz: Vec<(f64, u32)> = (library.precursors().iter().enumerate())
             .filter(|&(index, _)| searchable(index))
@@ -92,6 +92,16 @@ impl Scheme {
         });
         median(cycles)
     }
+}
+
+/// Each MS2 isolation window, with its scans' positions by time.
+pub fn scans_by_window(scans: &[Scan]) -> Vec<(Isolation, Vec<u32>)> {
+    let windows = group_windows(scans, &seconds(scans));
+    windows.into_iter().filter_map(|window| Some((window.isolation?, window.scans))).collect()
+}
+
+fn seconds(scans: &[Scan]) -> Vec<f32> {
+    scans.iter().map(|scan| (scan.minutes * 60.0) as f32).collect()
 }
 
 fn group_windows(scans: &[Scan], seconds: &[f32]) -> Vec<Window> {

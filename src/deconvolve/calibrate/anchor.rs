@@ -49,7 +49,7 @@ impl Anchor {
         const CLEARLY_VISIBLE: f32 = 0.8;
         let (scorer, tracks, shape) =
             (&context.scorer, &context.lanes[candidate.lane as usize], context.model().shape);
-        workspace.pattern.fill(context.library, candidate.precursor, candidate.role);
+        candidate.fill(context, &mut workspace.pattern);
         workspace.extract_fragments(tracks, candidate.elution);
         let rough = workspace.weigh_fragments(scorer, tracks, candidate.elution);
         let elution = workspace.ms2.refine(scorer, candidate.elution, rough.largest(), true).elution;

@@ -8,8 +8,10 @@ mod time;
 use rayon::prelude::*;
 
 use self::anchor::Anchor;
+pub use self::anchor::MassError;
+pub use self::mass::learn as learn_mass;
 use super::access::{Block, Lane, Scheme, plan_blocks};
-use super::model::{MassModel, Model, TYPICAL_MZ};
+use super::model::{Model, TYPICAL_MZ};
 use super::unmixing::{Candidate, Context, Roster, Workspace, propose};
 use super::{CalibrationSummary, Role};
 use crate::chem::Tolerance;
@@ -119,13 +121,12 @@ impl Calibration {
     pub fn summary(&self) -> CalibrationSummary {
         let model = &self.model;
         let middle = |curve: &Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
-        let shift = |mass: &MassModel| middle(&mass.drift_ppm) + mass.bend_ppm.at(TYPICAL_MZ);
         let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
         CalibrationSummary {
             anchors: self.anchors,
-            ms2_shift_ppm: shift(&model.ms2_mass),
+            ms2_shift_ppm: model.ms2_mass.usual_shift_ppm(),
             ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
-            ms1_shift_ppm: model.ms1_response.map(|_| shift(&model.ms1_mass)),
+            ms1_shift_ppm: model.ms1_response.map(|_| model.ms1_mass.usual_shift_ppm()),
             ms1_tolerance_ppm: model.ms1_response.map(|_| model.ms1_mass.tolerance_ppm(TYPICAL_MZ)),
             fwhm_minutes: middle(&model.fwhm_seconds) / 60.0,
             time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),

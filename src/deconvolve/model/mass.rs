@@ -2,6 +2,7 @@
 
 use crate::chem::Tolerance;
 use crate::deconvolve::access::{LEVEL_STEP, LEVELS};
+use crate::math::stats::median;
 use crate::math::{Curve, fast};
 
 pub const TYPICAL_MZ: f32 = 700.0;
@@ -36,6 +37,22 @@ impl MassModel {
 
     pub fn shift_ppm(&self, mz: f32, seconds: f32) -> f32 {
         self.drift_ppm.at(seconds) + self.bend_ppm.at(mz)
+    }
+
+    pub fn usual_shift_ppm(&self) -> f32 {
+        median(self.drift_ppm.knots().iter().map(|knot| knot.1)).unwrap_or(0.0) + self.usual_bend_ppm
+    }
+
+    /// The same errors under a tolerance `factor` times as wide.
+    pub fn widened(self, factor: f32) -> Self {
+        let tolerance = match self.tolerance {
+            Tolerance::Ppm(ppm) => Tolerance::Ppm(ppm * f64::from(factor)),
+            Tolerance::Mz(mz) => Tolerance::Mz(mz * f64::from(factor)),
+        };
+        let by_level = self
+            .by_level
+            .map(|(precision, at_zero)| (precision * factor * factor, at_zero + fast::ln(factor)));
+        Self { tolerance, by_level, ..self }
     }
 
     pub fn tolerance_ppm(&self, mz: f32) -> f32 {

@@ -19,6 +19,8 @@ pub struct Column {
     pub lane: usize,
     /// The precursor whose spectrum and time it has.
     source: u32,
+    /// Which of that precursor's patterns it is. A precursor's columns follow each other.
+    pub pattern: u8,
     pub minutes: Option<f32>,
 }
 
@@ -64,21 +66,19 @@ impl Columns {
         for (lane, (about, donors)) in scheme.lanes.iter().zip(&donors).enumerate() {
             let first = all.len();
             for (role, sources) in [(Role::Target, &about.precursors), (Role::Decoy, donors)] {
-                let column = |(&precursor, &source): (&u32, &u32)| Column {
-                    precursor,
-                    role,
-                    lane,
-                    source,
-                    minutes: library.precursors()[source as usize].time,
-                };
-                all.extend(about.precursors.iter().zip(sources).map(column));
+                for (&precursor, &source) in about.precursors.iter().zip(sources) {
+                    let minutes = library.precursors()[source as usize].time;
+                    let column = |(pattern, _)| Column { precursor, role, lane, source, pattern, minutes };
+                    all.extend((0..).zip(library.patterns(source as usize)).map(column));
+                }
             }
             ranges.push(first..all.len());
         }
         let ions_of = |columns: Range<usize>| {
             let mut ions: Vec<Ion> = Vec::new();
             for column in columns {
-                let fragments = library.fragments(all[column].source as usize);
+                let Column { source, pattern, .. } = all[column];
+                let fragments = library.patterns(source as usize).nth(pattern.into()).unwrap_or_default();
                 let total: f32 = fragments.iter().map(|fragment| fragment.intensity).sum();
                 let shift = if all[column].role == Role::Decoy { DECOY_SHIFT_MZ } else { 0.0 };
                 ions.extend(fragments.iter().map(|one| Ion {

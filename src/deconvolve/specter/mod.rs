@@ -122,9 +122,15 @@ impl Pass<'_> {
                 let minutes = f64::from(self.scheme.seconds[position]) / 60.0;
                 let times = self.time_window.map(|window| minutes - window..=minutes + window);
                 let solved = solver.solve(peaks, columns, &lanes_of_scan[position], self.tolerance, times);
-                solved
-                    .map(|(column, value)| Point { column, scan: position as u32, value })
-                    .collect::<Vec<_>>()
+                let first_pattern = |column: u32| column - u32::from(columns.all[column as usize].pattern);
+                let point =
+                    |(column, value)| Point { column: first_pattern(column), scan: position as u32, value };
+                let mut points: Vec<Point> = solved.map(point).collect();
+                points.dedup_by(|later, first| {
+                    first.value += if later.column == first.column { later.value } else { 0.0 };
+                    later.column == first.column
+                });
+                points
             };
             let solved: Vec<Point> =
                 batch.par_iter().zip(&scans).map_init(ScanSolver::default, solve).flatten_iter().collect();

@@ -25,7 +25,7 @@ pub fn stake(context: &Context, candidates: &[Candidate]) {
         |candidate: &&Candidate| candidate.score >= LEAST_CLAIMING_SCORE && candidate.is_plausible();
     candidates.par_iter().filter(claiming).for_each_init(Workspace::default, |workspace, candidate| {
         let (model, tracks) = (context.model(), &context.lanes[candidate.lane as usize]);
-        workspace.pattern.fill(context.library, candidate.precursor, candidate.role);
+        candidate.fill(context, &mut workspace.pattern);
         let (pattern, patch) = (&workspace.pattern, &mut workspace.ms2.patch);
         patch.open_around(&tracks.ms2, candidate.elution);
         let least_share = FAINTEST * fast::exp(patch.ln_floor) / candidate.height;

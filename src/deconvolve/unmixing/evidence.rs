@@ -23,13 +23,34 @@ pub const NO_PEAK: u32 = u32::MAX;
 pub struct Finalist {
     pub candidate: Candidate,
     pub features: Features,
-    pub ions: Vec<PatternIon>,
+    /// One for each of the precursor's patterns.
+    pub patterns: Vec<Matched>,
     pub slots: Range<usize>,
-    /// For each slot and then each ion, the peak's place in its tile.
-    pub peaks: Vec<u32>,
     pub ms1_area: f32,
     pub calibrated_error_ppm: f32,
     pub raw_error_ppm: f32,
+}
+
+/// A pattern's ions, with the peaks that they match.
+pub struct Matched {
+    pub ions: Vec<PatternIon>,
+    /// For each slot and then each ion, the peak's place in its tile.
+    pub peaks: Vec<u32>,
+}
+
+impl Matched {
+    /// From a workspace that has extracted its pattern's fragments.
+    fn of(workspace: &Workspace) -> Self {
+        let (patch, ions) = (&workspace.ms2.patch, workspace.pattern.listed.clone());
+        let mut peaks = vec![NO_PEAK; patch.seconds.len() * ions.len()];
+        for trace in 0..ions.len() {
+            patch
+                .hits(trace)
+                .iter()
+                .for_each(|hit| peaks[hit.slot as usize * ions.len() + trace] = hit.index);
+        }
+        Self { ions, peaks }
+    }
 }
 
 /// Support by the strongest fragment's height, from each kind of ion.
@@ -55,7 +76,6 @@ pub fn choose_finalists(context: &Context, candidates: &[Candidate]) -> Vec<Fina
         |a: &Candidate, b: &Candidate| (a.precursor, a.role, a.lane) == (b.precursor, b.role, b.lane);
     let subjects: Vec<&[Candidate]> = candidates.chunk_by(same_subject).collect();
     let choose = |workspace: &mut Workspace, peaks: &&[Candidate]| {
-        workspace.pattern.fill(context.library, peaks[0].precursor, peaks[0].role);
         let viable = peaks
             .iter()
             .filter(|peak| peak.confidence().is_none_or(|confidence| confidence >= LEAST_CONFIDENCE));
@@ -80,6 +100,7 @@ impl Candidate {
 }
 
 fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) -> Option<Finalist> {
+    candidate.fill(context, &mut workspace.pattern);
     let (scorer, tracks) = (&context.scorer, &context.lanes[candidate.lane as usize]);
     let (elution, shape, listed) = (candidate.elution, context.model().shape, workspace.pattern.listed.len());
     workspace.extract_fragments(tracks, elution);
@@ -146,15 +167,18 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
     Some(finalist(context, candidate, features, workspace))
 }
 
-fn finalist(context: &Context, candidate: Candidate, features: Features, workspace: &Workspace) -> Finalist {
-    let (model, patch, ions) = (context.model(), &workspace.ms2.patch, workspace.pattern.listed.clone());
-    let mut peaks = vec![NO_PEAK; patch.seconds.len() * ions.len()];
+fn finalist(
+    context: &Context,
+    candidate: Candidate,
+    features: Features,
+    workspace: &mut Workspace,
+) -> Finalist {
+    let (model, patch, ions) = (context.model(), &workspace.ms2.patch, &workspace.pattern.listed);
     let (mut weight, mut calibrated, mut shift) = (f32::MIN_POSITIVE, 0.0, 0.0);
     for (trace, ion) in ions.iter().enumerate() {
         let (ppm, ion_shift) =
             (model.ms2_mass.tolerance_ppm(ion.mz), model.ms2_mass.shift_ppm(ion.mz, candidate.elution.apex));
         for hit in patch.hits(trace) {
-            peaks[hit.slot as usize * ions.len() + trace] = hit.index;
             let share = ion.share * model.shape.height(candidate.elution, patch.seconds[hit.slot as usize]);
             (weight, calibrated, shift) =
                 (weight + share, calibrated + share * hit.error * ppm, shift + share * ion_shift);
@@ -165,14 +189,22 @@ fn finalist(context: &Context, candidate: Candidate, features: Features, workspa
         .seconds
         .last()
         .map_or(0.0, |last| (last - ms1.seconds[0]) / (ms1.seconds.len() - 1).max(1) as f32);
-    Finalist {
+    let mut finalist = Finalist {
         slots: patch.first_slot()..patch.first_slot() + patch.seconds.len(),
         ms1_area: ms1.hits(0).iter().fold(0.0, |sum, hit| sum + hit.intensity) * ms1_spacing,
         calibrated_error_ppm: calibrated / weight,
         raw_error_ppm: (calibrated + shift) / weight,
         candidate,
         features,
-        ions,
-        peaks,
+        patterns: Vec::new(),
+    };
+    let (candidate, mut best) = (&finalist.candidate, Some(Matched::of(workspace)));
+    for (nth, _) in (0..).zip(context.library.patterns(candidate.precursor as usize)) {
+        finalist.patterns.push(best.take_if(|_| nth == candidate.pattern).unwrap_or_else(|| {
+            workspace.pattern.fill(context.library, candidate.precursor, candidate.role, nth);
+            workspace.extract_fragments(&context.lanes[candidate.lane as usize], candidate.elution);
+            Matched::of(workspace)
+        }));
     }
+    finalist
 }

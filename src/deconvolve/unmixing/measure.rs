@@ -55,9 +55,10 @@ fn measure_one(
     let within = || profile.iter().zip(fits).filter(|(height, _)| **height >= least);
     let sum = |value: &dyn Fn(&SlotFit) -> f32| within().map(|(_, fit)| value(fit)).sum::<f32>();
     let to_area = model.shape.area(elution) / within().map(|(height, _)| height).sum::<f32>();
-    let total_share: f32 = finalist.ions.iter().map(|ion| ion.share).sum();
+    let ions = &finalist.patterns[usize::from(candidate.pattern)].ions;
+    let total_share: f32 = ions.iter().map(|ion| ion.share).sum();
     let with_isotopes = |ion: &PatternIon| ion.share / isotope_shares::<1>(ion.mz * ion.charge())[0];
-    let isotope_factor = finalist.ions.iter().map(with_isotopes).sum::<f32>() / total_share;
+    let isotope_factor = ions.iter().map(with_isotopes).sum::<f32>() / total_share;
     let profile_area = candidate.height * total_share * model.shape.area(elution);
     // A peak whose fragments all went to other precursors still needs a positive quantity.
     let area = (sum(&|fit| fit.coefficient) * to_area).max(0.1 * profile_area);
@@ -73,6 +74,7 @@ fn measure_one(
     let identification = Identification {
         precursor: candidate.precursor,
         role: candidate.role,
+        pattern: candidate.pattern,
         score: candidate.score,
         isomer_confidence: candidate.confidence(),
         doubt: candidate.doubt(),
@@ -83,7 +85,7 @@ fn measure_one(
         predicted_apex: context.predict(candidate.precursor).map(|prediction| prediction.apex / 60.0),
         quantity: area * isotope_factor,
         ms1_area: finalist.ms1_area,
-        fragment_quantities: (0..finalist.ions.len())
+        fragment_quantities: (0..finalist.patterns[0].ions.len())
             .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area)
             .collect(),
         raw_error_ppm: finalist.raw_error_ppm,

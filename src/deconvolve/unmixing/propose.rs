@@ -8,6 +8,7 @@ use super::context::{Context, Workspace};
 use super::rivals::Standing;
 use crate::deconvolve::Role;
 use crate::deconvolve::model::{Elution, Model, Prediction};
+use crate::deconvolve::pattern::Pattern;
 use crate::library::Library;
 use crate::math::{fast, sort};
 
@@ -32,6 +33,8 @@ const PRECURSORS_PER_TASK: usize = 128;
 pub struct Candidate {
     pub precursor: u32,
     pub role: Role,
+    /// The one among the precursor's patterns that fits this peak best.
+    pub pattern: u8,
     /// Its place in the context's lanes.
     pub lane: u32,
     pub elution: Elution,
@@ -44,6 +47,12 @@ pub struct Candidate {
     /// The probability that the peak is an unlisted modified form's.
     pub relative: f32,
     pub standing: Option<Box<Standing>>,
+}
+
+impl Candidate {
+    pub fn fill(&self, context: &Context, pattern: &mut Pattern) {
+        pattern.fill(context.library, self.precursor, self.role, self.pattern);
+    }
 }
 
 /// For each lane, the precursors to search. They are in order of expected time, which keeps the tiles
@@ -92,8 +101,13 @@ pub fn propose(context: &Context, roster: &Roster) -> Vec<Candidate> {
             if !times.is_empty() {
                 let prediction = context.predict(entry.precursor);
                 for role in [Role::Target, Role::Decoy] {
-                    let subject = Subject { context, lane, precursor: entry.precursor, role, prediction };
-                    subject.propose(times.clone(), workspace, &mut candidates);
+                    let first = candidates.len();
+                    for (pattern, _) in (0..).zip(context.library.patterns(entry.precursor as usize)) {
+                        let subject =
+                            Subject { context, lane, precursor: entry.precursor, role, pattern, prediction };
+                        subject.propose(times.clone(), workspace, &mut candidates);
+                    }
+                    keep_best_patterns(&mut candidates, first);
                 }
             }
         }
@@ -102,18 +116,36 @@ pub fn propose(context: &Context, roster: &Roster) -> Vec<Candidate> {
     tasks.par_iter().with_max_len(8).map_init(Workspace::default, run_task).flatten_iter().collect()
 }
 
+/// Leaves one candidate for each peak among those from `first` on, which are of one precursor and role.
+fn keep_best_patterns(candidates: &mut Vec<Candidate>, first: usize) {
+    if candidates[first..].iter().any(|candidate| candidate.pattern > 0) {
+        let mut all = candidates.split_off(first);
+        sort::by(&mut all, |candidate| sort::falling(candidate.score));
+        for candidate in all {
+            if is_new_peak(&candidates[first..], candidate.elution.apex) {
+                candidates.push(candidate);
+            }
+        }
+    }
+}
+
+fn is_new_peak(known: &[Candidate], apex: f32) -> bool {
+    known.iter().all(|other| (other.elution.apex - apex).abs() > 0.7 * other.elution.fwhm)
+}
+
 struct Subject<'a> {
     context: &'a Context<'a>,
     lane: u32,
     precursor: u32,
     role: Role,
+    pattern: u8,
     prediction: Option<Prediction>,
 }
 
 impl Subject<'_> {
     fn propose(&self, times: Range<f32>, workspace: &mut Workspace, candidates: &mut Vec<Candidate>) {
         let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
-        workspace.pattern.fill(self.context.library, self.precursor, self.role);
+        workspace.pattern.fill(self.context.library, self.precursor, self.role, self.pattern);
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
         let fwhm =
             model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
@@ -121,9 +153,8 @@ impl Subject<'_> {
         let first = candidates.len();
         for rank in 0..workspace.sweep.apexes.len() {
             let (merit, apex) = workspace.sweep.apexes[rank];
-            let is_new = |other: &Candidate| (other.elution.apex - apex).abs() > 0.7 * other.elution.fwhm;
             let least = (RUNNER_UP_SHARE * workspace.sweep.apexes[0].0).clamp(LEAST_MERIT, CONVINCING_MERIT);
-            if merit >= least && candidates[first..].iter().all(is_new) {
+            if merit >= least && is_new_peak(&candidates[first..], apex) {
                 candidates.extend(self.weigh(Elution { apex, fwhm: model.fwhm_seconds.at(apex) }, workspace));
             }
         }
@@ -163,6 +194,7 @@ impl Subject<'_> {
         (score >= LEAST_SCORE).then(|| Candidate {
             precursor: self.precursor,
             role: self.role,
+            pattern: self.pattern,
             lane: self.lane,
             elution,
             height: fast::exp(support.best_height() + workspace.ms2.patch.ln_floor),

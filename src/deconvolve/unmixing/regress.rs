@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::context::Context;
-use super::evidence::{Finalist, NO_PEAK};
-use crate::deconvolve::pattern::MOST_IONS;
+use super::evidence::{Finalist, Matched, NO_PEAK};
+use crate::deconvolve::pattern::{MOST_IONS, same_mz};
 use crate::deconvolve::{Coefficient, Role};
 use crate::math::{SparseRegression, sort};
 
@@ -28,6 +28,21 @@ pub struct SlotFit {
     pub residual: f32,
 }
 
+impl SlotFit {
+    /// Adds a later pattern's fit to that of the first, whose fragments are the ones reported.
+    fn add(&mut self, later: &Self, patterns: &[Matched], pattern: u8) {
+        self.coefficient += later.coefficient;
+        self.matched += later.matched;
+        self.own += later.own;
+        self.residual += later.residual;
+        for (ion, corrected) in patterns[usize::from(pattern)].ions.iter().zip(later.corrected) {
+            if let Some(place) = patterns[0].ions.iter().position(|first| same_mz(first.mz, ion.mz)) {
+                self.corrected[place] += corrected;
+            }
+        }
+    }
+}
+
 /// Each finalist's slots, end to end.
 pub struct Fits {
     starts: Vec<usize>,
@@ -46,6 +61,7 @@ struct Column {
     /// one for each of its windows.
     scan: (u32, usize),
     finalist: u32,
+    pattern: u8,
     slot: u32,
 }
 
@@ -55,12 +71,11 @@ pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
     for (index, finalist) in (0..).zip(finalists) {
         let track = &context.lanes[finalist.candidate.lane as usize].ms2;
         let scan = |slot: usize| (track.slots[slot].scan.position, track.tile_of(slot).window);
-        columns.extend((0..).zip(finalist.slots.clone()).map(|(slot, in_track)| Column {
-            scan: scan(in_track),
-            finalist: index,
-            slot,
-        }));
-        starts.push(columns.len());
+        for pattern in 0..finalist.patterns.len() as u8 {
+            let column = |(slot, in_track)| Column { scan: scan(in_track), finalist: index, pattern, slot };
+            columns.extend((0..).zip(finalist.slots.clone()).map(column));
+        }
+        starts.push(starts[index as usize] + finalist.slots.len());
     }
     sort::by(&mut columns, |column| sort::then(column.scan.1 as u32, column.scan.0));
     let mut solved = vec![SlotFit::default(); columns.len()];
@@ -74,11 +89,14 @@ pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
     scans.into_par_iter().for_each_init(ScanSolver::default, |solver, (columns, fits)| {
         solver.solve(context, finalists, columns, fits)
     });
-    let mut slots = vec![SlotFit::default(); columns.len()];
-    columns
-        .iter()
-        .zip(solved)
-        .for_each(|(column, fit)| slots[starts[column.finalist as usize] + column.slot as usize] = fit);
+    let mut slots = vec![SlotFit::default(); starts[finalists.len()]];
+    for (column, fit) in columns.iter().zip(solved) {
+        let sum = &mut slots[starts[column.finalist as usize] + column.slot as usize];
+        match column.pattern {
+            0 => *sum = fit,
+            _ => sum.add(&fit, &finalists[column.finalist as usize].patterns, column.pattern),
+        }
+    }
     Fits { starts, slots }
 }
 
@@ -120,12 +138,9 @@ impl ScanSolver {
             (&context.lanes[first.candidate.lane as usize].ms2, first.slots.start + columns[0].slot as usize);
         let (tile, scan) = (track.tile_of(slot), track.slots[slot].scan);
         let cells = |column: &Column| {
-            let finalist = &finalists[column.finalist as usize];
-            finalist
-                .ions
-                .iter()
-                .map(|ion| ion.share)
-                .zip(finalist.peaks[column.slot as usize * finalist.ions.len()..].iter().copied())
+            let Matched { ions, peaks } =
+                &finalists[column.finalist as usize].patterns[usize::from(column.pattern)];
+            ions.iter().map(|ion| ion.share).zip(peaks[column.slot as usize * ions.len()..].iter().copied())
         };
         // What a peak below the floor probably was, given the height that was expected of it.
         let unseen = |expected: f32| {
@@ -136,7 +151,9 @@ impl ScanSolver {
         self.heights.clear();
         for column in columns {
             let candidate = &finalists[column.finalist as usize].candidate;
-            let height = candidate.height * model.shape.height(candidate.elution, scan.seconds);
+            // Only the best pattern is expected. The others take what it cannot explain.
+            let apex = if column.pattern == candidate.pattern { candidate.height } else { 0.0 };
+            let height = apex * model.shape.height(candidate.elution, scan.seconds);
             self.heights.push(height);
             for (share, peak) in cells(column).filter(|cell| cell.1 != NO_PEAK) {
                 let row = &mut self.row_of[peak as usize];
@@ -191,8 +208,13 @@ impl ScanSolver {
                     self.regression.parts(self.row_of[peak as usize]).map(|part| part.1).sum::<f64>() as f32;
                 let part = if all > 0.0 { fitted / all } else { 0.0 };
                 *corrected = (seen * part).min(MOST_EXCESS * fitted + 0.5 * scan.floor);
+                let counted = if column.pattern == finalists[column.finalist as usize].candidate.pattern {
+                    seen
+                } else {
+                    seen * part
+                };
                 (fit.matched, fit.own, fit.residual) =
-                    (fit.matched + seen, fit.own + seen * part, fit.residual + part * (seen - all).abs());
+                    (fit.matched + counted, fit.own + seen * part, fit.residual + part * (seen - all).abs());
             }
         }
         self.rows.drain(..).for_each(|(peak, _)| self.row_of[peak as usize] = NO_PEAK);

@@ -202,9 +202,14 @@ impl Source {
         Self::layered(input).map_err(|fault| Error::input(&name, fault.cause, fault.remedy))
     }
 
-    fn layered(input: Input) -> Parsed<Self> {
+    /// The bytes as they are stored.
+    pub fn undecoded(input: Input) -> Parsed<Self> {
         let (name, len) = (input.name.clone(), input.reader.borrow_mut().seek(SeekFrom::End(0))?);
-        let mut layer: Box<dyn Layer> = Box::new(Stored { input, len });
+        Ok(Self { name, stored_bytes: len, gzipped: false, layer: Box::new(Stored { input, len }) })
+    }
+
+    fn layered(input: Input) -> Parsed<Self> {
+        let Self { name, stored_bytes: len, mut layer, .. } = Self::undecoded(input)?;
         let mut magic = [1; 4];
         layer.read_at(0, &mut magic)?;
         let gzipped = magic.starts_with(&Gzip::MAGIC);

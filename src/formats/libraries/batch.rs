@@ -42,12 +42,15 @@ pub(super) struct Header<'a> {
     pub genes: &'a str,
     /// Of a precursor's spectra, the one with the greatest is kept.
     pub quality: f64,
+    /// Which of the precursor's patterns this is, counted from 1.
+    pub pattern: Option<u8>,
 }
 
 #[derive(Debug)]
 pub(super) struct Entry {
-    /// A hash of the peptide and charge.
+    /// A hash of the peptide, charge and pattern.
     pub key: u64,
+    pub pattern: u8,
     pub precursor: Precursor,
     pub fragments: Range<usize>,
     pub quality: f64,
@@ -96,7 +99,9 @@ impl Batch {
                     .modifications()
                     .iter()
                     .map(|m| (m.site, m.unimod.ok_or((m.mass * 100.0).round() as i64)));
-                let key = shifts.fold(hash((peptide.sequence(), charge)), |key, shift| hash((key, shift)));
+                let pattern = header.pattern.unwrap_or(1);
+                let key =
+                    shifts.fold(hash((peptide.sequence(), charge, pattern)), |key, shift| hash((key, shift)));
                 if let Some(proteins) = proteins.filter(|proteins| *proteins != *self.proteins) {
                     self.proteins = Arc::new(proteins);
                 }
@@ -109,7 +114,14 @@ impl Batch {
                     proteins: self.proteins.clone(),
                 };
                 let fragments = self.fragments.len()..self.fragments.len();
-                self.entries.push(Entry { key, precursor, fragments, quality: header.quality, note });
+                self.entries.push(Entry {
+                    key,
+                    pattern,
+                    precursor,
+                    fragments,
+                    quality: header.quality,
+                    note,
+                });
             }
             Err(note) => {
                 // Without a sequence, only the m/z tells entries apart.

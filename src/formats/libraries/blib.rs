@@ -5,6 +5,7 @@ use std::io::{self, Seek, Write};
 
 use super::collector::Collector;
 use super::packed::{Packed, Unpacker, append};
+use super::write::spectra;
 use crate::chem::{Peptide, Site};
 use crate::formats::bytes::text::small_count;
 use crate::formats::bytes::{Flow, Parsed};
@@ -100,12 +101,13 @@ fn read_descriptions(database: &mut Database) -> Parsed<BTreeMap<i64, Packed>> {
     })?;
     database.for_each(
         "unmixentries",
-        ["refspectraid", "sequence", "ions", "names", "genes"],
-        |[id, texts @ ..]| {
+        ["refspectraid", "pattern", "sequence", "ions", "names", "genes"],
+        |[id, pattern, texts @ ..]| {
             if let Some(spectrum) = spectra.get_mut(&id.id()) {
                 [spectrum.sequence, spectrum.ions, spectrum.proteins[1], spectrum.proteins[2]] =
                     texts.map(|cell| cell.text().into_owned());
                 spectrum.listed.clear();
+                spectrum.pattern = pattern.number().and_then(small_count);
             }
         },
     )?;
@@ -125,21 +127,18 @@ fn shifts(peptide: &Peptide) -> BTreeMap<usize, f64> {
 pub(super) fn write(library: &Library, output: impl Write + Seek) -> io::Result<()> {
     let mut out = Writer::new(output)?;
     let entries = || {
-        library
-            .precursors()
-            .iter()
-            .enumerate()
-            .map(|(index, precursor)| (Integer(index + 1), precursor, library.fragments(index)))
+        (1..).zip(spectra(library)).map(|(id, (precursor, _, fragments))| (Integer(id), precursor, fragments))
     };
     let id = format!(
-        "urn:lsid:unmix:spectral_library:bibliospec:nr:{}",
+        "urn:lsid:unmix:spectral_library:bibliospec:{}:{}",
+        if library.has_later_patterns() { "redundant" } else { "nr" },
         library.name.replace(|c: char| !c.is_alphanumeric(), "_")
     );
     // The engine reads no clock, and the same library should give the same file.
     out.add_row(&[
         Text(&id),
         Text("Thu Jan  1 00:00:00 1970"),
-        Integer(library.precursors().len()),
+        Integer(entries().count()),
         Integer(1),
         Integer(9),
     ])?;
@@ -194,7 +193,7 @@ pub(super) fn write(library: &Library, output: impl Write + Seek) -> io::Result<
         out.add_row(&[Null, Blob(&mz), Blob(&intensity)])?;
     }
     out.close_table("RefSpectraPeaks", "RefSpectraID INTEGER PRIMARY KEY, peakMZ BLOB, peakIntensity BLOB")?;
-    for (_, precursor, fragments) in entries() {
+    for (precursor, pattern, fragments) in spectra(library) {
         let ions: Vec<String> =
             fragments.iter().map(|fragment| fragment.ion.map_or("?".into(), |ion| ion.to_string())).collect();
         let (sequence, proteins) = (precursor.peptide.to_string(), &precursor.proteins);
@@ -204,11 +203,12 @@ pub(super) fn write(library: &Library, output: impl Write + Seek) -> io::Result<
             Text(&ions.join(" ")),
             Text(&proteins.names),
             Text(&proteins.genes),
+            pattern.map_or(Null, Integer),
         ])?;
     }
     out.close_table(
         "UnmixEntries",
-        "RefSpectraID INTEGER PRIMARY KEY, sequence TEXT, ions TEXT, names TEXT, genes TEXT",
+        "RefSpectraID INTEGER PRIMARY KEY, sequence TEXT, ions TEXT, names TEXT, genes TEXT, pattern INTEGER",
     )?;
     write_proteins(library, &mut out)?;
     write_fixed_tables(library, &mut out)?;
@@ -217,7 +217,7 @@ pub(super) fn write(library: &Library, output: impl Write + Seek) -> io::Result<
 
 fn write_proteins(library: &Library, out: &mut Writer<impl Write + Seek>) -> io::Result<()> {
     let (mut ids, mut accessions) = (HashMap::new(), Vec::new());
-    for (index, precursor) in library.precursors().iter().enumerate() {
+    for (index, (precursor, ..)) in spectra(library).enumerate() {
         for accession in precursor.proteins.accessions.split_terminator(';') {
             let id = ids.entry(accession).or_insert_with(|| {
                 accessions.push(accession);
@@ -233,7 +233,7 @@ fn write_proteins(library: &Library, out: &mut Writer<impl Write + Seek>) -> io:
 
 /// The tables that other readers of the schema expect.
 fn write_fixed_tables(library: &Library, out: &mut Writer<impl Write + Seek>) -> io::Result<()> {
-    for (index, precursor) in library.precursors().iter().enumerate() {
+    for (index, (precursor, ..)) in spectra(library).enumerate() {
         if let Some(time) = precursor.time {
             out.add_row(
                 &[

@@ -8,6 +8,7 @@ pub(super) enum Field {
     Plain,
     PrecursorMz,
     Charge,
+    Pattern,
     Decoy,
     Time,
     Protein,
@@ -21,9 +22,13 @@ pub(super) enum Field {
     Loss,
     Annotation,
     Detecting,
+    /// Only in MaxQuant's `msms.txt`, whose rows are whole spectra, as are the next two.
+    Matches,
+    Reverse,
+    Score,
 }
 
-pub(super) const FIELDS: usize = Field::Detecting as usize + 1;
+pub(super) const FIELDS: usize = Field::Score as usize + 1;
 
 /// Each field's names in lower case without punctuation, the preferred first.
 const NAMES: [&str; FIELDS] = [
@@ -31,6 +36,7 @@ const NAMES: [&str; FIELDS] = [
     "peptidesequence strippedpeptide strippedsequence sequence",
     "precursormz q1",
     "precursorcharge precz charge",
+    "fragmentationpattern",
     "decoy isdecoy",
     "irt normalizedretentiontime retentiontime trrecalibrated retentiontimecalculatorscore rtdetected rt",
     "proteinid proteinids uniprotid uniprotids proteingroup proteingroups",
@@ -44,6 +50,23 @@ const NAMES: [&str; FIELDS] = [
     "fragmentlosstype fragmentionlosstype productlosstype",
     "annotation",
     "detectingtransition",
+    "",
+    "",
+    "",
+];
+
+const MAXQUANT: [(Field, &str); 11] = [
+    (Field::Modified, "modifiedsequence"),
+    (Field::PrecursorMz, "mz"),
+    (Field::Charge, "charge"),
+    (Field::Time, "retentiontime"),
+    (Field::Protein, "proteins"),
+    (Field::Gene, "genenames"),
+    (Field::FragmentMz, "masses"),
+    (Field::Intensity, "intensities"),
+    (Field::Matches, "matches"),
+    (Field::Reverse, "reverse"),
+    (Field::Score, "score"),
 ];
 
 /// For each field, the position of its column.
@@ -57,7 +80,13 @@ impl Columns {
         };
         let header: Vec<Vec<u8>> = header.map(bare).collect();
         let position = |name: &str| header.iter().position(|own| own == name.as_bytes());
-        let mut columns = Self(NAMES.map(|names| names.split(' ').find_map(position)));
+        let mut columns = Self(NAMES.map(|names| names.split_whitespace().find_map(position)));
+        if position("matches").is_some() && position("intensities").is_some() {
+            columns.0.fill(None);
+            for (field, name) in MAXQUANT {
+                columns.0[field as usize] = position(name);
+            }
+        }
         // Spectronaut writes heavy labels only in the labelled sequence. Prosit's has no modifications.
         if position("intlabeledpeptide").is_some() {
             columns.0[Field::Modified as usize] =

@@ -8,6 +8,7 @@ mod collector;
 mod columns;
 mod dlib;
 mod ions;
+mod maxquant;
 mod msp;
 mod mzspeclib;
 mod notation;
@@ -60,7 +61,7 @@ pub(super) fn read(
     let mut collector =
         Collector::new(repeats, options, budget as f64 / source.stored_bytes as f64, &mut report);
     let result = match format {
-        Format::Table => table::read(source, &mut collector),
+        Format::Table | Format::Maxquant => table::read(source, &mut collector),
         Format::Parquet => parquet::read(source, &mut collector),
         Format::Msp => msp::read(source, &mut collector),
         Format::Mzspeclib => mzspeclib::read(source, &mut collector),

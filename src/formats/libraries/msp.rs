@@ -84,6 +84,7 @@ fn parse(lines: &Lines, batch: &mut Batch) -> Parsed<()> {
         accessions: described.map_or(&protein, |(id, _)| id),
         names: &names,
         genes: &genes,
+        pattern: text::number(fields.get(&["FragmentationPattern"])).and_then(small_count),
         quality: fields
             .get(&["Nreps"])
             .split(|&byte| byte == b'/')
@@ -114,9 +115,8 @@ fn listed_modifications(mods: &str) -> Option<Vec<(Site, &str)>> {
 }
 
 pub(super) fn write(library: &Library, output: &mut dyn Write) -> io::Result<()> {
-    for (index, precursor) in library.precursors().iter().enumerate() {
-        let (peptide, proteins, fragments) =
-            (&precursor.peptide, &precursor.proteins, library.fragments(index));
+    for (precursor, pattern, fragments) in super::write::spectra(library) {
+        let (peptide, proteins) = (&precursor.peptide, &precursor.proteins);
         writeln!(output, "Name: {}/{}\nMW: {:.6}", peptide.sequence(), precursor.charge, peptide.mass())?;
         write!(
             output,
@@ -130,6 +130,7 @@ pub(super) fn write(library: &Library, output: &mut dyn Write) -> io::Result<()>
             .iter()
             .try_for_each(|modification| write!(output, "/{}", describe(peptide, modification)))?;
         precursor.time.into_iter().try_for_each(|time| write!(output, " iRT={time}"))?;
+        pattern.into_iter().try_for_each(|pattern| write!(output, " FragmentationPattern={pattern}"))?;
         for (key, list) in
             [("Protein", &proteins.accessions), ("ProteinNames", &proteins.names), ("Genes", &proteins.genes)]
         {

@@ -22,6 +22,7 @@ pub(super) struct Packed {
     pub minutes: Option<f64>,
     pub is_decoy: bool,
     pub quality: f64,
+    pub pattern: Option<u8>,
     /// Accessions, names and genes.
     pub proteins: [String; 3],
     /// One annotation for each peak, with spaces between.
@@ -110,6 +111,7 @@ impl Packed {
             names,
             genes,
             quality,
+            pattern: self.pattern,
         });
         let mut annotations = text::words(self.ions.as_bytes());
         for (&mz, &intensity) in mzs.iter().zip(intensities) {

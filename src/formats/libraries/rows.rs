@@ -19,21 +19,21 @@ fn is_missing(text: &[u8]) -> bool {
 }
 
 impl<'a> Row<'a> {
-    fn bytes(&self, field: Field) -> &'a [u8] {
+    pub fn bytes(&self, field: Field) -> &'a [u8] {
         match self.cells[field as usize] {
             Cell::Text(text) if !is_missing(text) => text,
             _ => b"",
         }
     }
 
-    fn text(&self, field: Field) -> Cow<'a, str> {
+    pub fn text(&self, field: Field) -> Cow<'a, str> {
         match self.cells[field as usize] {
             Cell::Number(number) => number.to_string().into(),
             _ => text::decode(self.bytes(field)),
         }
     }
 
-    fn number(&self, field: Field, what: &str) -> Parsed<Option<f64>> {
+    pub fn number(&self, field: Field, what: &str) -> Parsed<Option<f64>> {
         let text = match self.cells[field as usize] {
             Cell::Number(number) => return Ok(Some(number).filter(|number| number.is_finite())),
             Cell::Text(text) if !is_missing(text) => text,
@@ -137,6 +137,7 @@ impl Rows {
                 .and_then(small_count),
             mz: row.number(Field::PrecursorMz, "precursor m/z")?,
             time: row.number(Field::Time, "retention time")?,
+            pattern: row.number(Field::Pattern, "pattern")?.and_then(small_count),
             is_decoy: row.flag(Field::Decoy, "decoy mark")? == Some(true),
             accessions: &accessions,
             names: &names,

@@ -1,11 +1,13 @@
-//! Libraries as TSV or CSV, with one row for each fragment.
+//! Libraries as TSV or CSV, with one row for each fragment or, from MaxQuant, for each spectrum.
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 use super::batch::Batch;
 use super::collector::Collector;
 use super::columns::{Columns, Field};
+use super::maxquant;
 use super::rows::{Row, Rows};
+use crate::formats::Format;
 use crate::formats::bytes::{Cell, Fault, Parsed, Records, Source, text};
 use crate::formats::limits::MAX_LINE_BYTES;
 
@@ -192,13 +194,16 @@ impl Layout {
                 "Check that the file is whole, and that no field holds the separator outside quotes",
             ));
         }
-        rows.add(&Row { cells, decimal_comma: self.decimal_comma })
+        let row = Row { cells, decimal_comma: self.decimal_comma };
+        if self.columns.has(Field::Matches) { maxquant::add(&row, &mut rows.batch) } else { rows.add(&row) }
     }
 }
 
 /// `None` where the text is not a table about peptides at all.
-pub(in crate::formats) fn identify(head: &[u8]) -> Option<Parsed<()>> {
-    Layout::find(head).map(|layout| layout.columns.check())
+pub(in crate::formats) fn identify(head: &[u8]) -> Option<Parsed<Format>> {
+    let format =
+        |columns: &Columns| if columns.has(Field::Matches) { Format::Maxquant } else { Format::Table };
+    Layout::find(head).map(|layout| layout.columns.check().map(|()| format(&layout.columns)))
 }
 
 /// The start of the next line that is outside quotes.

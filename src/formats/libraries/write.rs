@@ -6,26 +6,42 @@ use std::io::{self, BufWriter, Seek, Write};
 use serde::{Deserialize, Serialize};
 
 use super::{blib, ions, msp};
-use crate::library::Library;
+use crate::library::{Fragment, Library, Precursor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum LibraryFormat {
     DiannTsv,
-    /// BiblioSpec, not redundant.
+    /// BiblioSpec; redundant only where a precursor has several patterns.
     Blib,
     Msp,
 }
 
-pub fn write_library(library: &Library, format: LibraryFormat, output: impl Write + Seek) -> io::Result<()> {
-    let mut output = BufWriter::with_capacity(1 << 20, output);
+pub fn write_library(
+    library: &Library,
+    format: LibraryFormat,
+    mut output: impl Write + Seek,
+) -> io::Result<()> {
+    trait Output: Write + Seek {}
+    impl<T: Write + Seek> Output for T {}
+    // One copy of the writers serves every kind of output, which keeps the download small.
+    let mut output = BufWriter::with_capacity(1 << 20, &mut output as &mut dyn Output);
     match format {
         LibraryFormat::DiannTsv => write_table(library, &mut output)?,
         LibraryFormat::Blib => blib::write(library, &mut output)?,
         LibraryFormat::Msp => msp::write(library, &mut output)?,
     }
     output.flush()
+}
+
+/// Each pattern of each precursor, with its number from 1 where the library needs such numbers.
+pub(super) fn spectra(library: &Library) -> impl Iterator<Item = (&Precursor, Option<usize>, &[Fragment])> {
+    library.precursors().iter().enumerate().flat_map(move |(index, precursor)| {
+        let numbers = (1..).map(|number| library.has_later_patterns().then_some(number));
+        numbers.zip(library.patterns(index)).map(move |(number, fragments)| (precursor, number, fragments))
+    })
 }
 
 fn field(text: &str) -> Cow<'_, str> {
@@ -37,22 +53,24 @@ fn field(text: &str) -> Cow<'_, str> {
 }
 
 fn write_table(library: &Library, output: &mut dyn Write) -> io::Result<()> {
+    let pattern_column = if library.has_later_patterns() { "\tFragmentationPattern" } else { "" };
     writeln!(
         output,
-        "ModifiedPeptide\tPeptideSequence\tPrecursorMz\tPrecursorCharge\tTr_recalibrated\tUniprotID\tProteinName\tGenes\tdecoy\tProductMz\tLibraryIntensity\tFragmentType\tFragmentSeriesNumber\tFragmentCharge\tFragmentLossType"
+        "ModifiedPeptide\tPeptideSequence\tPrecursorMz\tPrecursorCharge\tTr_recalibrated\tUniprotID\tProteinName\tGenes\tdecoy{pattern_column}\tProductMz\tLibraryIntensity\tFragmentType\tFragmentSeriesNumber\tFragmentCharge\tFragmentLossType"
     )?;
-    for (index, precursor) in library.precursors().iter().enumerate() {
+    for (precursor, pattern, fragments) in spectra(library) {
+        let pattern = pattern.map(|number| format!("\t{number}")).unwrap_or_default();
         let (peptide, proteins) = (&precursor.peptide, &precursor.proteins);
         let time = precursor.time.map(|time| time.to_string()).unwrap_or_default();
         let proteins =
             [&proteins.accessions, &proteins.names, &proteins.genes].map(|list| field(list)).join("\t");
         let shared = format!(
-            "{peptide}\t{}\t{:.6}\t{}\t{time}\t{proteins}\t0",
+            "{peptide}\t{}\t{:.6}\t{}\t{time}\t{proteins}\t0{pattern}",
             peptide.sequence(),
             precursor.mz,
             precursor.charge
         );
-        for fragment in library.fragments(index) {
+        for fragment in fragments {
             write!(output, "{shared}\t{}\t{}\t", fragment.mz, fragment.intensity)?;
             match fragment.ion {
                 Some(ion) => writeln!(

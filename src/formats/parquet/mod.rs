@@ -1,12 +1,14 @@
-//! As much of Parquet as flat tables need, read a page at a time. The Apache crate would add much to the
+//! As much of Parquet as flat tables need, read and written a page at a time. The Apache crate would add much to the
 //! download, and needs C for zstd.
 
 mod column;
 mod thrift;
+mod write;
 
 use column::Column;
 pub(super) use column::Page;
 use thrift::Thrift;
+pub(crate) use write::{ColumnType, ParquetWriter};
 
 use super::bytes::{Fault, Parsed, Source};
 use super::limits::{MAX_ENTRY_BYTES, MAX_EXPANSION};

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::index::{Index, Piece};
 use super::load::Load;
-use super::{mzml, mzxml, peak_lists, xml};
-use crate::formats::Format;
+use super::{mzml, mzxml, peak_lists};
 use crate::formats::bytes::{Fault, Flow, Parsed, Records, Source, text};
 use crate::formats::limits::{MAX_ENTRY_BYTES, MAX_SPECTRUM_BYTES};
+use crate::formats::{Format, xml};
 use crate::run::{Peaks, Scan, ScanSource};
 use crate::{Error, OnProgress, Progress, Result, Stage};
 

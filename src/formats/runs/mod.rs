@@ -13,7 +13,6 @@ mod mzxml;
 mod numpress;
 mod peak_lists;
 mod windows;
-mod xml;
 
 pub use file::RunFile;
 pub use mzml_writer::MzmlWriter;

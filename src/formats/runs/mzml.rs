@@ -7,9 +7,9 @@ use quick_xml::events::BytesStart;
 use super::arrays::{Array, Compression, Filter, Number};
 use super::index::{Piece, Points, Shape, Spectrum};
 use super::windows::Window;
-use super::xml::{Tag, Tags, attributes, optional_number, unescaped};
 use crate::formats::bytes::text::{quoted, small_count};
 use crate::formats::bytes::{Fault, Parsed};
+use crate::formats::xml::{Tag, Tags, attributes, optional_number, unescaped};
 use crate::run::Activation;
 
 pub(super) const HEADER_ENDS: &[&str] = &["spectrum", "/spectrumList", "chromatogramList", "/run"];

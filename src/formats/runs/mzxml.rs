@@ -5,9 +5,9 @@ use quick_xml::events::BytesStart;
 use super::arrays::{Array, Compression, Number};
 use super::index::{Piece, Points, Shape, Spectrum};
 use super::windows::Window;
-use super::xml::{Tag, Tags, attributes, optional_number};
 use crate::formats::bytes::text::{self, quoted, small_count};
 use crate::formats::bytes::{Fault, Parsed};
+use crate::formats::xml::{Tag, Tags, attributes, optional_number};
 use crate::run::Activation;
 
 pub(super) const HEADER_ENDS: &[&str] = &["scan", "/msRun"];

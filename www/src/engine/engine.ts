@@ -5,7 +5,7 @@ import threadsUrl from "../../wasm/threads/unmix_bg.wasm?url";
 import { UnmixError } from "./error.ts";
 import type { Commands, Pool, Reply, Request } from "./protocol.ts";
 import type { Threads } from "./threads.ts";
-import type { Status } from "./types.ts";
+import type { ResultLabel, Status } from "./types.ts";
 import workerUrl from "./worker.ts?worker&url";
 
 /** The id under which `start` waits; calls count up from here. */
@@ -13,6 +13,7 @@ const STARTING = 0;
 
 export class Engine {
   onStatus: ((status: Status) => void) | undefined;
+  onResult: ((file: File, label: ResultLabel) => void) | undefined;
   readonly threads: Threads;
   readonly #workers: Worker[] = [];
   readonly #pending = new Map<number, { resolve(value: never): void; reject(reason: unknown): void }>();
@@ -98,6 +99,9 @@ export class Engine {
         break;
       case "progress":
         this.onStatus?.(reply.status);
+        break;
+      case "result":
+        this.onResult?.(reply.file, reply.label);
         break;
       case "done":
         this.#pending.get(reply.id)?.resolve(reply.value as never);

@@ -1,13 +1,8 @@
 /** The messages between the page and its workers. They are private, and change freely. */
 
 import type { UnmixErrorKind } from "./error.ts";
+import type { Files } from "./sources.ts";
 import type * as types from "./types.ts";
-
-export interface Files {
-  runs: File[];
-  library: File;
-  fasta?: File;
-}
 
 /** A file's contents in words, as pairs of a term and its value. */
 export interface Description {
@@ -15,21 +10,53 @@ export interface Description {
   warnings: string[];
 }
 
-export type TableName = "report" | "proteins";
+/** Any part of the settings. */
+export type SettingsInput = Partial<Omit<types.Settings, "sequence">> & { sequence?: Partial<types.SequenceSettings> };
+
+export interface Outcome {
+  timing: types.Timing;
+  memoryBytes: number;
+  resumed: number;
+  hasPredictedLibrary: boolean;
+  hasScans: boolean[];
+}
 
 export interface Commands {
   identify(file: File): types.Kind;
   inspect(file: File): types.Inspection;
   describe(file: File): Description;
-  example(): Files;
-  search(files: Files, settings: Partial<types.Settings>): { timing: types.Timing; memoryBytes: number };
+  example(): { runs: File[]; library: File; fasta: File };
+
+  search(files: Files, settings: SettingsInput): Outcome;
+  combine(files: Files): Outcome;
   summary(q: number | undefined): types.Summary;
-  table(name: TableName, q: number): Blob;
+  table(name: types.TableName, q: number): Blob;
+  result(run: number): File;
+  matches(run: number, name: types.MatchTable, q: number): Blob;
+  pseudoSpectra(run: number): Blob;
+  predictedLibrary(format: types.LibraryFormat): Blob;
   precursors(query: Partial<types.Query>): types.Rows<types.PrecursorRow>;
+  precursor(run: number, precursor: number): types.PrecursorRow;
   proteins(query: Partial<types.Query>): types.Rows<types.ProteinRow>;
   peak(run: number, precursor: number): types.PeakView;
   scan(run: number, position: number): types.ScanView;
+  spectrum(run: number, precursor: number): types.SpectrumView;
+  shifts(run: number, q: number): types.ShiftCount[];
   quality(run: number, q: number): types.Quality;
+  comparison(design: Partial<types.Design>): types.Comparison;
+  changes(design: Partial<types.Design>): Blob;
+  profile(group: number, q: number): types.ProteinProfile;
+
+  findFeatures(file: File, settings: Partial<types.FeatureSettings>): types.FeatureView;
+  identifiedFeatures(run: number, q: number): types.FeatureView;
+  /** `run` is that of the analysis, where there is one. */
+  envelope(run: number | undefined, place: number): [types.Feature, types.UnmixedEnvelope];
+  featureTable(run: number | undefined): Blob;
+
+  buildLibrary(files: File[], settings: Partial<types.BuildSettings>): types.BuildSummary;
+  builtPrecursors(query: Partial<types.Query>): types.Rows<types.PatternRow>;
+  patterns(precursor: number): types.PatternView[];
+  writeLibrary(format: types.LibraryFormat, onePattern: boolean): Blob;
 }
 
 /** What a pool thread needs to join the engine. */
@@ -49,6 +76,7 @@ export type Reply =
   | { type: "ready" }
   | { type: "spawn"; pool: Pool }
   | { type: "progress"; status: types.Status }
+  | { type: "result"; file: File; label: types.ResultLabel }
   | { type: "done"; id: number; value: unknown }
   | { type: "refused"; id: number; kind: UnmixErrorKind; message: string }
   | { type: "crashed"; message: string };

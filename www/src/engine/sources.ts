@@ -6,8 +6,20 @@ export type Source = File | Blob | URL | string;
 export interface Inputs {
   runs: readonly Source[];
   library?: Source | undefined;
-  /** Supplies proteins where the library names none. */
-  fasta?: Source | undefined;
+  /** Proteins to search or, with a library, to name its peptides after. */
+  fasta?: Source | readonly Source[] | undefined;
+  /** For the method `ms2pep`: `unimod.xml` or `unimod.obo`. */
+  modifications?: Source | undefined;
+  /** Saved `.unmix` results. One stands in for a run's search where that would give the same. */
+  results?: readonly Source[] | undefined;
+}
+
+export interface Files {
+  runs: File[];
+  library: File | undefined;
+  fasta: File[];
+  modifications: File | undefined;
+  results: File[];
 }
 
 function fileNameOf(url: URL): string {
@@ -38,15 +50,18 @@ export async function toFile(source: Source, fallbackName: string, signal?: Abor
   }
 }
 
-export async function toFiles(
-  inputs: Inputs,
-  signal?: AbortSignal,
-): Promise<{ runs: File[]; library: File | undefined; fasta: File | undefined }> {
-  if (!Array.isArray(inputs.runs)) throw new UnmixError("setting", "`runs` must be a list of runs.");
-  const [runs, library, fasta] = await Promise.all([
-    Promise.all(inputs.runs.map((run: Source, index) => toFile(run, `run${index + 1}`, signal))),
+export function toFileList(sources: readonly Source[], name: string, signal?: AbortSignal): Promise<File[]> {
+  if (!Array.isArray(sources)) throw new UnmixError("setting", `\`${name}s\` must be a list of files.`);
+  return Promise.all(sources.map((source: Source, index) => toFile(source, `${name}${index + 1}`, signal)));
+}
+
+export async function toFiles(inputs: Inputs, signal?: AbortSignal): Promise<Files> {
+  const [runs, library, fasta, modifications, results] = await Promise.all([
+    toFileList(inputs.runs, "run", signal),
     inputs.library ? toFile(inputs.library, "library", signal) : undefined,
-    inputs.fasta ? toFile(inputs.fasta, "fasta", signal) : undefined,
+    toFileList([inputs.fasta ?? []].flat(), "fasta", signal),
+    inputs.modifications ? toFile(inputs.modifications, "modifications", signal) : undefined,
+    toFileList(inputs.results ?? [], "result", signal),
   ]);
-  return { runs, library, fasta };
+  return { runs, library, fasta, modifications, results };
 }

@@ -2,6 +2,18 @@
 
 export type Acquisition = "ms1_only" | "dda" | "fixed_windows" | "variable_windows" | "staggered" | "overlapping" | "multiplexed" | "all_ion";
 
+export type BuildSettings = {
+/**
+ * The most patterns that a precursor keeps.
+ */
+patterns: number,
+/**
+ * The dot score above which two spectra are alike.
+ */
+similarity: number, centre: Centre, };
+
+export type BuildSummary = { precursors: number, spectra: number, patterns: number, evaluation: Evaluation | null, warnings: Array<string>, };
+
 /**
  * What the engine learned about the run, in figures that a person can check.
  */
@@ -15,11 +27,49 @@ anchors: number, ms2_shift_ppm: number, ms2_tolerance_ppm: number, ms1_shift_ppm
  */
 time_curve: Array<[number, number]>, time_error_minutes: number | null, };
 
+/**
+ * Which spectrum of those not yet covered becomes the next pattern.
+ */
+export type Centre = "most_neighbours" | "signal_to_noise";
+
+/**
+ * A protein group that both conditions have.
+ */
+export type Change = { group: number, accessions: string, genes: string, log2_ratio: number, log10_abundance: number,
+/**
+ * By Welch's t-test on the logarithms, where each condition has two values.
+ */
+p_value: number | null,
+/**
+ * By Benjamini and Hochberg.
+ */
+adjusted_p_value: number | null, };
+
+export type Comparison = {
+/**
+ * Pearson's, of the logarithms of the protein quantities, for each pair of runs.
+ */
+correlations: Array<Array<number | null>>, variation: Array<Variation>,
+/**
+ * The most significant first.
+ */
+changes: Array<Change>, };
+
 export type Component = { precursor: number,
 /**
  * Places in the scan, and the precursor's part of each.
  */
 peaks: Array<number>, intensities: Array<number>, };
+
+export type Design = { q: number,
+/**
+ * One name for each run. A run with an empty name belongs to none.
+ */
+conditions: Array<string>,
+/**
+ * Ratios are the first condition over the second.
+ */
+contrast: [string, string] | null, };
 
 export type EntrapmentCheck = {
 /**
@@ -39,6 +89,25 @@ ratio: number,
  */
 estimated_fdp: number, };
 
+export type Enzyme = "trypsin" | "trypsin_p" | "lys_c" | "lys_n" | "arg_c" | "asp_n" | "glu_c" | "chymotrypsin";
+
+/**
+ * Over the precursors with at least 20 spectra.
+ */
+export type Evaluation = { precursors: number, spectra: number,
+/**
+ * That cover every spectrum, without the cap.
+ */
+patterns: number,
+/**
+ * The share of spectra that one pattern for each precursor covers, then two, and so on up to all.
+ */
+coverage: Array<number>,
+/**
+ * With one pattern for each precursor, then two, and so on up to the cap.
+ */
+validation: Array<Validation>, };
+
 /**
  * Traces around one identification. Each list of intensities follows its list of minutes.
  */
@@ -56,13 +125,84 @@ chromatogram: Array<number>, fragments: Array<FragmentTrace>, ms1_minutes: Array
  */
 isotopes: Array<Array<number>>, isomers: Array<IsomerTrace>, };
 
+/**
+ * A run that could not be searched.
+ */
+export type Failure = { file: string, message: string, };
+
 export type FastaContents = {
 /**
  * The file's entries.
  */
 proteins: number, targets: number, decoys: number, residues: number, };
 
-export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "fasta";
+/**
+ * One elution peak of one isotope envelope. Times are minutes.
+ */
+export type Feature = {
+/**
+ * Of the monoisotopic peak, as measured.
+ */
+mz: number, charge: number, apex: number, start: number, stop: number, fwhm: number,
+/**
+ * The area of the whole envelope without the penalty's shrinkage, in intensity times seconds.
+ */
+intensity: number,
+/**
+ * The largest λ at which it is in the model in its apex scan and both neighbours.
+ */
+score: number,
+/**
+ * The position in the run of its apex scan.
+ */
+scan: number, };
+
+export type FeatureSettings = {
+/**
+ * The largest estimated share of false features, from which λ follows.
+ */
+fdp: number,
+/**
+ * The LASSO's penalty, in units of intensity. It replaces `fdp`.
+ */
+lambda: number | null, min_charge: number, max_charge: number,
+/**
+ * How far one ion's peaks may lie from each other. Without it, one is learned.
+ */
+ppm: number | null, };
+
+export type FeatureSummary = {
+/**
+ * The version of unmix.
+ */
+version: string, file: string, settings: FeatureSettings, features: number, lambda: number, estimated_fdp: number, tolerance_ppm: number,
+/**
+ * The share of the variance of the modelled peaks that the model explains at λ = 0, averaged over scans.
+ */
+r_squared: number,
+/**
+ * By rising λ.
+ */
+path: Array<PathPoint>, warnings: Array<string>, };
+
+/**
+ * Each list has a place for each feature shown, from the most intense down.
+ */
+export type FeatureView = { summary: FeatureSummary,
+/**
+ * Its position in `features.tsv`, counted from 0.
+ */
+places: Array<number>, mz: Array<number>, minutes: Array<number>,
+/**
+ * After a search: the precursor that it was identified as.
+ */
+precursors: Array<number | null>,
+/**
+ * After a search: the share of all features' intensity that lies in those without a precursor.
+ */
+unexplained_share: number | null, };
+
+export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod";
 
 export type FragmentTrace = {
 /**
@@ -78,7 +218,7 @@ export type Inspection = { name: string, format: Format, bytes: number, gzipped:
 /**
  * False where the figures describe only the start of the file.
  */
-complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents);
+complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents | { "kind": "result", run: string | null, has_second_pass: boolean, } | { "kind": "matches", queries: number, matches: number, with_probability: number, } | { "kind": "modifications", modifications: number, });
 
 /**
  * The precursor m/z range that was fragmented, from `low` up to but excluding `high`.
@@ -90,7 +230,7 @@ export type Isolation = { low: number, high: number, };
  */
 export type IsomerTrace = { precursor: number, chromatogram: Array<number>, };
 
-export type Kind = "run" | "library" | "fasta";
+export type Kind = "run" | "library" | "fasta" | "result" | "matches" | "modifications";
 
 export type LibraryContents = {
 /**
@@ -118,15 +258,72 @@ times: [number, number] | null,
  */
 modifications: { [key in string]: number }, };
 
-export type LibrarySummary = { file: string,
+export type LibraryFormat = "diann_tsv" | "blib" | "msp";
+
+export type LibrarySummary = {
 /**
- * Without entrapments.
+ * `None` for a search of FASTA files.
+ */
+file: string | null,
+/**
+ * Without entrapments. Where spectra were matched to sequences, the database's peptides.
  */
 precursors: number, warnings: Array<string>, };
 
-export type Method = "unmix" | "specter";
+export type MassShift = {
+/**
+ * As in `Oxidation` or `Ala->Ser`.
+ */
+name: string, mass: number,
+/**
+ * The precursor's measured mass less the unmodified peptide's.
+ */
+observed_mass: number,
+/**
+ * For each residue that could carry it, counted from 0, the probability that it does.
+ */
+sites: Array<[number, number]>, };
+
+export type MatchTable = "matches.tsv" | "pep.xml" | "pin";
+
+export type MatchView = { sequence: string, residues: string, charge: number, round: number, probability: number,
+/**
+ * Its part of the spectrum's intensity.
+ */
+share: number, shift: MassShift | null,
+/**
+ * Each one's label and m/z, and the peptide's part of its intensity.
+ */
+peaks: Array<[string, number, number]>, };
+
+export type Method = "unmix" | "specter" | "ms2pep";
 
 export type Only = "modified" | "isomers";
+
+/**
+ * The features that one λ gives.
+ */
+export type PathPoint = { lambda: number, targets: number,
+/**
+ * Features of reversed envelopes.
+ */
+decoys: number, };
+
+export type PatternRow = {
+/**
+ * Its position in the library.
+ */
+precursor: number, sequence: string, charge: number, accessions: string, spectra: number, patterns: number, };
+
+export type PatternView = {
+/**
+ * How many spectra its cluster holds.
+ */
+spectra: number,
+/**
+ * Each one's label, m/z and relative intensity.
+ */
+fragments: Array<[string, number, number]>, };
 
 export type PeakView = { row: PrecursorRow, evidence: Evidence,
 /**
@@ -154,17 +351,26 @@ precursor: number,
 sequence: string, charge: number, mz: number, accessions: string, genes: string, apex: number, start: number, stop: number, quantity: number, q_value: number, pep: number, isomer_confidence: number | null, };
 
 /**
- * Precursors that share one list of accessions.
+ * One protein group's normalised quantities, with a place for each run.
  */
-export type ProteinRow = { accessions: string, names: string, genes: string, precursors: number, peptides: number,
+export type ProteinProfile = { accessions: string, genes: string, quantities: Array<number | null>,
 /**
- * The sum of its precursors' quantities.
+ * Each one's sequence, charge and quantities, the most abundant first.
  */
-quantity: number,
+precursors: Array<[string, number, Array<number | null>]>, };
+
 /**
- * The lowest q-value among its precursors. It is no error rate for the protein.
+ * A protein group in one run.
  */
-best_q_value: number, };
+export type ProteinRow = {
+/**
+ * Its position among the experiment's groups.
+ */
+group: number, accessions: string, names: string, genes: string, precursors: number, peptides: number,
+/**
+ * MaxLFQ.
+ */
+quantity: number | null, q_value: number, global_q_value: number, };
 
 export type Quality = {
 /**
@@ -203,9 +409,13 @@ run: number, q: number,
  */
 text: string,
 /**
- * Only the precursors with exactly these accessions.
+ * Only the precursors of the protein group with exactly these accessions.
  */
 accessions: string | null, charge: number | null, only: Only | null, fewest_peptides: number,
+/**
+ * Also the protein groups that have an accepted precursor but do not pass themselves.
+ */
+doubtful_proteins: boolean,
 /**
  * Without it, precursors come best first and proteins most abundant first.
  */
@@ -214,6 +424,29 @@ sort: SortKey | null, descending: boolean, offset: number,
  * Without it, every row is returned.
  */
 limit: number | null, };
+
+/**
+ * What a result is of, for whoever stores it.
+ */
+export type ResultLabel = {
+/**
+ * A result replaces an earlier one with the same key.
+ */
+key: string,
+/**
+ * Equal for results that can be combined.
+ */
+search: string,
+/**
+ * The names of the library and the FASTA files, and of the run's file.
+ */
+against: string, run: string, };
+
+export type Round = {
+/**
+ * Its matches that pass the q-value, and the passing peptides that no earlier round had found.
+ */
+matches: number, new_peptides: number, };
 
 export type Rows<Row> = {
 /**
@@ -241,9 +474,29 @@ export type RunSummary = { file: string,
  */
 searched: number,
 /**
- * Accepted at the settings' q-value, as are `peptides` and `proteins`.
+ * Accepted at the settings' q-value, and their distinct plain sequences.
  */
-precursors: number, peptides: number, proteins: number, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, warnings: Array<string>, };
+precursors: number, peptides: number,
+/**
+ * The protein groups whose own q-value passes.
+ */
+proteins: number,
+/**
+ * Where there was a second pass, the precursors that the first accepted.
+ */
+first_pass_precursors: number | null,
+/**
+ * What its quantities are multiplied by. `None` where it shares too few precursors with the other runs.
+ */
+normalisation: number | null, alignment_error_minutes: number | null,
+/**
+ * For DDA.
+ */
+rounds: Array<Round>, ms1_features: number | null,
+/**
+ * The fewer there are, the more the later rounds can add.
+ */
+first_round_peptides_per_feature: number | null, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, warnings: Array<string>, };
 
 export type ScanView = {
 /**
@@ -256,6 +509,41 @@ position: number, minutes: number, isolations: Array<Isolation>, scan: UnmixedSc
 precursors: Array<PrecursorLabel>, };
 
 export type ScoreBin = { low: number, high: number, targets: number, decoys: number, };
+
+export type SequenceSettings = { enzyme: Enzyme, missed_cleavages: number,
+/**
+ * Lets one end of a peptide break the enzyme's rule.
+ */
+semi_specific: boolean, min_length: number, max_length: number,
+/**
+ * Each is a Unimod name, `UniMod:N` or a mass, then `@` and residues, with `^` and `$` for the
+ * peptide's ends and `[` for the protein's N terminus: `Carbamidomethyl@C`, `42.0106@[`.
+ */
+fixed_modifications: Array<string>, variable_modifications: Array<string>,
+/**
+ * On one peptide.
+ */
+max_variable_modifications: number,
+/**
+ * DDA: how far a peptide may lie from the selected ion. Without it, one is learned.
+ */
+precursor_tolerance: Tolerance | null,
+/**
+ * DDA: how many isotope peaks above the monoisotopic one the selected ion may be.
+ */
+isotope_errors: number,
+/**
+ * DDA: the most times that a spectrum is searched. Without it, rounds go on while they add peptides.
+ */
+rounds: number | null,
+/**
+ * DDA: deletes explained peaks between rounds, rather than multiplying them by 1 - P.
+ */
+delete_explained: boolean,
+/**
+ * ms2pep: looks for mass shifts from -100 to +400 Da, rather than within the isolation window.
+ */
+open_search: boolean, };
 
 export type Settings = { method: Method,
 /**
@@ -274,11 +562,45 @@ time_window: number | null,
 /**
  * Adds a shuffled copy of each precursor, to estimate the true share of false identifications.
  */
-entrapment: boolean, };
+entrapment: boolean,
+/**
+ * With several DIA runs: searches each again, against a library refined from them all.
+ */
+second_pass: boolean,
+/**
+ * Scales the runs so that their unchanged precursors agree.
+ */
+normalise: boolean,
+/**
+ * For a search of a FASTA file.
+ */
+sequence: SequenceSettings, };
 
-export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors";
+export type ShiftCount = { name: string, mass: number, precursors: number, };
 
-export type Stage = "reading_library" | "indexing_run" | "calibrating" | "searching" | "scoring";
+export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors" | "spectra" | "patterns";
+
+export type Species = { monoisotopic_mz: number, charge: number,
+/**
+ * Its modelled peaks in view, at the observed m/z where there is a peak.
+ */
+mz: Array<number>, intensity: Array<number>, };
+
+export type SpectrumView = { row: PrecursorRow,
+/**
+ * The scan's name in its run.
+ */
+scan: string, minutes: number,
+/**
+ * The recorded peaks. Empty where the run's file is not at hand.
+ */
+mz: Array<number>, intensity: Array<number>,
+/**
+ * The precursor's own match, then the scan's other probable ones.
+ */
+matches: Array<MatchView>, };
+
+export type Stage = "reading_library" | "digesting" | "indexing_run" | "learning_run" | "predicting_library" | "calibrating" | "searching" | "scoring" | "finding_features" | "second_pass" | "combining" | "building_library";
 
 export type StageTime = { stage: Stage, label: string, seconds: number, };
 
@@ -305,9 +627,18 @@ export type Summary = { format: number,
  */
 version: string, settings: Settings, library: LibrarySummary,
 /**
- * The FASTA file's name, where one supplied the proteins.
+ * The names of the FASTA files, and of a Unimod file.
  */
-fasta: string | null, runs: Array<RunSummary>, };
+fastas: Array<string>, modifications: string | null, is_dda: boolean, has_second_pass: boolean,
+/**
+ * Quantified in some run, and accepted over the whole experiment.
+ */
+precursors: number, proteins: number, runs: Array<RunSummary>, failures: Array<Failure>, warnings: Array<string>, };
+
+/**
+ * A table over all the runs of an experiment.
+ */
+export type TableName = "report.tsv" | "report.parquet" | "proteins.tsv" | "pr_matrix.tsv" | "pg_matrix.tsv";
 
 export type Timing = { seconds: number,
 /**
@@ -321,6 +652,15 @@ stages: Array<StageTime>, };
 export type Tolerance = { "ppm": number } | { "mz": number };
 
 /**
+ * The peaks around a feature in one scan, and the model of them at λ = 0.
+ */
+export type UnmixedEnvelope = { mz: Array<number>, intensity: Array<number>,
+/**
+ * The feature's own first, then the others from the most intense.
+ */
+species: Array<Species>, };
+
+/**
  * A scan whose peaks are split among precursors. A peak's parts and residual add up to it.
  */
 export type UnmixedScan = { mz: Array<number>, intensity: Array<number>, residual: Array<number>,
@@ -328,3 +668,25 @@ export type UnmixedScan = { mz: Array<number>, intensity: Array<number>, residua
  * Most intense first.
  */
 components: Array<Component>, };
+
+/**
+ * Held-out spectra and a shuffled decoy of each, against the patterns of the other spectra.
+ */
+export type Validation = { patterns: number,
+/**
+ * The share of spectra that match no pattern.
+ */
+missed: number,
+/**
+ * The share of decoys that match one.
+ */
+false_matches: number, accuracy: number, };
+
+/**
+ * Coefficients of variation, of what at least two of the condition's runs have.
+ */
+export type Variation = { condition: string,
+/**
+ * Ascending.
+ */
+protein_cvs: Array<number>, median_precursor_cv: number | null, };

@@ -3,15 +3,38 @@
 import * as single from "../../wasm/single/unmix.js";
 import * as threaded from "../../wasm/threads/unmix.js";
 import { messageOf } from "./error.ts";
-import type { Commands, Reply, Request } from "./protocol.ts";
-import type { Status } from "./types.ts";
+import type { Commands, Outcome, Reply, Request } from "./protocol.ts";
+import type { ResultLabel, Status } from "./types.ts";
 
 let wasm: typeof single | typeof threaded = single;
 let memory: WebAssembly.Memory;
-let analysis: single.Analysis | threaded.Analysis;
+let analysis: single.Analysis;
+let built: single.BuiltLibrary;
+/** With the run of the analysis that they are of. */
+let features: { run: number | undefined; found: single.Features } | undefined;
 
 function reply(message: Reply): void {
   postMessage(message);
+}
+
+const json = JSON.stringify;
+const onStatus = (status: Status) => reply({ type: "progress", status });
+const onResult = (file: File, label: ResultLabel) => reply({ type: "result", file, label });
+
+function hold(made: single.Analysis): Outcome {
+  analysis = made;
+  const [timing, resumed, hasPredictedLibrary, hasScans] = analysis.about();
+  // Wasm memory never shrinks, so its size is its peak.
+  return { timing, resumed, hasPredictedLibrary, hasScans, memoryBytes: memory.buffer.byteLength };
+}
+
+function featuresOf(run: number | undefined): single.Features {
+  if (!features || features.run !== run) {
+    features?.found.free();
+    features = undefined;
+    features = { run, found: analysis.features(run ?? 0, onStatus) };
+  }
+  return features.found;
 }
 
 const commands: Commands = {
@@ -25,20 +48,43 @@ const commands: Commands = {
     const [run, library, fasta] = wasm.example() as [File, File, File];
     return { runs: [run], library, fasta };
   },
-  search({ runs, library, fasta }, settings) {
-    const onStatus = (status: Status) => reply({ type: "progress", status });
-    analysis = new wasm.Analysis(runs, library, fasta, JSON.stringify(settings), onStatus);
-    // Wasm memory never shrinks, so its size is its peak.
-    return { timing: analysis.timing(), memoryBytes: memory.buffer.byteLength };
-  },
+
+  search: ({ runs, library, fasta, modifications, results }, settings) =>
+    hold(wasm.Analysis.search(runs, fasta, [library, modifications], results, json(settings), onStatus, onResult)),
+  combine: ({ results, runs }) => hold(wasm.Analysis.combine(results, runs, onStatus, onResult)),
   summary: (q) => JSON.parse(analysis.summary(q)),
-  table: (name, q) =>
-    new Blob([analysis[`${name}_table`](q) as Uint8Array<ArrayBuffer>], { type: "text/tab-separated-values" }),
-  precursors: (query) => analysis.precursors(JSON.stringify(query)),
-  proteins: (query) => analysis.proteins(JSON.stringify(query)),
+  table: (name, q) => analysis.table(json(name), q),
+  result: (run) => analysis.result(run),
+  matches: (run, name, q) => analysis.matches(run, json(name), q),
+  pseudoSpectra: (run) => analysis.pseudo_spectra(run),
+  predictedLibrary: (format) => analysis.library(json(format)),
+  precursors: (query) => analysis.precursors(json(query)),
+  precursor: (run, precursor) => analysis.precursor(run, precursor),
+  proteins: (query) => analysis.proteins(json(query)),
   peak: (run, precursor) => analysis.peak(run, precursor),
   scan: (run, position) => analysis.scan(run, position),
+  spectrum: (run, precursor) => analysis.spectrum(run, precursor),
+  shifts: (run, q) => analysis.shifts(run, q),
   quality: (run, q) => analysis.quality(run, q),
+  comparison: (design) => analysis.comparison(json(design)),
+  changes: (design) => analysis.changes(json(design)),
+  profile: (group, q) => analysis.profile(group, q),
+
+  findFeatures(file, settings) {
+    features = { run: undefined, found: new wasm.Features(file, json(settings), onStatus) };
+    return features.found.view();
+  },
+  identifiedFeatures: (run, q) => analysis.identify(featuresOf(run), run, q),
+  envelope: (run, place) => featuresOf(run).envelope(place),
+  featureTable: (run) => featuresOf(run).table(),
+
+  buildLibrary(files, settings) {
+    built = new wasm.BuiltLibrary(files, json(settings), onStatus);
+    return built.summary();
+  },
+  builtPrecursors: (query) => built.precursors(json(query)),
+  patterns: (precursor) => built.patterns(precursor),
+  writeLibrary: (format, onePattern) => built.write(json(format), onePattern),
 };
 
 async function handle(request: Request): Promise<void> {

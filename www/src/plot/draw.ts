@@ -6,17 +6,32 @@ import { compact } from "../ui/format.ts";
 import type { Figure, Label, Series } from "./figure.ts";
 import type { Frame } from "./frame.ts";
 
+const NAME_PIXELS = 22;
+const LETTER_PIXELS = 6.5;
+/** Of the dots in view, the earlier ones are drawn. */
+const MOST_DOTS = 6000;
+
 function axes(figure: Figure, { x, y, height }: Frame): SVGTemplateResult {
   const [[left, right], [bottom, top]] = [x.pixels, y.pixels];
+  const { names } = figure.x;
+  const positions = names?.map((_, at) => at).filter((at) => x.holds(at)) ?? [];
+  const stride = Math.ceil((positions.length * NAME_PIXELS) / (right - left)) || 1;
+  const room = Math.floor(((right - left) * stride) / positions.length / LETTER_PIXELS);
+  // Runs differ at the ends of their names.
+  const shortened = (name = "") => (name.length > room ? `…${name.slice(1 - room)}` : name);
+  const xLabel = (value: number) => (names ? shortened(names[value]) : Number(value.toPrecision(9)));
+  const xTicks = names ? positions.filter((at) => at % stride === 0) : ticks(...x.range, (right - left) / 80);
+  const yLabel = (value: number) =>
+    figure.y.zooms ? Number(value.toPrecision(9)) : compact(figure.y.unsigned ? Math.abs(value) : value);
   const xTick = (value: number) => svg`
     <path class="axis" d="M${x.at(value)} ${bottom}v4"/>
-    <text class="tick" x=${x.at(value)} y=${bottom + 16} text-anchor="middle">${Number(value.toPrecision(9))}</text>`;
+    <text class="tick" x=${x.at(value)} y=${bottom + 16} text-anchor="middle">${xLabel(value)}</text>`;
   const yTick = (value: number) => svg`
     <path class=${value === 0 ? "axis" : "grid"} d="M${left} ${y.at(value)}H${right}"/>
-    <text class="tick" x=${left - 6} y=${y.at(value) + 4} text-anchor="end">${compact(figure.y.unsigned ? Math.abs(value) : value)}</text>`;
+    <text class="tick" x=${left - 6} y=${y.at(value) + 4} text-anchor="end">${yLabel(value)}</text>`;
   return svg`
     ${ticks(...y.range, (bottom - top) / 42).map(yTick)}
-    ${ticks(...x.range, (right - left) / 80).map(xTick)}
+    ${xTicks.map(xTick)}
     <path class="axis" d="M${left} ${bottom}H${right}"/>
     <text class="axis-label" x=${(left + right) / 2} y=${height - 5} text-anchor="middle">${figure.x.label}</text>
     <text class="axis-label" transform="translate(12 ${(top + bottom) / 2}) rotate(-90)" text-anchor="middle">${figure.y.label}</text>`;
@@ -29,10 +44,16 @@ function marks(series: Series, { x, y }: Frame): SVGTemplateResult | typeof noth
     series.x.map((value, index) => segment(x.at(value), y.at(series.y[index] ?? 0), index)).join("");
   const base = (index: number) => y.at(series.base?.[index] ?? 0);
   const { kind, colour } = series;
-  if (kind === "sticks" || kind === "dots") {
-    const d = each((px, py, index) => (kind === "dots" ? `M${px} ${py}h.1` : `M${px} ${base(index)}V${py}`));
-    return svg`<path class=${kind} stroke=${colour} d=${d}/>`;
+  if (kind === "dots") {
+    const dots: string[] = [];
+    for (let index = 0; index < series.x.length && dots.length < MOST_DOTS; index++) {
+      const [across, up] = [series.x[index] ?? 0, series.y[index] ?? 0];
+      if (x.holds(across) && y.holds(up)) dots.push(`M${x.at(across)} ${y.at(up)}h.1`);
+    }
+    return svg`<path class="dots ${series.size ?? ""}" stroke=${colour} d=${dots.join("")}/>`;
   }
+  if (kind === "sticks")
+    return svg`<path class="sticks ${series.size ?? ""}" stroke=${colour} d=${each((px, py, index) => `M${px} ${base(index)}V${py}`)}/>`;
   if (kind === "bars") {
     const d = each(
       (px, py, index) => `M${px} ${base(index)}V${py}H${x.at(series.right?.[index] ?? 0)}V${base(index)}Z`,

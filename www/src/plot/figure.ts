@@ -9,6 +9,10 @@ export interface Axis {
   floating?: boolean;
   /** For mirror plots, whose lower half is not negative. */
   unsigned?: boolean;
+  /** For x: the names of the positions 0, 1, 2 and so on. */
+  names?: readonly string[];
+  /** For y with a range: zooms along with x, as on a map. */
+  zooms?: boolean;
 }
 
 export type Range = readonly [number, number];
@@ -28,6 +32,10 @@ export interface Series {
   dashed?: boolean;
   /** Makes the legend's entry a button. */
   onSelect?: () => void;
+  /** Receives the index of a point that was clicked. */
+  onPoint?: (index: number) => void;
+  /** For dots and sticks: larger, or fine enough for thousands. */
+  size?: "large" | "fine";
 }
 
 export interface Label {
@@ -66,4 +74,16 @@ export function colour(index: number): string {
 
 export function unzip(points: readonly (readonly [number, number])[]): { x: number[]; y: number[] } {
   return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+}
+
+/** Bars at the positions 0, 1, 2 and so on, each within `from` to `to` of its position. */
+export function columns(
+  y: readonly number[],
+  [from, to]: Range = [-0.4, 0.4],
+): Pick<Series, "kind" | "x" | "y" | "right"> {
+  return { kind: "bars", y, x: y.map((_, at) => at + from), right: y.map((_, at) => at + to) };
+}
+
+export function named(label: string, names: readonly string[]): Axis {
+  return { label, names, range: [-0.6, names.length - 0.4] };
 }

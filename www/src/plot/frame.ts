@@ -45,6 +45,7 @@ function fit(axis: Axis, values: number[], padding: number): Range {
 }
 
 export function wholeRange({ x, series }: Figure): Range {
+  if (x.range) return x.range;
   const padded = series.some(({ kind }) => kind === "sticks" || kind === "dots");
   return fit(
     x,
@@ -54,9 +55,11 @@ export function wholeRange({ x, series }: Figure): Range {
 }
 
 /** The y axis fits what is visible of x. */
-export function frameOf(figure: Figure, width: number, zoom: Range | undefined): Frame {
+export function frameOf(figure: Figure, width: number, zoom: Range | undefined, yZoom: Range | undefined): Frame {
   const height = figure.height ?? 200;
   const x = new Scale(zoom ?? wholeRange(figure), [MARGIN.left, width - MARGIN.right]);
+  const pixels: Range = [height - MARGIN.bottom, MARGIN.top];
+  if (figure.y.zooms && figure.y.range) return { width, height, x, y: new Scale(yZoom ?? figure.y.range, pixels) };
   const visible = figure.series.flatMap(({ kind, x: xs, y, right }) => {
     // A line that crosses the edge is partly visible.
     const reach = kind === "line" || kind === "area" ? 1 : 0;
@@ -65,6 +68,6 @@ export function frameOf(figure: Figure, width: number, zoom: Range | undefined):
     return y.filter((_, index) => from(index) <= x.range[1] && to(index) >= x.range[0]);
   });
   if (!figure.y.floating) visible.push(0);
-  const y = new Scale(fit(figure.y, visible, figure.labels ? 0.12 : 0.06), [height - MARGIN.bottom, MARGIN.top]);
+  const y = new Scale(fit(figure.y, visible, figure.labels ? 0.12 : 0.06), pixels);
   return { width, height, x, y };
 }

@@ -1,41 +1,73 @@
 /** `<unmix-plot>`: a figure that zooms by pointer and keyboard, and saves as SVG or PNG. */
 
-import { least } from "d3-array";
 import { html, nothing, type PropertyValues, svg, type TemplateResult } from "lit";
 import { define, download, Part } from "../ui/dom.ts";
 import { compact } from "../ui/format.ts";
 import { draw } from "./draw.ts";
 import { toPng, toSvg } from "./export.ts";
 import type { Figure, Range, Series } from "./figure.ts";
-import { type Frame, frameOf, wholeRange } from "./frame.ts";
+import { type Frame, frameOf, type Scale, wholeRange } from "./frame.ts";
 
 /** A shorter drag is a click. */
 const DRAG_PIXELS = 6;
 const HOVER_PIXELS = 24;
 const DEEPEST_ZOOM = 10_000;
-/** Each key's change of width, and its shift as a share of the width. */
-const KEYS: Record<string, Range> = {
-  "+": [0.5, 0],
-  "=": [0.5, 0],
-  "-": [2, 0],
-  "0": [DEEPEST_ZOOM, 0],
-  ArrowLeft: [1, -0.2],
-  ArrowRight: [1, 0.2],
+/** Each key's change of size, and its shifts across and up as shares of the size. */
+const KEYS: Record<string, readonly [number, number, number]> = {
+  "+": [0.5, 0, 0],
+  "=": [0.5, 0, 0],
+  "-": [2, 0, 0],
+  "0": [2 * DEEPEST_ZOOM, 0, 0],
+  ArrowLeft: [1, -0.2, 0],
+  ArrowRight: [1, 0.2, 0],
+  ArrowDown: [1, 0, -0.2],
+  ArrowUp: [1, 0, 0.2],
 };
+
+/** `undefined` for the whole range. */
+function within([first, last]: Range, centre: number, width: number): Range | undefined {
+  const kept = Math.max(width, (last - first) / DEEPEST_ZOOM);
+  const low = Math.max(first, Math.min(centre - kept / 2, last - kept));
+  return kept >= last - first ? undefined : [low, low + kept];
+}
+
+interface Point {
+  series: Series;
+  index: number;
+  x: number;
+  y: number;
+}
+
+function nearest({ series: all, y: axis }: Figure, frame: Frame, across: number, up: number): Point | undefined {
+  let [best, least]: [Point | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
+  for (const series of all) {
+    // Sticks and lines are told apart by x, and dots by both.
+    const weight = series.kind === "dots" ? 1 : 3;
+    series.x.forEach((x, index) => {
+      const [y, gap] = [series.y[index] ?? 0, frame.x.at(x) - across];
+      if (Math.abs(gap) >= HOVER_PIXELS || !frame.x.holds(x) || (axis.zooms && !frame.y.holds(y))) return;
+      const distance = Math.hypot(weight * gap, frame.y.at(y) - up);
+      if (distance < least) [best, least] = [{ series, index, x, y }, distance];
+    });
+  }
+  return best;
+}
 
 class Plot extends Part {
   static override properties = {
     figure: { attribute: false },
     width: { state: true },
     zoom: { state: true },
+    yZoom: { state: true },
     drag: { state: true },
     hover: { state: true },
   };
   declare figure: Figure;
   declare width: number | undefined;
   declare zoom: Range | undefined;
-  declare drag: Range | undefined;
-  declare hover: { x: number; y: number; name: string | undefined } | undefined;
+  declare yZoom: Range | undefined;
+  declare drag: { x: Range; y: Range } | undefined;
+  declare hover: Point | undefined;
   #frame: Frame | undefined;
   #drawing: unknown = nothing;
   readonly #resizes = new ResizeObserver(() => {
@@ -53,26 +85,30 @@ class Plot extends Part {
   }
 
   override willUpdate(changed: PropertyValues<this>): void {
-    if (changed.has("figure") && changed.get("figure")?.subject !== this.figure.subject) this.zoom = undefined;
-    if (this.width && (changed.has("figure") || changed.has("width") || changed.has("zoom"))) {
-      this.#frame = frameOf(this.figure, this.width, this.zoom);
+    if (changed.has("figure") && changed.get("figure")?.subject !== this.figure.subject)
+      [this.zoom, this.yZoom] = [undefined, undefined];
+    if (this.width && (["figure", "width", "zoom", "yZoom"] as const).some((name) => changed.has(name))) {
+      this.#frame = frameOf(this.figure, this.width, this.zoom, this.yZoom);
       this.#drawing = draw(this.figure, this.#frame);
       this.hover = undefined;
     }
   }
 
-  #zoomTo(centre: number, width: number): void {
-    const [first, last] = wholeRange(this.figure);
-    const kept = Math.max(width, (last - first) / DEEPEST_ZOOM);
-    const low = Math.max(first, Math.min(centre - kept / 2, last - kept));
-    this.zoom = kept >= last - first ? undefined : [low, low + kept];
+  /** `view` gives the new centre and size for a scale. */
+  #zoomTo(view: (axis: "x" | "y", scale: Scale) => Range): void {
+    if (!this.#frame) return;
+    const { zooms, range } = this.figure.y;
+    this.zoom = within(wholeRange(this.figure), ...view("x", this.#frame.x));
+    if (zooms && range) this.yZoom = within(range, ...view("y", this.#frame.y));
   }
 
   #press(key: string): boolean {
-    if (!KEYS[key] || !this.#frame) return false;
-    const [[scale, shift], [low, high]] = [KEYS[key], this.#frame.x.range];
-    if (key === "0") this.zoom = undefined;
-    else this.#zoomTo((low + high) / 2 + shift * (high - low), scale * (high - low));
+    if (!KEYS[key] || (KEYS[key][2] && !this.figure.y.zooms)) return false;
+    const [factor, x, y] = KEYS[key];
+    this.#zoomTo((axis, { range: [low, high] }) => [
+      (low + high) / 2 + { x, y }[axis] * (high - low),
+      factor * (high - low),
+    ]);
     return true;
   }
 
@@ -83,29 +119,29 @@ class Plot extends Part {
   #onDown(event: PointerEvent): void {
     if (event.button !== 0) return;
     (event.currentTarget as Element).setPointerCapture(event.pointerId);
-    this.drag = [event.offsetX, event.offsetX];
+    this.drag = { x: [event.offsetX, event.offsetX], y: [event.offsetY, event.offsetY] };
   }
 
   #onMove({ offsetX, offsetY }: PointerEvent): void {
-    if (this.drag) this.drag = [this.drag[0], offsetX];
-    const frame = this.#frame;
-    if (!frame) return;
-    const points = this.figure.series.flatMap(({ name, x, y }) =>
-      x.flatMap((value, index) =>
-        Math.abs(frame.x.at(value) - offsetX) < HOVER_PIXELS && frame.x.holds(value)
-          ? { name, x: value, y: y[index] ?? 0 }
-          : [],
-      ),
-    );
-    this.hover = least(points, ({ x, y }) => Math.hypot(3 * (frame.x.at(x) - offsetX), frame.y.at(y) - offsetY));
+    if (this.drag) this.drag = { x: [this.drag.x[0], offsetX], y: [this.drag.y[0], offsetY] };
+    else if (this.#frame) this.hover = nearest(this.figure, this.#frame, offsetX, offsetY);
   }
 
   #onUp(): void {
-    if (!this.drag || !this.#frame) return;
-    const [from, to] = [this.#frame.x.valueAt(this.drag[0]), this.#frame.x.valueAt(this.drag[1])];
-    if (Math.abs(this.drag[1] - this.drag[0]) < DRAG_PIXELS) this.figure.onPick?.(to);
-    else this.#zoomTo((from + to) / 2, Math.abs(to - from));
+    const { drag } = this;
+    if (!drag || !this.#frame) return;
     this.drag = undefined;
+    if (Math.abs(drag.x[1] - drag.x[0]) < DRAG_PIXELS) {
+      this.figure.onPick?.(this.#frame.x.valueAt(drag.x[1]));
+      const clickable = { ...this.figure, series: this.figure.series.filter(({ onPoint }) => onPoint) };
+      const point = nearest(clickable, this.#frame, drag.x[1], drag.y[1]);
+      point?.series.onPoint?.(point.index);
+      return;
+    }
+    this.#zoomTo((axis, scale) => {
+      const [from, to] = [scale.valueAt(drag[axis][0]), scale.valueAt(drag[axis][1])];
+      return [(from + to) / 2, Math.abs(to - from)];
+    });
   }
 
   #onLeave(): void {
@@ -125,7 +161,8 @@ class Plot extends Part {
 
   #overlay({ x, y }: Frame): unknown {
     const { drag, hover } = this;
-    if (drag) return svg`<path class="brush" d="M${drag[0]} ${y.pixels[0]}H${drag[1]}V${y.pixels[1]}H${drag[0]}Z"/>`;
+    const [from, to] = drag && this.figure.y.zooms ? drag.y : y.pixels;
+    if (drag) return svg`<path class="brush" d="M${drag.x[0]} ${from}H${drag.x[1]}V${to}H${drag.x[0]}Z"/>`;
     return hover
       ? svg`<circle class="hover" r="4" cx=${x.at(hover.x)} cy=${Math.max(y.at(hover.y), y.pixels[1])}/>`
       : nothing;
@@ -133,9 +170,10 @@ class Plot extends Part {
 
   #readout(): unknown {
     if (!this.hover) return nothing;
-    const { name, x, y } = this.hover;
-    const value = compact(this.figure.y.unsigned ? Math.abs(y) : y);
-    return html`<span class="readout">${name ? `${name} · ` : ""}${Number(x.toFixed(3))}, ${value}</span>`;
+    const [{ series, x, y }, axes] = [this.hover, this.figure];
+    const value = axes.y.zooms ? y.toFixed(3) : compact(axes.y.unsigned ? Math.abs(y) : y);
+    const place = axes.x.names?.[Math.round(x)] ?? Number(x.toFixed(3));
+    return html`<span class="readout">${series.name ? `${series.name} · ` : ""}${place}, ${value}</span>`;
   }
 
   override render(): TemplateResult {
@@ -146,7 +184,7 @@ class Plot extends Part {
       <figure class="card plot" aria-label=${title}>
         <div class="plot-head">
           <h3>${title}</h3>
-          ${this.zoom ? tool("Reset the zoom", "Reset", () => this.#press("0")) : nothing}
+          ${this.zoom || this.yZoom ? tool("Reset the zoom", "Reset", () => this.#press("0")) : nothing}
           ${tool("Zoom in, or drag across the plot", "+", () => this.#press("+"))}
           ${tool("Save as SVG", "SVG", () => this.#save("svg"))}
           ${tool("Save as PNG", "PNG", () => this.#save("png"))}

@@ -20,10 +20,9 @@ function namedOrigin(): string | undefined {
 /** Blobs only: the frame fetches nothing for its parent. */
 function inputsOf({ runs = [], library, fasta }: Record<string, unknown>): Inputs {
   const optional = (value: unknown): value is Blob | undefined => value === undefined || value instanceof Blob;
-  if (Array.isArray(runs) && runs.every((run) => run instanceof Blob) && optional(library) && optional(fasta)) {
-    return { runs, library, fasta };
-  }
-  throw new Error("`runs` must be a list of files, and `library` and `fasta` must be files.");
+  const list = (value: unknown): value is Blob[] => Array.isArray(value) && value.every((one) => one instanceof Blob);
+  if (list(runs) && optional(library) && (optional(fasta) || list(fasta))) return { runs, library, fasta };
+  throw new Error("`runs` must be a list of files, `library` a file, and `fasta` either.");
 }
 
 function obey(message: Record<string, unknown>): void {

@@ -5,7 +5,14 @@ import { problem } from "./dom.ts";
 import { bytes } from "./format.ts";
 import type { Item, Shelf } from "./shelf.ts";
 
-const KINDS = { run: "Run", library: "Library", fasta: "FASTA" };
+const KINDS = {
+  run: "Run",
+  library: "Library",
+  fasta: "FASTA",
+  result: "Result",
+  matches: "pepXML",
+  modifications: "Unimod",
+};
 const ORDER = Object.keys(KINDS);
 
 function fileCard(item: Item, shelf: Shelf): TemplateResult {
@@ -37,8 +44,8 @@ export function chooser(shelf: Shelf): TemplateResult {
     <label class="drop ${items.length ? "slim" : ""}">
       <input type="file" multiple @change=${onPick} />
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
-      <strong>Drop your runs and a spectral library here, or <span class="link">choose files</span></strong>
-      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more.</span>
+      <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span></strong>
+      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, or msms.txt.</span>
       <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
     </label>
     ${items.length ? html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, shelf))}</ul>` : nothing}`;

@@ -27,3 +27,14 @@ export function entered(event: Event): string {
 export function problem(message: string | undefined): TemplateResult | typeof nothing {
   return message ? html`<p class="notice error" role="alert">${message}</p>` : nothing;
 }
+
+export function warnings(all: string[]): TemplateResult[] {
+  return all.map((warning) => html`<p class="notice warn">${warning}</p>`);
+}
+
+/** Terms with their values, leaving out those that are empty. */
+export function facts(all: Record<string, string | undefined>, style = "facts"): TemplateResult {
+  const fact = ([term, value]: [string, string | undefined]) =>
+    value ? html`<div><dt>${term}</dt><dd>${value}</dd></div>` : nothing;
+  return html`<dl class=${style}>${Object.entries(all).map(fact)}</dl>`;
+}

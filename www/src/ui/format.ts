@@ -58,3 +58,12 @@ export function precursorName({ sequence, charge }: { sequence: string; charge: 
 export function ionName(label: string): string {
   return label.replace(/\^(\d)$/, (_, charge: string) => `${"⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(charge)]}⁺`);
 }
+
+/** A file's name without its extension, as in the report. */
+export function runName(file: string): string {
+  return file.replace(/(?<=.)\.[^.]*?(\.gz)?$/i, "");
+}
+
+export function signed(value: number, digits: number): string {
+  return `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
+}

@@ -1,61 +1,163 @@
-/** The optional settings, explained. The engine checks their values. */
+/** A search's optional settings, explained. The engine checks their values. */
 
 import { html, nothing, type TemplateResult } from "lit";
-import type { Method, Settings } from "../engine/types.ts";
+import type { SettingsInput } from "../engine/protocol.ts";
+import type { Enzyme, Method, SequenceSettings } from "../engine/types.ts";
+import { checkbox, field, numberInput, numbers, select, textInput } from "./fields.ts";
 
-function read(form: HTMLFormElement): Partial<Settings> {
+export const ENZYMES: Record<Enzyme, string> = {
+  trypsin: "Trypsin",
+  trypsin_p: "Trypsin/P",
+  lys_c: "Lys-C",
+  lys_n: "Lys-N",
+  arg_c: "Arg-C",
+  asp_n: "Asp-N",
+  glu_c: "Glu-C",
+  chymotrypsin: "Chymotrypsin",
+};
+
+export interface Form {
+  settings: SettingsInput;
+  hasLibrary: boolean;
+  hasManyRuns: boolean;
+  open: boolean;
+}
+
+/** Without what the form does not show for such a search. */
+export function settingsFor(settings: SettingsInput, hasLibrary: boolean): SettingsInput {
+  const { sequence, time_window, method, ...shared } = settings;
+  const own = method && method !== (hasLibrary ? "ms2pep" : "specter") && { method };
+  return { ...shared, ...own, ...(hasLibrary ? time_window && { time_window } : sequence && { sequence }) };
+}
+
+function read(form: HTMLFormElement, { settings, hasLibrary, hasManyRuns }: Form): SettingsInput {
   const data = new FormData(form);
-  const number = (name: string) => (data.get(name) ? Number(data.get(name)) : null);
-  const [method, width] = [data.get("method") as Method, number("tolerance")];
+  const {
+    q = 0.01,
+    tolerance,
+    time_window = null,
+    rounds = null,
+  } = numbers(data, "q", "tolerance", "time_window", "rounds");
+  const rules = (name: string) =>
+    String(data.get(name))
+      .split(/[,;]/)
+      .map((rule) => rule.trim())
+      .filter(Boolean);
+  const sequence = (): Partial<SequenceSettings> => ({
+    ...settings.sequence,
+    enzyme: data.get("enzyme") as Enzyme,
+    missed_cleavages: 1,
+    max_variable_modifications: 1,
+    ...numbers(data, "missed_cleavages", "max_variable_modifications"),
+    semi_specific: data.has("semi_specific"),
+    fixed_modifications: rules("fixed_modifications"),
+    variable_modifications: rules("variable_modifications"),
+    rounds,
+  });
   return {
-    method,
-    q: number("q") ?? 0.01,
-    tolerance: width === null ? null : data.get("unit") === "mz" ? { mz: width } : { ppm: width },
-    time_window: method === "specter" ? number("time_window") : null,
+    ...settings,
+    method: data.get("method") as Method,
+    q,
+    tolerance: tolerance === undefined ? null : data.get("unit") === "mz" ? { mz: tolerance } : { ppm: tolerance },
+    time_window: data.get("method") === "specter" ? time_window : null,
     entrapment: data.has("entrapment"),
+    ...(hasManyRuns && { second_pass: data.has("second_pass"), normalise: data.has("normalise") }),
+    ...(!hasLibrary && { sequence: sequence() }),
   };
 }
 
-function field(name: string, label: string, control: TemplateResult, help: string): TemplateResult {
-  return html`<div class="field"><label for=${name}>${label}</label><div>${control}</div>
-    <p class="hint" id="${name}-help">${help}</p></div>`;
+function sequenceFields(sequence: Partial<SequenceSettings>): TemplateResult[] {
+  const { fixed_modifications = ["Carbamidomethyl@C"], variable_modifications = ["Oxidation@M"] } = sequence;
+  const whole = { step: "1" };
+  return [
+    field("enzyme", "Enzyme", select("enzyme", ENZYMES, sequence.enzyme), "What the proteins were digested with."),
+    field(
+      "missed_cleavages",
+      "Missed cleavages",
+      numberInput("missed_cleavages", sequence.missed_cleavages, "1", whole),
+      "How many uncut sites a peptide may hold.",
+    ),
+    field(
+      "semi_specific",
+      "Semi-specific",
+      checkbox("semi_specific", sequence.semi_specific ?? false),
+      "Lets one end of a peptide break the enzyme's rule. The search takes much longer.",
+    ),
+    field(
+      "fixed_modifications",
+      "Fixed modifications",
+      textInput("fixed_modifications", fixed_modifications.join(", ")),
+      "On every such residue. Write a name or a mass, then @ and the residues, with commas between entries.",
+    ),
+    field(
+      "variable_modifications",
+      "Variable modifications",
+      textInput("variable_modifications", variable_modifications.join(", ")),
+      "As in Phospho@STY. ^ and $ are a peptide's ends, and [ is a protein's start.",
+    ),
+    field(
+      "max_variable_modifications",
+      "Most on one peptide",
+      numberInput("max_variable_modifications", sequence.max_variable_modifications, "1", whole),
+      "Of the variable modifications, up to 3.",
+    ),
+    field(
+      "rounds",
+      "Rounds",
+      numberInput("rounds", sequence.rounds, "Automatic", whole),
+      "For DDA runs: each round seeks one more peptide in each spectrum. 1 is an ordinary search.",
+    ),
+  ];
 }
 
-function numberInput(name: string, value: number | null | undefined, placeholder: string): TemplateResult {
-  return html`<input id=${name} name=${name} type="number" min="0" step="any" placeholder=${placeholder}
-    aria-describedby="${name}-help" .value=${String(value ?? "")} />`;
-}
-
-export function settingsForm(
-  settings: Partial<Settings>,
-  open: boolean,
-  onChange: (settings: Partial<Settings>) => void,
-): TemplateResult {
-  const { method, q, tolerance, time_window, entrapment } = settings;
+export function settingsForm(form: Form, onChange: (settings: SettingsInput) => void): TemplateResult {
+  const { hasLibrary, hasManyRuns, open } = form;
+  const { method, q, tolerance, time_window, entrapment, second_pass, normalise, sequence } = settingsFor(
+    form.settings,
+    hasLibrary,
+  );
   const specter = method === "specter";
-  const methods = html`
-    <select id="method" name="method" aria-describedby="method-help">
-      <option value="unmix" .selected=${!specter}>unmix (recommended)</option>
-      <option value="specter" .selected=${specter}>Specter, as published</option>
-    </select>`;
+  const [other, help] = hasLibrary
+    ? [
+        { specter: "Specter, as published" },
+        "unmix calibrates itself to each run and finds more. Specter follows the 2018 paper, for comparison.",
+      ]
+    : [
+        { ms2pep: "DIA-MS2pep" },
+        "unmix finds the most peptides, in DDA or DIA runs. DIA-MS2pep discovers modifications that you have not declared.",
+      ];
   const width = html`
     ${numberInput("tolerance", Object.values(tolerance ?? {})[0], specter ? "10" : "Automatic")}
     <select name="unit" aria-label="Unit of the tolerance">
       <option value="ppm">ppm</option>
       <option value="mz" ?selected=${Boolean(tolerance && "mz" in tolerance)}>m/z</option>
     </select>`;
-  const trap = html`<input id="entrapment" name="entrapment" type="checkbox" aria-describedby="entrapment-help"
-    .checked=${entrapment ?? false} />`;
+  const experiment = [
+    field(
+      "second_pass",
+      "Second pass",
+      checkbox("second_pass", second_pass ?? true),
+      "Searches DIA runs again for what the other runs showed, which fills missing values.",
+    ),
+    field(
+      "normalise",
+      "Normalise",
+      checkbox("normalise", normalise ?? true),
+      "Scales the runs so that unchanged peptides agree. Turn it off for pull-downs and dilution series.",
+    ),
+  ];
   return html`
     <details class="settings" ?open=${open}>
       <summary>Settings <span class="hint">optional</span></summary>
-      <form @change=${(event: Event) => onChange(read(event.currentTarget as HTMLFormElement))}
+      <form @change=${(event: Event) => onChange(read(event.currentTarget as HTMLFormElement, form))}
         @submit=${(event: Event) => event.preventDefault()}>
-        ${field("method", "Method", methods, "unmix calibrates itself to each run and finds more. Specter follows the 2018 paper, for comparison.")}
+        ${field("method", "Method", select("method", { unmix: "unmix (recommended)", ...other }, method ?? "unmix"), help)}
         ${field("q", "q-value threshold", numberInput("q", q, "0.01"), "The share of false identifications that you accept; 0.01 is 1%. You can move it after the search.")}
-        ${field("tolerance", "Fragment tolerance", width, "How far a peak may lie from the library's m/z. Leave it empty unless your instrument has low resolution.")}
+        ${field("tolerance", "Fragment tolerance", width, "How far a peak may lie from its expected m/z. Leave it empty unless your instrument has low resolution.")}
         ${specter ? field("time_window", "Time window (min)", numberInput("time_window", time_window, "Whole run"), "Looks only this close to each library time. Use it when those times are minutes on the same gradient.") : nothing}
-        ${field("entrapment", "Check the error rate", trap, "Adds shuffled precursors that cannot be in your sample, and counts how many get through. The search takes longer.")}
+        ${field("entrapment", "Check the error rate", checkbox("entrapment", entrapment ?? false), "Adds shuffled precursors that cannot be in your sample, and counts how many get through. The search takes longer.")}
+        ${hasManyRuns ? experiment : nothing}
+        ${hasLibrary ? nothing : sequenceFields(sequence ?? {})}
       </form>
     </details>`;
 }

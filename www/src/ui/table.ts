@@ -155,6 +155,10 @@ class Table<Row> extends Part {
       </div>`;
   }
 
+  #rowId(index: number): string {
+    return `${this.source.noun.replaceAll(" ", "-")}-${index}`;
+  }
+
   #line(index: number): TemplateResult {
     const { columns, isSelected, onSelect } = this.source;
     const row = this.#row(index);
@@ -167,7 +171,7 @@ class Table<Row> extends Part {
       if (row) onSelect(row);
     };
     return html`
-      <div role="row" id="${this.source.noun}-${index}" class=${index === this.cursor ? "cursor" : ""}
+      <div role="row" id=${this.#rowId(index)} class=${index === this.cursor ? "cursor" : ""}
         aria-rowindex=${index + 2} aria-selected=${row && isSelected ? isSelected(row) : nothing} @click=${select}>
         ${columns.map(cell)}
       </div>`;
@@ -180,7 +184,7 @@ class Table<Row> extends Part {
     const height = `height: ${Math.min((this.#total + 1) * ROW_PIXELS, MOST_PIXELS)}px`;
     return html`
       <div class="scroller" role="grid" tabindex="0" aria-label="${noun}s" aria-rowcount=${this.#total + 1}
-        aria-activedescendant=${cursorShown ? `${noun}-${this.cursor}` : nothing} aria-busy=${this.#page.busy}
+        aria-activedescendant=${cursorShown ? this.#rowId(this.cursor) : nothing} aria-busy=${this.#page.busy}
         .style=${`--columns: ${columns.map(({ width }) => width).join(" ")}; --row: ${ROW_PIXELS}px`}
         @scroll=${this.#onScroll} @keydown=${this.#onKey}>
         <div class="extent" role="none" .style=${height}>

@@ -1,4 +1,5 @@
-import type { Analysis } from "../api.ts";
+import { html, type TemplateResult } from "lit";
+import type { Analysis } from "../api/analysis.ts";
 import type { Summary } from "../engine/types.ts";
 import { Part } from "../ui/dom.ts";
 
@@ -19,4 +20,9 @@ export interface Context {
 export class View extends Part {
   static override properties: typeof Part.properties = { context: { attribute: false } };
   declare context: Context;
+}
+
+export function withoutScans({ summary, run }: Context, what: string): TemplateResult {
+  return html`<p class="card empty">A saved result holds no scans. To see ${what}, add ${summary.runs[run]?.file} to
+    the chosen files before you open it.</p>`;
 }

@@ -1,20 +1,41 @@
 /** The tabs of the results. A new view is one element and one entry here. */
 
 import { html, type TemplateResult } from "lit";
+import type { Summary } from "../engine/types.ts";
 import type { Context } from "./context.ts";
+import "./experiment.ts";
+import "./identified-features.ts";
 import "./methods.ts";
+import "./modifications.ts";
 import "./precursors.ts";
 import "./proteins.ts";
 import "./quality.ts";
+import { rounds } from "./rounds.ts";
 
 export interface Tab {
   label: string;
   render(context: Context): TemplateResult;
 }
 
-export const TABS: Tab[] = [
-  { label: "Precursors", render: (context) => html`<unmix-precursors .context=${context}></unmix-precursors>` },
-  { label: "Proteins", render: (context) => html`<unmix-proteins .context=${context}></unmix-proteins>` },
-  { label: "Quality", render: (context) => html`<unmix-quality .context=${context}></unmix-quality>` },
-  { label: "Methods", render: (context) => html`<unmix-methods .context=${context}></unmix-methods>` },
-];
+export function tabsFor({ runs, is_dda, settings }: Summary): Tab[] {
+  const tabs: (Tab | false)[] = [
+    { label: "Precursors", render: (context) => html`<unmix-precursors .context=${context}></unmix-precursors>` },
+    { label: "Proteins", render: (context) => html`<unmix-proteins .context=${context}></unmix-proteins>` },
+    runs.length > 1 && {
+      label: "Experiment",
+      render: (context) => html`<unmix-experiment .context=${context}></unmix-experiment>`,
+    },
+    is_dda && { label: "Rounds", render: rounds },
+    settings.method === "ms2pep" && {
+      label: "Modifications",
+      render: (context) => html`<unmix-modifications .context=${context}></unmix-modifications>`,
+    },
+    {
+      label: "MS1 features",
+      render: (context) => html`<unmix-identified-features .context=${context}></unmix-identified-features>`,
+    },
+    { label: "Quality", render: (context) => html`<unmix-quality .context=${context}></unmix-quality>` },
+    { label: "Methods", render: (context) => html`<unmix-methods .context=${context}></unmix-methods>` },
+  ];
+  return tabs.filter((tab) => tab !== false);
+}

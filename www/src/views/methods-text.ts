@@ -1,51 +1,113 @@
 /** How a search was done, for a paper and for a shell. */
 
-import type { Summary } from "../engine/types.ts";
+import type { Summary, Tolerance } from "../engine/types.ts";
 import { count, percent } from "../ui/format.ts";
+import { ENZYMES } from "../ui/settings-form.ts";
 
 const SPECTER = "Peckner et al., Nature Methods 15, 371–378, 2018";
+const RESPECT = "Shteynberg et al., Journal of the American Society for Mass Spectrometry 26, 1837–1847, 2015";
+const MS2PEP = "DIA-MS2pep (Hou et al., 2022)";
 
-export function methodsParagraph({ version, settings, library, fasta, runs }: Summary, simulated: boolean): string {
+function written(tolerance: Tolerance): string {
+  return "ppm" in tolerance ? `${tolerance.ppm} ppm` : `${tolerance.mz} m/z`;
+}
+
+function searchSpace({ settings: { sequence }, library, fastas }: Summary): string {
+  if (library.file) {
+    const proteins = fastas.length ? `, with proteins from ${fastas.join(", ")}` : "";
+    return `the spectral library ${library.file} (${count(library.precursors, "precursor")})${proteins}`;
+  }
+  const list = (rules: string[]) => rules.join(", ") || "none";
+  const digestion = `${ENZYMES[sequence.enzyme]}${sequence.semi_specific ? ", semi-specific" : ""}, up to ${count(sequence.missed_cleavages, "missed cleavage")}`;
+  return `${fastas.join(", ")} (${digestion}; ${sequence.min_length}–${sequence.max_length} residues; fixed modifications: ${list(sequence.fixed_modifications)}; variable: ${list(sequence.variable_modifications)})`;
+}
+
+function approach({ settings: { method, sequence }, library, is_dda }: Summary): string {
+  const byFeature = "Precursors were quantified by the area of their MS1 feature.";
+  if (is_dda) {
+    const again = ` Spectra were searched again after ${sequence.delete_explained ? "deleting" : "attenuating"} explained peaks, as in reSpect (${RESPECT}).`;
+    return `Matches were rescored with cross-validation against shuffled decoys.${sequence.rounds === 1 ? "" : again} ${byFeature}`;
+  }
+  if (method === "ms2pep") {
+    return `Pseudo-spectra were searched for peptides and mass shifts as in ${MS2PEP}, with separate error rates for modified and unmodified peptides. ${byFeature}`;
+  }
+  const predicted = library.file
+    ? ""
+    : `A library was predicted from a first search of pseudo-spectra, made as in ${MS2PEP}. `;
+  const regression =
+    method === "specter"
+      ? `least squares with the Specter method (${SPECTER})`
+      : `regression, building on Specter (${SPECTER}), and peaks were scored against sequence-based decoys`;
+  return `${predicted}Each MS2 scan was deconvolved into library spectra by non-negative ${regression}. Precursors were quantified by the area of their deconvolved chromatogram.`;
+}
+
+export function methodsParagraph(summary: Summary, simulated: boolean): string {
+  const { version, settings, runs, is_dda, has_second_pass } = summary;
   const { method, tolerance, time_window, q } = settings;
-  const given = tolerance && ("ppm" in tolerance ? `${tolerance.ppm} ppm` : `${tolerance.mz} m/z`);
-  const learned = [...new Set(runs.flatMap((run) => run.calibration?.ms2_tolerance_ppm.toFixed(1) ?? []))];
+  const given = tolerance ? written(tolerance) : method === "specter" && "10 ppm";
+  const learned = runs.flatMap((run) => run.calibration?.ms2_tolerance_ppm ?? []);
+  const span = [...new Set([Math.min(...learned).toFixed(1), Math.max(...learned).toFixed(1)])].join("–");
   const estimates = runs.flatMap((run) => (run.entrapment ? percent(run.entrapment.estimated_fdp) : []));
   const sentences = [
-    `${simulated ? "Simulated DIA" : "DIA"} data (${count(runs.length, "run")}) were searched with unmix ${version} against the spectral library ${library.file} (${count(library.precursors, "precursor")}).`,
-    fasta && `Proteins that the library lacked were taken from ${fasta}.`,
-    method === "specter"
-      ? `Each MS2 scan was deconvolved into library spectra by non-negative least squares with the Specter method (${SPECTER}), at a fragment tolerance of ${given ?? "10 ppm"}.`
-      : `Each MS2 scan was deconvolved into library spectra by non-negative regression, building on Specter (${SPECTER}), and peaks were scored against sequence-based decoys.`,
+    `${simulated ? "Simulated " : ""}${is_dda ? "DDA" : "DIA"} data (${count(runs.length, "run")}) were searched with unmix ${version} against ${searchSpace(summary)}.`,
+    approach(summary),
     time_window && `Candidates lay within ${time_window} min of their library retention time.`,
-    method !== "specter" &&
-      (given
-        ? `The fragment tolerance was ${given}.`
-        : learned.length && `The fragment tolerance was set automatically, to ${learned.join(", ")} ppm.`),
-    `Precursors were quantified by the area of their deconvolved chromatogram, and reported at a q-value of at most ${q} within each run.`,
+    given
+      ? `The fragment tolerance was ${given}.`
+      : learned.length && `The fragment tolerance was set automatically, to ${span} ppm.`,
+    has_second_pass && "Each run was searched again against a library refined from all runs.",
+    `Proteins were grouped by parsimony and quantified by MaxLFQ${runs.length > 1 && settings.normalise ? ", after normalising the runs by the mode of their precursor ratios" : ""}.`,
+    `Precursors and protein groups were accepted at a q-value of at most ${q}.`,
     estimates.length &&
       `Entrapment with shuffled precursors put the false discovery proportion at ${estimates.join(", ")}.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }
 
-/** Quoted for a POSIX shell, and never taken for an option. */
-function path(name: string): string {
-  const relative = name.startsWith("-") ? `./${name}` : name;
-  return /^[\w./+-]+$/.test(relative) ? relative : `'${relative.replaceAll("'", "'\\''")}'`;
+/** For a POSIX shell. */
+function quoted(word: string): string {
+  return /^[\w./+@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-export function commandLine({ settings, library, fasta, runs }: Summary): string {
+/** Never taken for an option. */
+function path(name: string): string {
+  return quoted(name.startsWith("-") ? `./${name}` : name);
+}
+
+function sequenceFlags({ settings: { sequence } }: Summary): (string | false | null)[] {
+  const rules = (flag: string, all: string[]) => (all.length ? all : ["none"]).map((rule) => `${flag}=${quoted(rule)}`);
+  const precursor = sequence.precursor_tolerance;
+  return [
+    `--enzyme ${sequence.enzyme.replace("_", "-")} --missed-cleavages ${sequence.missed_cleavages}`,
+    `--min-length ${sequence.min_length} --max-length ${sequence.max_length}`,
+    sequence.semi_specific && "--semi-specific",
+    ...rules("--fixed-mod", sequence.fixed_modifications),
+    ...rules("--variable-mod", sequence.variable_modifications),
+    `--max-variable-mods ${sequence.max_variable_modifications} --isotope-errors ${sequence.isotope_errors}`,
+    precursor && "ppm" in precursor && `--precursor-ppm ${precursor.ppm}`,
+    sequence.rounds !== null && `--rounds ${sequence.rounds}`,
+    sequence.delete_explained && "--delete-explained",
+    !sequence.open_search && "--window-search",
+  ];
+}
+
+export function commandLine(summary: Summary): string {
+  const { settings, library, fastas, modifications, runs } = summary;
   const { method, q, tolerance, time_window, entrapment } = settings;
   const words = [
     "unmix search",
     ...runs.map(({ file }) => path(file)),
-    `--library ${path(library.file)}`,
-    fasta && `--fasta ${path(fasta)}`,
+    library.file && `--library ${path(library.file)}`,
+    ...fastas.map((fasta) => `--fasta ${path(fasta)}`),
+    modifications && `--modifications ${path(modifications)}`,
     method !== "unmix" && `--method ${method}`,
     `--q ${q}`,
     tolerance && ("ppm" in tolerance ? `--ppm ${tolerance.ppm}` : `--mz ${tolerance.mz}`),
     time_window && `--time-window ${time_window}`,
     entrapment && "--entrapment",
+    !settings.second_pass && "--no-second-pass",
+    !settings.normalise && "--no-normalise",
+    ...(library.file ? [] : sequenceFlags(summary)),
     "--out results",
   ];
   return words.filter(Boolean).join(" ");

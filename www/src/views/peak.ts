@@ -1,32 +1,19 @@
 /** `<unmix-peak>`: the evidence for one precursor, and the scans across its peak. */
 
 import { leastIndex } from "d3-array";
-import { html, nothing, type TemplateResult } from "lit";
+import { html, type TemplateResult } from "lit";
 import { guard } from "lit/directives/guard.js";
-import type { PeakView, PrecursorRow, ScanView } from "../engine/types.ts";
+import type { PeakView, ScanView } from "../engine/types.ts";
 import { plot } from "../plot/plot.ts";
 import { define, entered, problem } from "../ui/dom.ts";
-import { compact, percent, precursorName, probability } from "../ui/format.ts";
 import { Latest } from "../ui/latest.ts";
 import { View } from "./context.ts";
 import { chromatogramFigure, fragmentsFigure, isomersFigure, isotopesFigure, mirrorFigure } from "./peak-figures.ts";
+import { precursorHeading } from "./precursor-heading.ts";
 import { Palette, scanFigure } from "./scan-figure.ts";
 
 function nearestStep(peak: PeakView, minutes: number): number {
   return leastIndex(peak.evidence.minutes, (time) => Math.abs(time - minutes)) ?? 0;
-}
-
-function heading(row: PrecursorRow, q: number): TemplateResult {
-  const fact = (term: string, value: string) => (value ? html`<div><dt>${term}</dt><dd>${value}</dd></div>` : nothing);
-  return html`
-    <div class="peak-head">
-      <h2>${precursorName(row)} ${row.q_value > Math.fround(q) ? html`<span class="badge warn">Above the q-value threshold</span>` : nothing}</h2>
-      <dl class="facts">
-        ${fact("Protein", row.accessions)} ${fact("Gene", row.genes)} ${fact("m/z", row.mz.toFixed(4))}
-        ${fact("Quantity", compact(row.quantity))} ${fact("q-value", probability(row.q_value))}
-        ${fact("Isomer confidence", row.isomer_confidence === null ? "" : percent(row.isomer_confidence))}
-      </dl>
-    </div>`;
 }
 
 class Peak extends View {
@@ -87,7 +74,7 @@ class Peak extends View {
     const others = () =>
       [isomersFigure, fragmentsFigure, isotopesFigure, mirrorFigure].map((figure) => plot(figure(peak)));
     return html`
-      ${heading(peak.row, this.context.q)}
+      ${precursorHeading(peak.row, this.context.q)}
       <div class="card signature">${guard([shown, this.whole], scanPlot)}${problem(this.#scan.error)}${this.#stepper(peak)}</div>
       <div class="plots">
         ${plot(chromatogramFigure(peak, peak.evidence.minutes[this.#step(peak)], pick))}${guard([peak], others)}

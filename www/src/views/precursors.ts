@@ -5,10 +5,11 @@ import type { PrecursorRow, Query } from "../engine/types.ts";
 import { define, entered } from "../ui/dom.ts";
 import { compact, fullSequence, probability, shortSequence } from "../ui/format.ts";
 import { type Column, table } from "../ui/table.ts";
-import { View } from "./context.ts";
+import { View, withoutScans } from "./context.ts";
 import "./peak.ts";
+import "./spectrum.ts";
 
-const COLUMNS: Column<PrecursorRow>[] = [
+export const COLUMNS: Column<PrecursorRow>[] = [
   { label: "Peptide", sort: "name", width: "minmax(9em, 1fr)", text: (row) => shortSequence(row.sequence) },
   { label: "z", help: "Charge", sort: "charge", width: "2.3em", numeric: true, text: (row) => `${row.charge}` },
   { label: "m/z", sort: "mz", width: "4.6em", numeric: true, text: (row) => row.mz.toFixed(2) },
@@ -21,7 +22,13 @@ const COLUMNS: Column<PrecursorRow>[] = [
     text: (row) => row.apex.toFixed(2),
   },
   { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.25fr)", text: (row) => row.accessions },
-  { label: "Quantity", sort: "quantity", width: "5.4em", numeric: true, text: (row) => compact(row.quantity) },
+  {
+    label: "Quantity",
+    sort: "quantity",
+    width: "5.4em",
+    numeric: true,
+    text: (row) => (row.quantity ? compact(row.quantity) : ""),
+  },
   { label: "q-value", sort: "q_value", width: "5em", numeric: true, text: (row) => probability(row.q_value) },
 ];
 
@@ -55,7 +62,8 @@ class Precursors extends View {
   }
 
   #toolbar(): TemplateResult {
-    const { protein, showProtein } = this.context;
+    const { protein, showProtein, summary } = this.context;
+    const hasSpectra = summary.is_dda || summary.settings.method === "ms2pep";
     const option = (label: string) =>
       html`<option .selected=${label === (this.filter ?? "All precursors")}>${label}</option>`;
     return html`
@@ -63,7 +71,9 @@ class Precursors extends View {
         <input type="search" aria-label="Find precursors" placeholder="Find a peptide, protein or gene"
           .value=${this.text ?? ""} @input=${(event: Event) => (this.text = entered(event))} />
         <select aria-label="Filter precursors" @change=${(event: Event) => (this.filter = entered(event))}>
-          ${Object.keys(FILTERS).map(option)}
+          ${Object.keys(FILTERS)
+            .filter((label) => !(hasSpectra && label === "With isomers"))
+            .map(option)}
         </select>
         ${
           protein === undefined
@@ -74,7 +84,12 @@ class Precursors extends View {
   }
 
   #evidence(): unknown {
+    const { analysis, summary, run } = this.context;
     if (this.selected !== undefined) {
+      if (summary.is_dda || summary.settings.method === "ms2pep") {
+        return html`<unmix-spectrum .context=${this.context} .precursor=${this.selected}></unmix-spectrum>`;
+      }
+      if (!analysis.hasScans[run]) return withoutScans(this.context, "chromatograms");
       return html`<unmix-peak .context=${this.context} .precursor=${this.selected}
         .onSelect=${(precursor: number) => this.#select(precursor)}></unmix-peak>`;
     }

@@ -15,16 +15,16 @@ const COLUMNS: Column<ProteinRow>[] = [
   {
     ...number,
     label: "Quantity",
-    help: "The sum over its precursors",
+    help: "MaxLFQ",
     sort: "quantity",
-    text: (row) => compact(row.quantity),
+    text: (row) => (row.quantity === null ? "" : compact(row.quantity)),
   },
   {
     ...number,
-    label: "Best q",
-    help: "The q-value of its best precursor",
+    label: "q-value",
+    help: "Of the protein group, in this run",
     sort: "q_value",
-    text: (row) => probability(row.best_q_value),
+    text: (row) => probability(row.q_value),
   },
 ];
 
@@ -38,24 +38,30 @@ class Proteins extends View {
     const rows = table<ProteinRow>({
       noun: "protein",
       columns: COLUMNS,
-      query: { run, q, text: this.text ?? "", fewest_peptides: this.peptides ?? 1 },
+      query: {
+        run,
+        q,
+        text: this.text ?? "",
+        fewest_peptides: this.peptides ?? 1,
+        doubtful_proteins: this.peptides === 0,
+      },
       fetch: analysis.proteins,
       onSelect: (row) => showProtein(row.accessions),
     });
     return html`
       <p class="hint">
-        Accepted precursors, gathered under the accessions that the library gives them. The q-value threshold
-        holds for precursors, so more of the proteins may be false, above all those with one peptide.
-        Choose a protein to see its precursors.
+        The fewest protein groups that explain the peptides, each with a q-value of its own. It takes at least
+        ${Math.ceil(1 / q)} groups for any to pass ${q}. Choose a group to see its precursors.
       </p>
       <div class="card list tall">
         <div class="toolbar">
           <input type="search" aria-label="Find proteins" placeholder="Find a protein or gene"
             @input=${(event: Event) => (this.text = entered(event))} />
           <select aria-label="Filter proteins" @change=${(event: Event) => (this.peptides = Number(entered(event)))}>
-            <option value="1">All proteins</option>
+            <option value="1">Accepted proteins</option>
             <option value="2">2 peptides or more</option>
             <option value="3">3 peptides or more</option>
+            <option value="0">All with an accepted precursor</option>
           </select>
         </div>
         ${rows}

@@ -132,8 +132,8 @@ class QualityView extends View {
     const calibration = summary.runs[run]?.calibration ?? null;
     const plots = () =>
       [
-        ionCurrent(quality),
-        windowScheme(quality),
+        quality.total_ion_current.length ? ionCurrent(quality) : undefined,
+        summary.is_dda ? undefined : windowScheme(quality),
         massError(quality, calibration),
         timeFit(quality, calibration),
         scores(quality),

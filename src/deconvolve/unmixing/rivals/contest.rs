@@ -49,7 +49,7 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
     let patterns: Vec<Pattern> = (rivals.iter())
         .map(|rival| {
             let mut pattern = Pattern::default();
-            pattern.fill(context.library, rival.precursor, rival.role);
+            rival.fill(context, &mut pattern);
             pattern
         })
         .collect();

@@ -96,7 +96,7 @@ struct Contender {
 fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<usize>) -> Vec<Vec<usize>> {
     let mut pattern = Pattern::default();
     let contender = |index: usize| {
-        pattern.fill(context.library, candidates[index].precursor, candidates[index].role);
+        candidates[index].fill(context, &mut pattern);
         let mut mz = std::array::from_fn(|ion| pattern.listed.get(ion).map_or(f32::INFINITY, |ion| ion.mz));
         sort::by(&mut mz, |&mz| sort::rising(mz));
         Contender { index, mz }

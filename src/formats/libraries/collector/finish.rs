@@ -65,6 +65,9 @@ impl Collector<'_> {
         }
         let mut library = Library::from_parts(name, self.precursors, ends, self.fragments);
         library.warnings = warnings;
+        if self.repeats != Repeats::KeepAll && self.patterns.iter().any(|&pattern| pattern > 1) {
+            library = library.joined_by_rank(&self.patterns);
+        }
         (library, self.counts)
     }
 
@@ -125,11 +128,13 @@ impl Collector<'_> {
     fn compact(&mut self) -> Vec<usize> {
         let (mut ends, mut end) = (Vec::with_capacity(self.spans.len()), 0);
         let mut spans = std::mem::take(&mut self.spans).into_iter();
+        let mut patterns = std::mem::take(&mut self.patterns).into_iter();
         let mut precursors = std::mem::take(&mut self.precursors);
         precursors.retain(|precursor| {
             let kept =
                 self.fragments[spans.next().unwrap_or_default()].iter().filter(|f| f.intensity > 0.0).count();
             end += kept;
+            self.patterns.extend(patterns.next().filter(|_| kept > 0));
             if kept > 0 {
                 ends.push(end)
             } else {

@@ -39,6 +39,7 @@ pub(super) struct Collector<'a> {
     precursors: Vec<Precursor>,
     spans: Vec<Range<usize>>,
     qualities: Vec<f64>,
+    patterns: Vec<u8>,
     fragments: Vec<Fragment>,
     /// Fragments that came apart from their precursor's first ones.
     strays: Vec<(u32, Fragment)>,
@@ -70,6 +71,7 @@ impl<'a> Collector<'a> {
             precursors,
             spans,
             qualities,
+            patterns: Vec::new(),
             fragments,
             strays,
             positions,
@@ -116,7 +118,11 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn add_entry(&mut self, Entry { key, mut precursor, quality, note, .. }: Entry, fragments: &[Fragment]) {
+    fn add_entry(
+        &mut self,
+        Entry { key, pattern, mut precursor, quality, note, .. }: Entry,
+        fragments: &[Fragment],
+    ) {
         let next = self.precursors.len();
         let position = match self.repeats {
             Repeats::KeepAll => next,
@@ -140,6 +146,7 @@ impl<'a> Collector<'a> {
             note.into_iter().for_each(|note| self.note(note, || Some(precursor.id())));
             self.precursors.push(precursor);
             self.spans.push(span);
+            self.patterns.push(pattern);
             self.qualities.extend((self.repeats == Repeats::KeepBest).then_some(quality));
         } else {
             self.rivals += 1;

@@ -1,5 +1,8 @@
 //! What a user may choose about a search. Every field has a default that needs no tuning.
 
+mod sequence;
+
+pub use sequence::SequenceSettings;
 use serde::{Deserialize, Serialize};
 
 use crate::chem::Tolerance;
@@ -15,6 +18,8 @@ pub enum Method {
     Unmix,
     /// The method of Peckner et al. (2018), as published.
     Specter,
+    /// DIA-MS2pep (Hou et al. 2022): a search of pseudo-spectra against a FASTA file.
+    Ms2pep,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -32,11 +37,26 @@ pub struct Settings {
     pub time_window: Option<f64>,
     /// Adds a shuffled copy of each precursor, to estimate the true share of false identifications.
     pub entrapment: bool,
+    /// With several DIA runs: searches each again, against a library refined from them all.
+    pub second_pass: bool,
+    /// Scales the runs so that their unchanged precursors agree.
+    pub normalise: bool,
+    /// For a search of a FASTA file.
+    pub sequence: SequenceSettings,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::Unmix, q: 0.01, tolerance: None, time_window: None, entrapment: false }
+        Self {
+            method: Method::Unmix,
+            q: 0.01,
+            tolerance: None,
+            time_window: None,
+            entrapment: false,
+            second_pass: true,
+            normalise: true,
+            sequence: SequenceSettings::default(),
+        }
     }
 }
 
@@ -49,11 +69,16 @@ impl Settings {
             Err(Error::Setting { name, cause: format!("must be above 0 and at most {most}, but is {value}") })
         };
         within("q", self.q, 1.0)?;
-        match self.tolerance {
-            Some(Tolerance::Ppm(ppm)) => within("tolerance", ppm, 2000.0)?,
-            Some(Tolerance::Mz(mz)) => within("tolerance", mz, 2.0)?,
-            None => {}
+        for (name, tolerance) in
+            [("tolerance", self.tolerance), ("precursor_tolerance", self.sequence.precursor_tolerance)]
+        {
+            match tolerance {
+                Some(Tolerance::Ppm(ppm)) => within(name, ppm, 2000.0)?,
+                Some(Tolerance::Mz(mz)) => within(name, mz, 2.0)?,
+                None => {}
+            }
         }
+        self.sequence.validate()?;
         if let Some(minutes) = self.time_window {
             within("time_window", minutes, 10_000.0)?;
             if self.method != Method::Specter {

@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Runs the Snakemake workflow with the local executor, and compares its reports with those of one search.
+set -euo pipefail
+. "$(dirname "$0")/env.sh"
+unmix=${UNMIX:-$root/target/release/unmix}
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+"$unmix" example --more --out .
+mkdir "my runs"
+mv example-[AB][12].mzML "my runs"
+"$unmix" search "my runs"/*.mzML --library example-library.tsv --out whole
+snakemake --snakefile "$root/workflow/Snakefile" --cores 2 --quiet rules \
+    --config runs="my runs/*.mzML" library=example-library.tsv unmix="$unmix" threads=1 out=spread
+
+grep -q '"has_second_pass": true' spread/summary.json
+for report in report.tsv proteins.tsv pr_matrix.tsv pg_matrix.tsv summary.json; do
+    cmp "whole/$report" "spread/$report"
+done
+echo "The workflow gave the reports of one search."

@@ -1,0 +1,116 @@
+//! Cuts proteins into peptides.
+
+use std::ops::{Range, RangeInclusive};
+
+use serde::{Deserialize, Serialize};
+
+use super::residue_mass;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Enzyme {
+    /// After K or R, unless P follows.
+    #[default]
+    Trypsin,
+    /// After K or R.
+    TrypsinP,
+    LysC,
+    LysN,
+    ArgC,
+    AspN,
+    GluC,
+    Chymotrypsin,
+}
+
+impl Enzyme {
+    pub fn cuts_between(self, before: u8, after: u8) -> bool {
+        match self {
+            Self::Trypsin => matches!(before, b'K' | b'R') && after != b'P',
+            Self::TrypsinP => matches!(before, b'K' | b'R'),
+            Self::LysC => before == b'K',
+            Self::LysN => after == b'K',
+            Self::ArgC => before == b'R' && after != b'P',
+            Self::AspN => after == b'D',
+            Self::GluC => matches!(before, b'D' | b'E') && after != b'P',
+            Self::Chymotrypsin => matches!(before, b'F' | b'W' | b'Y' | b'L') && after != b'P',
+        }
+    }
+
+    pub fn missed_cleavages(self, sequence: &[u8]) -> usize {
+        sequence.windows(2).filter(|pair| self.cuts_between(pair[0], pair[1])).count()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Digestion {
+    pub enzyme: Enzyme,
+    pub missed_cleavages: usize,
+    pub semi_specific: bool,
+    pub lengths: RangeInclusive<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Cut {
+    pub residues: Range<usize>,
+    pub is_semi_specific: bool,
+    /// True also after a leading methionine, which the cell usually removes.
+    pub starts_protein: bool,
+}
+
+impl Digestion {
+    /// Visits each peptide once. None spans a letter that has no mass.
+    pub fn cut(&self, protein: &[u8], mut visit: impl FnMut(Cut)) {
+        let starts_protein = |start: usize| start == 0 || (start == 1 && protein[0] == b'M');
+        let is_site = |at: usize| self.enzyme.cuts_between(protein[at - 1], protein[at]);
+        for start in 0..protein.len() {
+            let starts_well = starts_protein(start) || protein[start - 1] == b'*' || is_site(start);
+            if !starts_well && !self.semi_specific {
+                continue;
+            }
+            let mut missed = 0;
+            for end in start + 1..=protein.len().min(start + self.lengths.end()) {
+                if residue_mass(protein[end - 1]).is_none() || missed > self.missed_cleavages {
+                    break;
+                }
+                let ends_well = end == protein.len() || protein[end] == b'*' || is_site(end);
+                let is_specific = starts_well && ends_well;
+                if (is_specific || self.semi_specific && (starts_well || ends_well))
+                    && end - start >= *self.lengths.start()
+                {
+                    visit(Cut {
+                        residues: start..end,
+                        is_semi_specific: !is_specific,
+                        starts_protein: starts_protein(start),
+                    });
+                }
+                missed += usize::from(ends_well);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn peptides(protein: &str, enzyme: Enzyme, missed_cleavages: usize, semi_specific: bool) -> String {
+        let mut found = Vec::new();
+        Digestion { enzyme, missed_cleavages, semi_specific, lengths: 3..=8 }
+            .cut(protein.as_bytes(), |cut| found.push(&protein[cut.residues]));
+        found.join(" ")
+    }
+
+    #[test]
+    fn follows_each_rule() {
+        assert_eq!(peptides("MAAKPGRDDKEEF", Enzyme::Trypsin, 0, false), "MAAKPGR AAKPGR DDK EEF");
+        assert_eq!(
+            peptides("AAKPGRDDKEEF", Enzyme::TrypsinP, 1, false),
+            "AAK AAKPGR PGR PGRDDK DDK DDKEEF EEF"
+        );
+        assert_eq!(peptides("AAADGGGDEE", Enzyme::AspN, 0, false), "AAA DGGG DEE");
+        assert_eq!(peptides("ACDEK", Enzyme::Trypsin, 0, true), "ACD ACDE ACDEK CDEK DEK");
+        assert_eq!(peptides("AAXAKGGG*CCCK", Enzyme::Trypsin, 2, false), "GGG CCCK");
+    }
+}

@@ -1,0 +1,150 @@
+//! `unmix combine`, and the two steps that spread its second pass over several machines.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::files::{self, Draft};
+use super::meter::{metered, say, warn};
+use super::results::Folder;
+use super::settings::ExperimentFlags;
+use crate::experiment::{Header, Refinement, SavedRun};
+use crate::formats;
+use crate::shell::{Member, OpenRun, gather, refine};
+use crate::{Error, Result};
+
+#[derive(Args)]
+pub(super) struct Combine {
+    /// .unmix files, or the output folders of searches
+    #[arg(required = true, value_name = "RESULT")]
+    results: Vec<PathBuf>,
+    #[command(flatten)]
+    folder: Folder,
+    /// Where the runs are now, for the second pass. May be repeated [default: where they were searched]
+    #[arg(long, value_name = "DIR")]
+    runs: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: ExperimentFlags,
+}
+
+/// A file stands for itself, and a folder for the results in it or in its `runs`.
+pub(super) fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut expanded = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            expanded.push(path.clone());
+            continue;
+        }
+        let folder = Some(path.join("runs")).filter(|runs| runs.is_dir()).unwrap_or(path.clone());
+        let entries = folder.read_dir().map_err(|error| files::unreadable(&folder, &error))?;
+        let mut results: Vec<PathBuf> = entries
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|file| file.extension() == Some("unmix".as_ref()))
+            .collect();
+        if results.is_empty() {
+            return Err(Error::input(
+                &path.to_string_lossy(),
+                "this folder holds no .unmix file",
+                "Name the folder that a search wrote",
+            ));
+        }
+        results.sort();
+        expanded.append(&mut results);
+    }
+    Ok(expanded)
+}
+
+impl Combine {
+    pub fn run(&self) -> Result<()> {
+        let member = |path: &PathBuf| {
+            let result = files::open(path)?.0;
+            let Header { run: source, location, .. } = Header::read(&result)?.1;
+            let places =
+                self.runs.iter().map(|folder| folder.join(&source.file)).chain(location.map(PathBuf::from));
+            Ok(Member {
+                result,
+                run: places.filter_map(|place| files::open_run(&place).ok()).find(|run| run.is(&source)),
+            })
+        };
+        let (members, mut folder) =
+            (expand(&self.results)?.iter().map(member).collect::<Result<_>>()?, self.folder.clone());
+        files::prepare_folder(&folder.out)?;
+        let adjust = |settings: &mut _| self.flags.apply(settings);
+        let (gathered, timing) =
+            metered(|monitor| gather(members, &adjust, &mut folder, OpenRun::default(), monitor))?;
+        folder.conclude(&gathered.experiment, Vec::new(), &timing)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Refine {
+    /// .unmix files, or the output folders of searches
+    #[arg(required = true, value_name = "RESULT")]
+    results: Vec<PathBuf>,
+    /// The refined library
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    Draft::with(path.to_owned(), |out| out.write_all(bytes))?.publish()
+}
+
+impl Refine {
+    pub fn run(&self) -> Result<()> {
+        let paths = expand(&self.results)?;
+        files::check_distinct(&self.out, &paths)?;
+        let refinement = refine(files::open_all(&paths)?.iter().map(|(input, _)| input))?;
+        write(&self.out, &refinement.to_bytes())?;
+        say(&match refinement.precursors() {
+            0 => "These results allow no second pass, so the refined library is empty and changes nothing."
+                .to_owned(),
+            count => format!("Wrote {count} precursors to {}", self.out.display()),
+        });
+        Ok(())
+    }
+}
+
+#[derive(Args)]
+pub(super) struct SecondPass {
+    run: PathBuf,
+    /// That run's .unmix result
+    #[arg(long, value_name = "FILE")]
+    result: PathBuf,
+    /// What `unmix refine` wrote
+    #[arg(long, value_name = "FILE")]
+    refined: PathBuf,
+    /// The result with both passes
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+impl SecondPass {
+    pub fn run(&self) -> Result<()> {
+        files::check_distinct(&self.out, [&self.run, &self.refined])?;
+        let (run, result) = (files::open_run(&self.run)?, files::open(&self.result)?.0);
+        let (mut saved, refinement) =
+            (SavedRun::read(&result)?, Refinement::read(&files::open(&self.refined)?.0)?);
+        refinement.check(result.name(), &saved)?;
+        if !run.is(&saved.source) {
+            let cause = format!("this is not the run that {} is the result of", result.name());
+            return Err(Error::input(run.input.name(), cause, format!("Choose {}", saved.source.file)));
+        }
+        if refinement.precursors() > 0 {
+            metered(|monitor| {
+                monitor.begin(run.input.name(), 1.0, 0.0);
+                let progress = &mut |step| monitor.report(step);
+                refinement.apply(
+                    Ok(&mut formats::open_run(run.input.clone(), progress)?),
+                    &mut saved,
+                    progress,
+                );
+                Ok(())
+            })?;
+        }
+        warn(run.input.name(), saved.second.as_ref().map_or(&[], |second| second.failure.as_slice()));
+        write(&self.out, &saved.to_bytes())
+    }
+}

@@ -1,0 +1,118 @@
+//! The output folder of a search or a combination.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::files::{self, Draft};
+use super::meter::{say, say_timing, warn};
+use crate::experiment::{Experiment, SavedRun};
+use crate::formats::Input;
+use crate::report::{MatchTable, RunSummary, Summary, Table};
+use crate::run::run_name;
+use crate::shell::{Store, Timing};
+use crate::{Error, Result};
+
+#[derive(Args, Clone)]
+pub(super) struct Folder {
+    /// The folder for the reports, and for each run's result
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Also write the report as report.parquet
+    #[arg(long)]
+    parquet: bool,
+}
+
+impl Store for Folder {
+    fn earlier(&self, file_name: &str) -> Vec<Input> {
+        files::open(&self.of_run(file_name, "unmix")).map(|(input, _)| input).into_iter().collect()
+    }
+
+    fn keep(&mut self, saved: &SavedRun) -> Result<Input> {
+        files::prepare_folder(&self.out.join("runs"))?;
+        let (name, settings) = (&saved.source.file, &saved.provenance.settings);
+        // The result comes last, since it marks the run as finished.
+        if let Some(spectra) = &saved.spectra {
+            for table in [MatchTable::Accepted, MatchTable::Pepxml, MatchTable::Percolator] {
+                Draft::with(self.of_run(name, table.ending()), |out| {
+                    table.write(out, name, &saved.library, spectra, settings)
+                })?
+                .publish()?;
+            }
+        }
+        let path = self.of_run(name, "unmix");
+        Draft::with(path.clone(), |out| out.write_all(&saved.to_bytes()))?.publish()?;
+        Ok(files::open(&path)?.0)
+    }
+}
+
+impl Folder {
+    pub fn of_run(&self, file_name: &str, ending: &str) -> PathBuf {
+        self.out.join("runs").join(format!("{}.{ending}", run_name(file_name)))
+    }
+
+    /// Writes the reports, publishes them along with `others`, and says what was found.
+    pub fn conclude(&self, experiment: &Experiment, others: Vec<Draft>, timing: &Timing) -> Result<()> {
+        let quantities = experiment.at(experiment.provenance.settings.q);
+        let tables = [Table::Report, Table::Proteins, Table::PrecursorMatrix, Table::ProteinMatrix];
+        let write =
+            |table: Table| Draft::with(self.out.join(table.file_name()), |out| table.write(out, &quantities));
+        let mut drafts: Vec<Draft> = tables
+            .into_iter()
+            .chain(self.parquet.then_some(Table::ParquetReport))
+            .map(write)
+            .collect::<Result<_>>()?;
+        let summary = Summary::new(&quantities);
+        drafts.push(Draft::json(self.out.join("summary.json"), &summary)?);
+        others.into_iter().chain(drafts).try_for_each(Draft::publish)?;
+
+        summary
+            .library
+            .warnings
+            .iter()
+            .chain(&summary.warnings)
+            .for_each(|warning| say(&format!("warning: {warning}")));
+        summary.runs.iter().for_each(|run| describe(run, summary.settings.q));
+        if summary.runs.len() > 1 {
+            say(&format!(
+                "In all: {} precursors and {} protein groups",
+                summary.precursors, summary.proteins
+            ));
+        }
+        say_timing(timing);
+        say(&format!("Wrote {}", self.out.join("report.tsv").display()));
+        if summary.failures.is_empty() {
+            return Ok(());
+        }
+        summary.failures.iter().for_each(|failure| say(&format!("error: {}", failure.message)));
+        let failed: Vec<&str> = summary.failures.iter().map(|failure| &*failure.file).collect();
+        Err(Error::input(
+            &failed.join(", "),
+            "left out of the report",
+            "Mend that and run the same command again, which keeps the finished runs",
+        ))
+    }
+}
+
+fn describe(run: &RunSummary, q: f64) {
+    let RunSummary { file, precursors, peptides, proteins, .. } = run;
+    warn(file, &run.warnings);
+    say(&format!(
+        "{file}: {precursors} precursors, {peptides} peptides and {proteins} protein groups at q <= {q}"
+    ));
+    if run.rounds.len() > 1 {
+        let counts: Vec<_> = run.rounds.iter().map(|round| round.new_peptides.to_string()).collect();
+        say(&format!("{file}: new peptides in each round: {}", counts.join(", ")));
+    }
+    if let Some((ratio, features)) = run.first_round_peptides_per_feature.zip(run.ms1_features) {
+        say(&format!("{file}: {ratio:.2} first-round peptides for each of {features} MS1 features"));
+    }
+    if let Some(check) = &run.entrapment {
+        say(&format!(
+            "{file}: {} entrapments, so an estimated {:.2}% are false",
+            check.entrapments,
+            100.0 * check.estimated_fdp
+        ));
+    }
+}

@@ -1,0 +1,189 @@
+//! Libraries and identifications as columns of a `.unmix` file. Names and codes here may never change.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::chem::{Ion, Loss, Modification, Peptide, Series, Site};
+use crate::deconvolve::{Identification, Role};
+use crate::formats::Archive;
+use crate::library::{Fragment, Library, Precursor, Proteins};
+
+const LOSSES: [Loss; 4] = [Loss::None, Loss::Water, Loss::Ammonia, Loss::PhosphoricAcid];
+const N_TERMINUS: u32 = 1 << 16;
+const C_TERMINUS: u32 = 2 << 16;
+
+/// A number that may be absent is stored as NaN.
+pub(super) fn present(value: f32) -> Option<f32> {
+    (!value.is_nan()).then_some(value)
+}
+
+pub(super) fn ion_code(ion: Ion) -> u32 {
+    let loss = LOSSES.iter().position(|&loss| loss == ion.loss).unwrap_or(0);
+    u32::from_le_bytes([ion.series.letter() as u8, ion.number, ion.charge, loss as u8])
+}
+
+pub(super) fn ion_of(code: u32) -> Option<Ion> {
+    let [letter, number, charge, loss] = code.to_le_bytes();
+    Some(Ion { series: Series::from_letter(letter)?, number, charge, loss: *LOSSES.get(usize::from(loss))? })
+}
+
+pub(super) fn put_peptides(archive: &mut Archive, table: &str, peptides: &[&Peptide]) {
+    let modifications = || peptides.iter().flat_map(|peptide| peptide.modifications());
+    let site = |modification: &Modification| match modification.site {
+        Site::NTerminus => N_TERMINUS,
+        Site::Residue(index) => index.into(),
+        Site::CTerminus => C_TERMINUS,
+    };
+    archive.put(table, "sequence", peptides.iter().map(|peptide| peptide.sequence().to_owned()));
+    archive.put(table, "modifications", peptides.iter().map(|peptide| peptide.modifications().len() as u32));
+    archive.put(table, "modification_site", modifications().map(site));
+    archive.put(table, "modification_mass", modifications().map(|one| one.mass));
+    archive.put(table, "modification_unimod", modifications().map(|one| u32::from(one.unimod.unwrap_or(0))));
+}
+
+pub(super) fn get_peptides(archive: &Archive, table: &str) -> Option<Vec<Peptide>> {
+    let [mut counts, mut sites, mut accessions] =
+        ["modifications", "modification_site", "modification_unimod"]
+            .map(|name| archive.get::<u32>(table, name));
+    let mut masses = archive.get::<f64>(table, "modification_mass");
+    let mut modification = |_| {
+        let site = match sites.next()? {
+            N_TERMINUS => Site::NTerminus,
+            C_TERMINUS => Site::CTerminus,
+            index => Site::Residue(index.try_into().ok()?),
+        };
+        let unimod = u16::try_from(accessions.next()?).ok().filter(|&accession| accession > 0);
+        Some(Modification { site, mass: masses.next()?, unimod })
+    };
+    let peptide = |sequence: String| {
+        Peptide::new(&sequence, (0..counts.next()?).map(&mut modification).collect::<Option<_>>()?)
+    };
+    archive.get(table, "sequence").map(peptide).collect()
+}
+
+pub(super) fn put_library(archive: &mut Archive, table: &str, library: &Library) {
+    let precursors = library.precursors();
+    put_peptides(archive, table, &precursors.iter().map(|precursor| &precursor.peptide).collect::<Vec<_>>());
+    archive.put(table, "charge", precursors.iter().map(|precursor| u32::from(precursor.charge)));
+    archive.put(table, "mz", precursors.iter().map(|precursor| precursor.mz));
+    archive.put(table, "time", precursors.iter().map(|precursor| precursor.time.unwrap_or(f32::NAN)));
+
+    let (mut places, mut lists) = (HashMap::<&Proteins, u32>::new(), Vec::new());
+    let places = precursors.iter().map(|precursor| {
+        *places.entry(&precursor.proteins).or_insert_with(|| {
+            lists.push(&precursor.proteins);
+            lists.len() as u32 - 1
+        })
+    });
+    archive.put(table, "proteins", places);
+    archive.put(table, "protein_accessions", lists.iter().map(|list| list.accessions.clone()));
+    archive.put(table, "protein_names", lists.iter().map(|list| list.names.clone()));
+    archive.put(table, "protein_genes", lists.iter().map(|list| list.genes.clone()));
+
+    archive.put(table, "patterns", (0..precursors.len()).map(|index| library.patterns(index).count() as u32));
+    let spectra = || (0..precursors.len()).flat_map(|index| library.patterns(index));
+    archive.put(table, "fragments", spectra().map(|fragments| fragments.len() as u32));
+    archive.put(table, "fragment_mz", spectra().flatten().map(|fragment| fragment.mz));
+    archive.put(table, "fragment_intensity", spectra().flatten().map(|fragment| fragment.intensity));
+    archive.put(table, "fragment_ion", spectra().flatten().map(|fragment| fragment.ion.map_or(0, ion_code)));
+}
+
+pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
+    let [accessions, names, genes] = ["protein_accessions", "protein_names", "protein_genes"]
+        .map(|name| archive.get::<String>(table, name));
+    let list = |((accessions, names), genes)| Arc::new(Proteins { accessions, names, genes });
+    let lists: Vec<_> = accessions.zip(names).zip(genes).map(list).collect();
+    let [mut charges, mut proteins, mut patterns, mut counts, mut ions] =
+        ["charge", "proteins", "patterns", "fragments", "fragment_ion"]
+            .map(|name| archive.get::<u32>(table, name));
+    let [mut times, mut fragment_mzs, mut intensities] =
+        ["time", "fragment_mz", "fragment_intensity"].map(|name| archive.get::<f32>(table, name));
+    let (mut mzs, mut library) = (archive.get::<f64>(table, "mz"), Library::default());
+    let positive = |value: Option<f32>| value.filter(|value| value.is_finite() && *value > 0.0);
+    for peptide in get_peptides(archive, table)? {
+        let mut fragment = |_| {
+            let (mz, intensity) = (positive(fragment_mzs.next())?, positive(intensities.next())?);
+            Some(Fragment { mz, intensity, ion: ion_of(ions.next()?) })
+        };
+        let pattern = |_| (0..counts.next()?).map(&mut fragment).collect::<Option<Vec<_>>>();
+        let patterns: Vec<_> = (0..patterns.next()?).map(pattern).collect::<Option<_>>()?;
+        let precursor = Precursor {
+            peptide,
+            charge: u8::try_from(charges.next()?).ok().filter(|&charge| charge > 0)?,
+            mz: mzs.next().filter(|mz| mz.is_finite())?,
+            time: present(times.next()?),
+            proteins: Arc::clone(lists.get(proteins.next()? as usize)?),
+        };
+        library.push_patterns(precursor, patterns);
+    }
+    Some(library)
+}
+
+type Number = (&'static str, fn(&Identification) -> f32, fn(&mut Identification, f32));
+
+/// A column that is added later must be optional in [`get_identifications`].
+const NUMBERS: [Number; 14] = [
+    ("score", |one| one.score, |one, value| one.score = value),
+    ("q_value", |one| one.q_value, |one, value| one.q_value = value),
+    ("pep", |one| one.pep, |one, value| one.pep = value),
+    ("doubt", |one| one.doubt, |one, value| one.doubt = value),
+    (
+        "isomer_confidence",
+        |one| one.isomer_confidence.unwrap_or(f32::NAN),
+        |one, value| one.isomer_confidence = present(value),
+    ),
+    ("apex", |one| one.apex, |one, value| one.apex = value),
+    ("start", |one| one.start, |one, value| one.start = value),
+    ("stop", |one| one.stop, |one, value| one.stop = value),
+    ("fwhm", |one| one.fwhm, |one, value| one.fwhm = value),
+    (
+        "predicted_apex",
+        |one| one.predicted_apex.unwrap_or(f32::NAN),
+        |one, value| one.predicted_apex = present(value),
+    ),
+    ("quantity", |one| one.quantity, |one, value| one.quantity = value),
+    ("ms1_area", |one| one.ms1_area, |one, value| one.ms1_area = value),
+    ("raw_error_ppm", |one| one.raw_error_ppm, |one, value| one.raw_error_ppm = value),
+    ("calibrated_error_ppm", |one| one.calibrated_error_ppm, |one, value| one.calibrated_error_ppm = value),
+];
+
+pub(super) fn role_of(is_decoy: u32) -> Role {
+    if is_decoy == 0 { Role::Target } else { Role::Decoy }
+}
+
+pub(super) fn put_identifications(archive: &mut Archive, table: &str, all: &[Identification]) {
+    archive.put(table, "precursor", all.iter().map(|one| one.precursor));
+    archive.put(table, "is_decoy", all.iter().map(|one| u32::from(one.role == Role::Decoy)));
+    archive.put(table, "pattern", all.iter().map(|one| u32::from(one.pattern)));
+    for (name, get, _) in NUMBERS {
+        archive.put(table, name, all.iter().map(get));
+    }
+    archive.put(table, "fragments", all.iter().map(|one| one.fragment_quantities.len() as u32));
+    archive.put(table, "fragment_quantity", all.iter().flat_map(|one| &one.fragment_quantities).copied());
+}
+
+/// Of precursors at positions below `precursors`.
+pub(super) fn get_identifications(
+    archive: &Archive,
+    table: &str,
+    precursors: usize,
+) -> Option<Vec<Identification>> {
+    let [positions, mut roles, mut patterns, mut counts] =
+        ["precursor", "is_decoy", "pattern", "fragments"].map(|name| archive.get::<u32>(table, name));
+    let mut numbers = NUMBERS.map(|(name, _, set)| (archive.get::<f32>(table, name), set));
+    let mut quantities = archive.get::<f32>(table, "fragment_quantity");
+    let identification = |precursor: u32| {
+        let mut one = Identification {
+            precursor: Some(precursor).filter(|&position| (position as usize) < precursors)?,
+            role: role_of(roles.next()?),
+            pattern: patterns.next()?.try_into().ok()?,
+            fragment_quantities: quantities.by_ref().take(counts.next()? as usize).collect(),
+            ..Identification::default()
+        };
+        for (values, set) in &mut numbers {
+            set(&mut one, values.next()?);
+        }
+        Some(one)
+    };
+    positions.map(identification).collect()
+}

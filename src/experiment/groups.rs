@@ -1,0 +1,207 @@
+//! Protein groups by parsimony, and their error rates by picked target-decoy competition.
+//!
+//! A decoy counts for the proteins of the precursor it was made from, both in forming the groups and in
+//! scoring them. Each group therefore has a decoy twin, and only the better of the two is kept.
+
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
+
+use super::CONFIDENT_Q;
+use super::global::{Best, rank};
+use crate::confidence::{Scored, error_rates};
+use crate::deconvolve::{Identification, Role};
+use crate::library::decoy::sequence_hash;
+use crate::library::{Library, Proteins};
+use crate::math::sort;
+
+#[derive(Default)]
+pub(crate) struct Groups {
+    /// For each precursor. `None` where it names no protein.
+    pub of: Vec<Option<u32>>,
+    /// In order of their accessions.
+    pub proteins: Vec<Proteins>,
+}
+
+/// A plain sequence with the proteins that hold it.
+struct Peptide<'a> {
+    proteins: &'a Proteins,
+    is_confident: bool,
+    group: Option<u32>,
+}
+
+fn accessions(proteins: &Proteins) -> impl Iterator<Item = &str> {
+    proteins.accessions.split(';').map(str::trim).filter(|accession| !accession.is_empty())
+}
+
+impl Groups {
+    pub(super) fn infer(library: &Library, best: &[Option<Best>]) -> Self {
+        let (mut places, mut peptides, mut peptide_of) = (HashMap::new(), Vec::new(), Vec::new());
+        for (precursor, best) in library.precursors().iter().zip(best) {
+            let key =
+                (sequence_hash(precursor.peptide.sequence().as_bytes()), &precursor.proteins.accessions);
+            let place = *places.entry(key).or_insert(peptides.len());
+            if place == peptides.len() {
+                peptides.push(Peptide { proteins: &precursor.proteins, is_confident: false, group: None });
+            }
+            peptides[place].is_confident |= best.is_some_and(|best| best.q_value <= CONFIDENT_Q);
+            peptide_of.push(place);
+        }
+        let mut holders = BTreeMap::<&str, Vec<usize>>::new();
+        for (index, peptide) in peptides.iter().enumerate() {
+            accessions(peptide.proteins)
+                .for_each(|accession| holders.entry(accession).or_default().push(index));
+        }
+        let mut proteins = Vec::new();
+        // Doubtful peptides cannot split or join the groups of confident ones, but still get a group.
+        for confident_only in [true, false] {
+            cover(&holders, &mut peptides, confident_only, &mut proteins);
+        }
+
+        let order: BTreeMap<&str, usize> =
+            proteins.iter().enumerate().map(|(index, group)| (&*group.accessions, index)).collect();
+        let mut renumbered = vec![0; proteins.len()];
+        order.values().zip(0..).for_each(|(&old, new)| renumbered[old] = new);
+        Self {
+            of: peptide_of
+                .into_iter()
+                .map(|place| Some(renumbered[peptides[place].group? as usize]))
+                .collect(),
+            proteins: order.values().map(|&old| proteins[old].clone()).collect(),
+        }
+    }
+
+    /// The q-value of each group whose best identification is a target, in order of group.
+    pub(super) fn q_values<'a>(
+        &self,
+        identifications: impl Iterator<Item = &'a Identification>,
+    ) -> Vec<(u32, f32)> {
+        let mut picked: Vec<(u32, &Identification)> =
+            identifications.filter_map(|found| Some((self.of[found.precursor as usize]?, found))).collect();
+        sort::by(&mut picked, |(_, found)| u64::MAX - rank(found));
+        sort::by(&mut picked, |&(group, _)| group.into());
+        picked.dedup_by_key(|(group, _)| *group);
+        // The wrong isomer or modified form is still evidence for the right protein, so there is no doubt.
+        let scored =
+            |(_, found): &(u32, &Identification)| Scored::new(found.score, found.role == Role::Decoy);
+        let rates = error_rates(&picked.iter().map(scored).collect::<Vec<_>>());
+        let targets = picked.into_iter().zip(rates).filter(|((_, found), _)| found.role == Role::Target);
+        targets.map(|((group, _), rate)| (group, rate.q_value)).collect()
+    }
+}
+
+/// Greedy set cover: the protein with the most unexplained peptides takes them, along with the proteins
+/// that have just the same peptides. Ties go to the one with more peptides in all, then by accession.
+fn cover(
+    holders: &BTreeMap<&str, Vec<usize>>,
+    peptides: &mut [Peptide],
+    confident_only: bool,
+    groups: &mut Vec<Proteins>,
+) {
+    let counted = |own: &Vec<usize>| -> Vec<usize> {
+        let counts = |peptide: &Peptide| peptide.group.is_none() && (peptide.is_confident || !confident_only);
+        own.iter().copied().filter(|&peptide| counts(&peptides[peptide])).collect()
+    };
+    let (mut places, mut candidates) = (HashMap::new(), Vec::<(Vec<usize>, Vec<&str>)>::new());
+    for (accession, own) in holders.iter().map(|(accession, own)| (*accession, counted(own))) {
+        let place = *places.entry(own.clone()).or_insert(candidates.len());
+        if place == candidates.len() {
+            candidates.push((own, Vec::new()));
+        }
+        candidates[place].1.push(accession);
+    }
+    let entry = |(index, (own, _)): (usize, &(Vec<usize>, _))| (own.len(), own.len(), usize::MAX - index);
+    let mut queue: BinaryHeap<_> = candidates.iter().enumerate().map(entry).collect();
+    while let Some((claimed @ 1.., total, key)) = queue.pop() {
+        let (own, members) = &candidates[usize::MAX - key];
+        let left = own.iter().filter(|&&peptide| peptides[peptide].group.is_none()).count();
+        if left < claimed {
+            queue.push((left, total, key));
+            continue;
+        }
+        for &peptide in members.iter().flat_map(|member| &holders[member]) {
+            peptides[peptide].group.get_or_insert(groups.len() as u32);
+        }
+        groups.push(describe(members, own.iter().map(|&peptide| peptides[peptide].proteins)));
+    }
+}
+
+/// Names and genes come from the shortest list of proteins that holds the members. They are narrowed to the
+/// members where the list has one for each accession.
+fn describe<'a>(members: &[&str], lists: impl Iterator<Item = &'a Proteins>) -> Proteins {
+    let empty = Proteins::default();
+    let list =
+        lists.min_by_key(|list| (accessions(list).count(), &list.accessions, &list.names)).unwrap_or(&empty);
+    let narrowed = |field: &str| {
+        if field.split(';').count() != accessions(list).count() {
+            return field.to_owned();
+        }
+        let of = |member: &&str| field.split(';').nth(accessions(list).position(|own| own == *member)?);
+        let mut kept: Vec<&str> = members.iter().filter_map(of).collect();
+        kept.dedup();
+        kept.join(";")
+    };
+    Proteins { accessions: members.join(";"), names: narrowed(&list.names), genes: narrowed(&list.genes) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::library::Precursor;
+
+    /// Each precursor is its accessions and its global q-value.
+    fn groups(precursors: &[(&str, f32)]) -> Groups {
+        let (mut library, found) = (Library::default(), Identification::default());
+        for (index, (accessions, _)) in precursors.iter().enumerate() {
+            let peptide = crate::chem::Peptide::new(&"A".repeat(index + 1), Vec::new()).unwrap();
+            let proteins = Proteins {
+                accessions: (*accessions).into(),
+                names: accessions.to_lowercase(),
+                genes: "G".into(),
+            };
+            library.push(Precursor { proteins: Arc::new(proteins), ..Precursor::new(peptide, 2) }, &[]);
+        }
+        let best: Vec<_> =
+            precursors.iter().map(|&(_, q_value)| Some(Best { run: 0, found: &found, q_value })).collect();
+        Groups::infer(&library, &best)
+    }
+
+    #[test]
+    fn the_fewest_proteins_explain_the_confident_peptides() {
+        // B is a subset of A; D and C cannot be told apart; F is covered by A and E together.
+        let lists = ["A", "B;A", "A;F", "D;C", "E;F", "E", "", "C", "B", "Z;Y"];
+        let precursors: Vec<_> = lists
+            .iter()
+            .zip([0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.5, 0.5])
+            .map(|(a, b)| (*a, b))
+            .collect();
+        let groups = groups(&precursors);
+        let of: Vec<_> = groups
+            .of
+            .iter()
+            .map(|group| group.map_or("", |group| &groups.proteins[group as usize].accessions))
+            .collect();
+        assert_eq!(of, ["A", "A", "A", "C;D", "E", "E", "", "C;D", "B", "Y;Z"]);
+        assert_eq!(
+            groups.proteins[2],
+            Proteins { accessions: "C;D".into(), names: "c;d".into(), genes: "G".into() }
+        );
+    }
+
+    #[test]
+    fn only_the_better_of_a_group_and_its_twin_counts() {
+        let groups = groups(&[("A", 0.0), ("A", 0.0), ("B", 0.0), ("B", 0.0), ("C", 0.0)]);
+        let found = [
+            (Role::Target, 9.0),
+            (Role::Decoy, 8.0),
+            (Role::Target, 1.0),
+            (Role::Decoy, 2.0),
+            (Role::Target, 5.0),
+        ];
+        let found: Vec<_> = (0..)
+            .zip(found)
+            .map(|(precursor, (role, score))| Identification { precursor, role, score, ..Default::default() })
+            .collect();
+        assert_eq!(groups.q_values(found.iter()), [(0, 0.5), (2, 0.5)]);
+    }
+}

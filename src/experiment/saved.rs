@@ -1,0 +1,290 @@
+//! One searched run, complete in itself, as a `.unmix` file holds it.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::Provenance;
+use super::columns::{get_identifications, get_library, put_identifications, put_library};
+use super::joined::isomer_family;
+use super::matches::{get_matches, put_matches};
+use crate::chem::{Ladder, Tolerance};
+use crate::deconvolve::{CalibrationSummary, Identification, RunResult, searched_patterns};
+use crate::formats::{Archive, Fingerprint, Input};
+use crate::library::{Fragment, Library, Precursor};
+use crate::run::{Isolation, Scan};
+use crate::sequence::{MatchedPeak, Round, SequenceResult, Spectra};
+use crate::{Result, Settings};
+
+/// Worse identifications than this are dropped, unless the settings report them. They are mostly noise,
+/// and with a large library would be most of the file.
+const KEPT_Q: f64 = 0.2;
+/// So many are kept in any case, to show why a search found little.
+const FEWEST_KEPT: usize = 5000;
+/// A DDA run has a window for each scan, of which a plot needs no more than this.
+const MOST_WINDOWS: usize = 2000;
+
+pub(crate) struct SavedRun {
+    pub provenance: Provenance,
+    /// Of the run's file.
+    pub source: Fingerprint,
+    /// Where the command line found that file.
+    pub location: Option<String>,
+    /// In the order in which they were first acquired.
+    pub windows: Vec<Isolation>,
+    /// The precursors of `first`, and their isomers, with the fragments that were searched.
+    pub library: Library,
+    pub first: RunResult,
+    pub second: Option<SecondPass>,
+    /// Where spectra were matched to sequences.
+    pub spectra: Option<Spectra>,
+}
+
+pub(crate) struct SecondPass {
+    /// The refined library's id.
+    pub refinement: u32,
+    /// The precursors that the first pass's library lacks, whose positions follow that library's.
+    pub added: Library,
+    pub identifications: Vec<Identification>,
+    /// Why the first pass's identifications stand in for the second's.
+    pub failure: Option<String>,
+}
+
+/// What a result is of, for whoever stores it.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ResultLabel {
+    /// A result replaces an earlier one with the same key.
+    key: String,
+    /// Equal for results that can be combined.
+    search: String,
+    /// The names of the library and the FASTA files, and of the run's file.
+    against: String,
+    run: String,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Header {
+    /// `run`, which tells a result from a refined library.
+    holds: String,
+    pub run: Fingerprint,
+    pub location: Option<String>,
+    pub provenance: Provenance,
+    searched: usize,
+    calibration: Option<CalibrationSummary>,
+    tolerance: Option<Tolerance>,
+    entrapment_ratio: Option<f64>,
+    warnings: Vec<String>,
+    refinement: Option<u32>,
+    second_pass_failure: Option<String>,
+    has_matches: bool,
+    rounds: Vec<Round>,
+    ms1_features: Option<usize>,
+}
+
+impl Header {
+    pub fn read(input: &Input) -> Result<(Archive, Self)> {
+        let archive = Archive::read(input.clone())?;
+        let header: Self = archive.header()?;
+        if header.holds != "run" {
+            return Err(archive
+                .refusal("this is not a run's result", "Choose the files that a search wrote to `runs`"));
+        }
+        header.provenance.settings.validate().map_err(|_| archive.damaged())?;
+        Ok((archive, header))
+    }
+}
+
+/// Drops the worst identifications of a list that starts with the best.
+pub(super) fn keep_plausible(identifications: &mut Vec<Identification>, settings: &Settings) {
+    let most = settings.q.max(KEPT_Q) as f32;
+    let last = identifications.iter().rposition(|found| found.q_value <= most);
+    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_KEPT));
+}
+
+fn windows(scans: &[Scan]) -> Vec<Isolation> {
+    let mut seen = HashSet::new();
+    let all = scans.iter().flat_map(|scan| &scan.isolations).copied();
+    all.filter(|window| seen.insert(window.low.to_bits() ^ window.high.to_bits().rotate_left(32)))
+        .take(MOST_WINDOWS)
+        .collect()
+}
+
+impl SavedRun {
+    /// Copies from `library` what the result needs of it.
+    pub fn new(
+        provenance: &Provenance,
+        source: Fingerprint,
+        scans: &[Scan],
+        library: &Library,
+        mut first: RunResult,
+    ) -> Self {
+        keep_plausible(&mut first.identifications, &provenance.settings);
+        let precursors = library.precursors();
+        let family = |found: &Identification| isomer_family(&precursors[found.precursor as usize]);
+        let families: HashSet<u64> = first.identifications.iter().map(family).collect();
+        let (mut kept, mut places) = (Library::default(), vec![0; precursors.len()]);
+        for (index, precursor) in precursors.iter().enumerate() {
+            if families.contains(&isomer_family(precursor)) {
+                places[index] = kept.precursors().len() as u32;
+                kept.push_patterns(precursor.clone(), searched_patterns(library, index));
+            }
+        }
+        first.identifications.iter_mut().for_each(|found| found.precursor = places[found.precursor as usize]);
+        let entrapments = precursors.iter().filter(|precursor| precursor.is_entrapment()).count();
+        let ratio = entrapments as f64 / (precursors.len() - entrapments).max(1) as f64;
+        first.entrapment_ratio = first.entrapment_ratio.or(provenance.settings.entrapment.then_some(ratio));
+        let (provenance, windows) = (provenance.clone(), windows(scans));
+        Self {
+            provenance,
+            source,
+            location: None,
+            windows,
+            library: kept,
+            first,
+            second: None,
+            spectra: None,
+        }
+    }
+
+    pub fn of_sequences(
+        provenance: &Provenance,
+        source: Fingerprint,
+        scans: &[Scan],
+        result: SequenceResult,
+    ) -> Self {
+        let SequenceResult { library, run: first, spectra } = result;
+        let (provenance, windows) = (provenance.clone(), windows(scans));
+        Self {
+            provenance,
+            source,
+            location: None,
+            windows,
+            library,
+            first,
+            second: None,
+            spectra: Some(spectra),
+        }
+    }
+
+    /// An entry for each spectrum, or for DIA each peak, that passes the search's q-value.
+    pub fn measured_spectra(&self) -> Library {
+        let (mut measured, q) = (Library::new(&self.source.file), self.provenance.settings.q);
+        let mut push = |place: usize, minutes: f32, fragments: &mut dyn Iterator<Item = Fragment>| {
+            let precursor = Precursor { time: Some(minutes), ..self.library.precursors()[place].clone() };
+            if !precursor.is_entrapment() {
+                measured.push(precursor, &fragments.filter(|one| one.intensity > 0.0).collect::<Vec<_>>());
+            }
+        };
+        let Some(spectra) = &self.spectra else {
+            for found in self.first.accepted(q) {
+                let listed =
+                    self.library.fragments(found.precursor as usize).iter().zip(&found.fragment_quantities);
+                push(
+                    found.precursor as usize,
+                    found.apex,
+                    &mut listed.map(|(one, &intensity)| Fragment { intensity, ..*one }),
+                );
+            }
+            return measured;
+        };
+        let (mut masses, mut ladder) = (Vec::new(), Ladder::default());
+        for one in spectra.accepted(q).filter(|one| one.peptide_q_value <= q as f32) {
+            one.peptide.residue_masses(&mut masses);
+            ladder.fill(&masses);
+            let fragment = |peak: &MatchedPeak| {
+                Some(Fragment {
+                    mz: ladder.mz(peak.ion)? as f32,
+                    intensity: peak.fitted,
+                    ion: Some(peak.ion),
+                })
+            };
+            push(one.precursor as usize, one.minutes, &mut one.peaks.iter().filter_map(fragment));
+        }
+        measured
+    }
+
+    pub fn label(&self) -> ResultLabel {
+        let Provenance { version, library, fastas, .. } = &self.provenance;
+        let files: Vec<&str> = library.iter().chain(fastas).map(|one| &*one.file).collect();
+        let search = format!("{version} {:016x}", self.provenance.hash());
+        let Fingerprint { file, bytes, crc32 } = &self.source;
+        ResultLabel {
+            key: format!("{search} {file} {bytes} {crc32}"),
+            search,
+            against: files.join(", "),
+            run: file.clone(),
+        }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Self { first, second, windows, spectra, .. } = self;
+        let mut archive = Archive::new(&Header {
+            holds: "run".into(),
+            run: self.source.clone(),
+            location: self.location.clone(),
+            provenance: self.provenance.clone(),
+            searched: first.searched,
+            calibration: first.calibration.clone(),
+            tolerance: first.tolerance,
+            entrapment_ratio: first.entrapment_ratio,
+            warnings: first.warnings.clone(),
+            refinement: second.as_ref().map(|second| second.refinement),
+            second_pass_failure: second.as_ref().and_then(|second| second.failure.clone()),
+            has_matches: spectra.is_some(),
+            rounds: spectra.as_ref().map(|spectra| spectra.rounds.clone()).unwrap_or_default(),
+            ms1_features: spectra.as_ref().and_then(|spectra| spectra.ms1_features),
+        });
+        archive.put("windows", "low", windows.iter().map(|window| window.low));
+        archive.put("windows", "high", windows.iter().map(|window| window.high));
+        archive.put("ion_current", "minutes", first.total_ion_current.iter().map(|point| point.0));
+        archive.put("ion_current", "intensity", first.total_ion_current.iter().map(|point| point.1));
+        put_library(&mut archive, "precursors", &self.library);
+        put_identifications(&mut archive, "first_pass", &first.identifications);
+        if let Some(second) = second {
+            put_library(&mut archive, "added_precursors", &second.added);
+            put_identifications(&mut archive, "second_pass", &second.identifications);
+        }
+        spectra.iter().for_each(|spectra| put_matches(&mut archive, &spectra.matches));
+        archive.to_bytes()
+    }
+
+    pub fn read(input: &Input) -> Result<Self> {
+        let (archive, header) = Header::read(input)?;
+        Self::from_archive(&archive, header).ok_or_else(|| archive.damaged())
+    }
+
+    fn from_archive(archive: &Archive, header: Header) -> Option<Self> {
+        let library = get_library(archive, "precursors")?;
+        let precursors = library.precursors().len();
+        let first = RunResult {
+            file_name: header.run.file.clone(),
+            identifications: get_identifications(archive, "first_pass", precursors)?,
+            searched: header.searched,
+            calibration: header.calibration,
+            tolerance: header.tolerance,
+            total_ion_current: archive
+                .get("ion_current", "minutes")
+                .zip(archive.get("ion_current", "intensity"))
+                .collect(),
+            entrapment_ratio: header.entrapment_ratio,
+            warnings: header.warnings,
+        };
+        let second = match header.refinement {
+            None => None,
+            Some(refinement) => {
+                let added = get_library(archive, "added_precursors")?;
+                let identifications =
+                    get_identifications(archive, "second_pass", precursors + added.precursors().len())?;
+                Some(SecondPass { refinement, added, identifications, failure: header.second_pass_failure })
+            }
+        };
+        let windows = archive.get("windows", "low").zip(archive.get("windows", "high"));
+        let windows = windows.map(|(low, high)| Isolation { low, high }).collect();
+        let Header { provenance, run: source, location, rounds, ms1_features, .. } = header;
+        let matches = get_matches(archive, precursors)?;
+        let spectra = header.has_matches.then_some(Spectra { matches, rounds, ms1_features });
+        Some(Self { provenance, source, location, windows, library, first, second, spectra })
+    }
+}

@@ -1,0 +1,76 @@
+//! Searches a run again, against the library refined from the whole experiment.
+
+use super::global::scored;
+use super::joined::{Union, reordered};
+use super::saved::{SecondPass, keep_plausible};
+use super::{Refinement, SavedRun};
+use crate::confidence::error_rates;
+use crate::deconvolve::{self, Identification, searched_patterns};
+use crate::library::Library;
+use crate::run::ScanSource;
+use crate::{Error, OnProgress, Result};
+
+impl Refinement {
+    /// Refuses a result, from the file `name`, that was searched in another way than those refined here.
+    pub fn check(&self, name: &str, saved: &SavedRun) -> Result<()> {
+        saved.provenance.difference(&self.provenance).map_or(Ok(()), |difference| {
+            let cause = format!("unlike the runs of the refined library, it was searched {difference}");
+            Err(Error::input(name, cause, "Refine the library from this experiment's results"))
+        })
+    }
+
+    pub fn is_applied_to(&self, saved: &SavedRun) -> bool {
+        saved.second.as_ref().is_some_and(|second| second.refinement == self.id && second.failure.is_none())
+    }
+
+    /// Gives `saved` its second pass. If that fails, the first pass stands in for it, with a warning.
+    pub fn apply(&self, run: Result<&mut dyn ScanSource>, saved: &mut SavedRun, progress: OnProgress) {
+        let (added, identifications) = (Library::default(), Vec::new());
+        let mut second = SecondPass { refinement: self.id, added, identifications, failure: None };
+        match run.and_then(|run| deconvolve::search(run, &self.refined, &saved.provenance.settings, progress))
+        {
+            Ok(result) => {
+                second.identifications = result.identifications;
+                self.restore_doubts(&mut second.identifications);
+                keep_plausible(&mut second.identifications, &saved.provenance.settings);
+                second.added = self.point_to_originals(&saved.library, &mut second.identifications);
+            }
+            Err(error) => second.failure = Some(error.to_string()),
+        }
+        saved.second = Some(second);
+    }
+
+    fn restore_doubts(&self, identifications: &mut [Identification]) {
+        for found in identifications.iter_mut() {
+            found.doubt = found.doubt.max(self.doubts[found.precursor as usize]);
+        }
+        let rates = error_rates(&identifications.iter().map(scored).collect::<Vec<_>>());
+        for (found, rate) in identifications.iter_mut().zip(rates) {
+            (found.q_value, found.pep) = (rate.q_value, rate.pep);
+        }
+    }
+
+    /// Makes the identifications refer to `known`, followed by the precursors that it gives.
+    fn point_to_originals(&self, known: &Library, identifications: &mut [Identification]) -> Library {
+        let (mut union, mut added) = (Union::default(), Library::default());
+        union.absorb(&[known], &mut []);
+        for found in identifications {
+            let index = found.precursor as usize;
+            let (precursor, mut fragments) =
+                (&self.original.precursors()[index], self.original.fragments(index));
+            found.precursor = match union.place(precursor) {
+                Some(place) => {
+                    fragments = known.fragments(place as usize);
+                    place
+                }
+                None => {
+                    added.push_patterns(precursor.clone(), self.original.patterns(index));
+                    (known.precursors().len() + added.precursors().len() - 1) as u32
+                }
+            };
+            let searched = &searched_patterns(&self.refined, index)[0];
+            found.fragment_quantities = reordered(&found.fragment_quantities, searched, fragments);
+        }
+        added
+    }
+}

@@ -1,0 +1,196 @@
+//! How the runs of an experiment agree, and how two conditions differ.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::Quantities;
+use crate::math::significance::{adjusted, welch};
+use crate::math::sort;
+use crate::math::stats::{correlation, median};
+use crate::report::table::{Cell, write_header, write_row};
+
+/// Runs that share fewer proteins have no correlation worth showing.
+const FEWEST_SHARED: usize = 5;
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Design {
+    pub q: f64,
+    /// One name for each run. A run with an empty name belongs to none.
+    conditions: Vec<String>,
+    /// Ratios are the first condition over the second.
+    contrast: Option<(String, String)>,
+}
+
+impl Design {
+    /// A row's quantities in the runs of one condition.
+    fn values(&self, row: &[(u32, f32)], condition: &str) -> Vec<f64> {
+        let belongs =
+            |&&(run, _): &&(u32, f32)| self.conditions.get(run as usize).is_some_and(|own| own == condition);
+        row.iter().filter(belongs).map(|&(_, value)| value.into()).collect()
+    }
+}
+
+/// Coefficients of variation, of what at least two of the condition's runs have.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Variation {
+    condition: String,
+    /// Ascending.
+    protein_cvs: Vec<f32>,
+    median_precursor_cv: Option<f32>,
+}
+
+/// A protein group that both conditions have.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Change {
+    group: u32,
+    accessions: String,
+    genes: String,
+    log2_ratio: f64,
+    log10_abundance: f64,
+    /// By Welch's t-test on the logarithms, where each condition has two values.
+    p_value: Option<f64>,
+    /// By Benjamini and Hochberg.
+    adjusted_p_value: Option<f64>,
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Comparison {
+    /// Pearson's, of the logarithms of the protein quantities, for each pair of runs.
+    correlations: Vec<Vec<Option<f32>>>,
+    variation: Vec<Variation>,
+    /// The most significant first.
+    changes: Vec<Change>,
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn cv(values: &[f64]) -> Option<f32> {
+    let centre = mean(values);
+    let squares: f64 = values.iter().map(|value| (value - centre) * (value - centre)).sum();
+    (values.len() > 1).then(|| ((squares / (values.len() - 1) as f64).sqrt() / centre) as f32)
+}
+
+impl Comparison {
+    pub fn new(quantities: &Quantities, design: &Design) -> Self {
+        let groups: Vec<u32> = quantities.accepted_groups().collect();
+        let precursors = quantities.precursors();
+        let is_first = |(place, name): &(usize, &String)| {
+            !name.is_empty() && !design.conditions[..*place].contains(name)
+        };
+        let variation = |(_, condition): (usize, &String)| {
+            let cv_of = |row: &Vec<(u32, f32)>| cv(&design.values(row, condition));
+            let mut protein_cvs: Vec<f32> =
+                groups.iter().filter_map(|&group| cv_of(&quantities.proteins[group as usize])).collect();
+            sort::by(&mut protein_cvs, |&cv| sort::rising(cv));
+            Variation {
+                condition: condition.clone(),
+                protein_cvs,
+                median_precursor_cv: median(precursors.iter().filter_map(cv_of)),
+            }
+        };
+        Self {
+            correlations: correlations(quantities, &groups),
+            variation: design.conditions.iter().enumerate().filter(is_first).map(variation).collect(),
+            changes: changes(quantities, &groups, design),
+        }
+    }
+
+    pub fn write_changes(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_header(
+            out,
+            &["Protein.Group", "Genes", "Log2.Ratio", "Log10.Abundance", "P.Value", "Adjusted.P.Value"],
+        )?;
+        self.changes.iter().try_for_each(|one| {
+            let [p, adjusted] =
+                [one.p_value, one.adjusted_p_value].map(|p| p.map_or(Cell::Empty, |p| Cell::Float(p as f32)));
+            let (ratio, abundance) = (Cell::Fixed(one.log2_ratio, 4), Cell::Fixed(one.log10_abundance, 4));
+            write_row(
+                out,
+                &[Cell::text(&one.accessions), Cell::text(&one.genes), ratio, abundance, p, adjusted],
+            )
+        })
+    }
+}
+
+fn correlations(quantities: &Quantities, groups: &[u32]) -> Vec<Vec<Option<f32>>> {
+    let logs =
+        |run: usize| groups.iter().map(|&group| quantities.protein(group, run).map(libm::logf)).collect();
+    let logs: Vec<Vec<Option<f32>>> = (0..quantities.factors.len()).map(logs).collect();
+    let between = |first: &[Option<f32>], second: &[Option<f32>]| {
+        let (a, b): (Vec<f32>, Vec<f32>) = first.iter().zip(second).filter_map(|(a, b)| a.zip(*b)).unzip();
+        (a.len() >= FEWEST_SHARED).then(|| correlation(&a, &b))
+    };
+    logs.iter().map(|first| logs.iter().map(|second| between(first, second)).collect()).collect()
+}
+
+fn changes(quantities: &Quantities, groups: &[u32], design: &Design) -> Vec<Change> {
+    let Some((above, below)) = &design.contrast else { return Vec::new() };
+    let change = |&group: &u32| {
+        let logs = |condition| {
+            design
+                .values(&quantities.proteins[group as usize], condition)
+                .into_iter()
+                .map(libm::log2)
+                .collect()
+        };
+        let (a, b): (Vec<f64>, Vec<f64>) = (logs(above), logs(below));
+        let proteins = &quantities.experiment.groups.proteins[group as usize];
+        (!a.is_empty() && !b.is_empty()).then(|| Change {
+            group,
+            accessions: proteins.accessions.clone(),
+            genes: proteins.genes.clone(),
+            log2_ratio: mean(&a) - mean(&b),
+            log10_abundance: (mean(&a) + mean(&b)) / 2.0 * std::f64::consts::LOG10_2,
+            p_value: welch(&a, &b),
+            adjusted_p_value: None,
+        })
+    };
+    let mut changes: Vec<Change> = groups.iter().filter_map(change).collect();
+    sort::by(&mut changes, |one| one.p_value.unwrap_or(2.0).to_bits());
+    let p_values: Vec<f64> = changes.iter().map_while(|one| one.p_value).collect();
+    changes.iter_mut().zip(adjusted(&p_values)).for_each(|(one, p)| one.adjusted_p_value = Some(p));
+    changes
+}
+
+/// One protein group's normalised quantities, with a place for each run.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ProteinProfile {
+    accessions: String,
+    genes: String,
+    quantities: Vec<Option<f32>>,
+    /// Each one's sequence, charge and quantities, the most abundant first.
+    precursors: Vec<(String, u8, Vec<Option<f32>>)>,
+}
+
+impl ProteinProfile {
+    pub fn new(quantities: &Quantities, group: u32) -> Option<Self> {
+        let experiment = quantities.experiment;
+        let proteins = experiment.groups.proteins.get(group as usize)?.clone();
+        let spread = |row: &[(u32, f32)]| {
+            let mut values = vec![None; experiment.runs.len()];
+            row.iter().for_each(|&(run, value)| values[run as usize] = Some(value));
+            values
+        };
+        let all =
+            experiment.library.precursors().iter().zip(&experiment.groups.of).zip(quantities.precursors());
+        let own = all.filter(|((_, of), row)| **of == Some(group) && !row.is_empty());
+        let mut precursors: Vec<_> =
+            own.map(|((one, _), row)| (one.peptide.to_string(), one.charge, spread(&row))).collect();
+        sort::by(&mut precursors, |one| sort::falling(one.2.iter().flatten().sum()));
+        Some(Self {
+            accessions: proteins.accessions,
+            genes: proteins.genes,
+            quantities: spread(&quantities.proteins[group as usize]),
+            precursors,
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! Finds the peptide-like signals of a run's MS1 scans by sparse isotope regression: Siren (Hu et al., Journal
+//! of Proteome Research 18, 86, 2019).
+
+mod envelopes;
+mod explain;
+mod peaks;
+mod profiles;
+mod series;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::explain::{Species, UnmixedEnvelope, unmix_envelope};
+pub(crate) use self::profiles::Profiles;
+use crate::run::ScanSource;
+use crate::{Error, OnProgress, Result};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FeatureSettings {
+    /// The largest estimated share of false features, from which λ follows.
+    pub fdp: f64,
+    /// The LASSO's penalty, in units of intensity. It replaces `fdp`.
+    pub lambda: Option<f64>,
+    pub min_charge: u8,
+    pub max_charge: u8,
+    /// How far one ion's peaks may lie from each other. Without it, one is learned.
+    pub ppm: Option<f64>,
+}
+
+impl Default for FeatureSettings {
+    fn default() -> Self {
+        Self { fdp: 0.1, lambda: None, min_charge: 1, max_charge: 4, ppm: None }
+    }
+}
+
+impl FeatureSettings {
+    pub fn validate(&self) -> Result<()> {
+        let within = |name, value: f64, least: f64, most: f64| match (least..=most).contains(&value) {
+            true => Ok(()),
+            false => {
+                Err(Error::Setting { name, cause: format!("must be from {least} to {most}, but is {value}") })
+            }
+        };
+        within("fdp", self.fdp, 0.0, 1.0)?;
+        within("lambda", self.lambda.unwrap_or(0.0), 0.0, 1e15)?;
+        within("min_charge", self.min_charge.into(), 1.0, 12.0)?;
+        within("max_charge", self.max_charge.into(), self.min_charge.into(), 12.0)?;
+        within("ppm", self.ppm.unwrap_or(1.0), 0.1, 100.0)
+    }
+}
+
+/// One elution peak of one isotope envelope. Times are minutes.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct Feature {
+    /// Of the monoisotopic peak, as measured.
+    pub mz: f64,
+    pub charge: u8,
+    pub apex: f32,
+    pub start: f32,
+    pub stop: f32,
+    pub fwhm: f32,
+    /// The area of the whole envelope without the penalty's shrinkage, in intensity times seconds.
+    pub intensity: f32,
+    /// The largest λ at which it is in the model in its apex scan and both neighbours.
+    pub score: f32,
+    /// The position in the run of its apex scan.
+    pub scan: u32,
+}
+
+/// The features that one λ gives.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct PathPoint {
+    pub lambda: f32,
+    pub targets: usize,
+    /// Features of reversed envelopes.
+    pub decoys: usize,
+}
+
+impl PathPoint {
+    pub fn estimated_fdp(&self) -> f64 {
+        (self.decoys as f64 / self.targets.max(1) as f64).min(1.0)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct FeatureSummary {
+    /// The version of unmix.
+    pub version: String,
+    pub file: String,
+    pub settings: FeatureSettings,
+    pub features: usize,
+    pub lambda: f32,
+    pub estimated_fdp: f64,
+    pub tolerance_ppm: f32,
+    /// The share of the variance of the modelled peaks that the model explains at λ = 0, averaged over scans.
+    pub r_squared: f64,
+    /// By rising λ.
+    pub path: Vec<PathPoint>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct FeatureMap {
+    /// By m/z.
+    pub features: Vec<Feature>,
+    pub summary: FeatureSummary,
+}
+
+/// Works on the current rayon pool. The number of threads never changes the result.
+pub fn find(
+    run: &mut dyn ScanSource,
+    settings: &FeatureSettings,
+    progress: OnProgress,
+) -> Result<FeatureMap> {
+    settings.validate()?;
+    let profiles = Profiles::trace(run, settings, progress)?;
+    let mut map = profiles.map(settings);
+    map.summary.file = run.name().to_owned();
+    map.summary.warnings.splice(..0, run.warnings());
+    Ok(map)
+}
+
+/// The place among `features`, which are in order of m/z, of the one that holds a precursor at this time.
+pub(crate) fn holding(features: &[Feature], mz: f64, charge: u8, minutes: f32, ppm: f32) -> Option<usize> {
+    // A boundary lies at a scan, and the ion may have been seen in MS2 a little beyond it.
+    const SLACK_LENGTHS: f32 = 0.3;
+    let [first, last] =
+        [-1e-6, 1e-6].map(|side| features.partition_point(|one| one.mz < mz * (1.0 + side * f64::from(ppm))));
+    let outside = |place: usize| {
+        let Feature { start, stop, .. } = features[place];
+        (start - minutes).max(minutes - stop).max(0.0) / (stop - start).max(f32::MIN_POSITIVE)
+    };
+    let near =
+        (first..last).filter(|&place| features[place].charge == charge && outside(place) <= SLACK_LENGTHS);
+    near.min_by(|&a, &b| outside(a).total_cmp(&outside(b)))
+}

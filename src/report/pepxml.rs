@@ -1,0 +1,129 @@
+//! One run's spectrum matches as pepXML, with a query for each match.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use super::matches::{accessions, scan_number};
+use crate::Settings;
+use crate::chem::{Enzyme, Peptide, Site, residue_mass};
+use crate::formats::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL};
+use crate::library::Library;
+use crate::run::run_name;
+use crate::sequence::SpectrumMatch;
+
+/// XML cannot hold most control characters, even escaped.
+fn escape(text: &str) -> String {
+    quick_xml::escape::escape(text.replace(char::is_control, " ")).into_owned()
+}
+
+/// Its name, the residues that it cuts at and those that stop it, and the side on which it cuts.
+fn specificity(enzyme: Enzyme) -> [&'static str; 4] {
+    match enzyme {
+        Enzyme::Trypsin => ["trypsin", "KR", "P", "C"],
+        Enzyme::TrypsinP => ["stricttrypsin", "KR", "", "C"],
+        Enzyme::LysC => ["lysc-p", "K", "", "C"],
+        Enzyme::LysN => ["lysn", "K", "", "N"],
+        Enzyme::ArgC => ["argc", "R", "P", "C"],
+        Enzyme::AspN => ["aspn", "D", "", "N"],
+        Enzyme::GluC => ["gluc", "DE", "P", "C"],
+        Enzyme::Chymotrypsin => ["chymotrypsin", "FWYL", "P", "C"],
+    }
+}
+
+/// Each modified site, with its symbol, its shift and its whole mass.
+fn modified_sites(peptide: &Peptide) -> impl Iterator<Item = (Site, char, f64, f64)> {
+    peptide.modifications().chunk_by(|a, b| a.site == b.site).map(|together| {
+        let (site, shift) = (together[0].site, together.iter().map(|one| one.mass).sum::<f64>());
+        let residue = peptide.sequence().as_bytes()[peptide.residue_at(site)];
+        match site {
+            Site::NTerminus => (site, 'n', shift, shift + TERMINAL_HYDROGEN),
+            Site::CTerminus => (site, 'c', shift, shift + TERMINAL_HYDROXYL),
+            Site::Residue(_) => (site, residue.into(), shift, shift + residue_mass(residue).unwrap_or(0.0)),
+        }
+    })
+}
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    file_name: &str,
+    library: &Library,
+    matches: &[SpectrumMatch],
+    settings: &Settings,
+) -> io::Result<()> {
+    let (run, version) = (escape(run_name(file_name)), env!("CARGO_PKG_VERSION"));
+    let (ending, [enzyme, cut, no_cut, sense]) = (
+        escape(file_name.strip_prefix(run_name(file_name)).unwrap_or("")),
+        specificity(settings.sequence.enzyme),
+    );
+    let no_cut = if no_cut.is_empty() { String::new() } else { format!(r#" no_cut="{no_cut}""#) };
+    // The engine reads no clock, and the same search should give the same file.
+    writeln!(
+        out,
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<msms_pipeline_analysis date="1970-01-01T00:00:00" xmlns="http://regis-web.systemsbiology.net/pepXML" summary_xml="{run}.pep.xml">
+<msms_run_summary base_name="{run}" raw_data_type="raw" raw_data="{ending}">
+<sample_enzyme name="{enzyme}"><specificity cut="{cut}"{no_cut} sense="{sense}"/></sample_enzyme>
+<search_summary base_name="{run}" search_engine="unmix" search_engine_version="{version}" precursor_mass_type="monoisotopic" fragment_mass_type="monoisotopic" search_id="1">"#
+    )?;
+    let declare = |(site, symbol, shift, mass): (Site, char, f64, f64)| match site {
+        Site::Residue(_) => format!(
+            r#"<aminoacid_modification aminoacid="{symbol}" massdiff="{shift:.6}" mass="{mass:.6}" variable="Y"/>"#
+        ),
+        _ => format!(
+            r#"<terminal_modification terminus="{symbol}" massdiff="{shift:.6}" mass="{mass:.6}" variable="Y" protein_terminus="N"/>"#
+        ),
+    };
+    let declarations: BTreeSet<String> =
+        matches.iter().flat_map(|one| modified_sites(&one.peptide)).map(declare).collect();
+    declarations.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    writeln!(out, "</search_summary>")?;
+    matches
+        .iter()
+        .zip(1..)
+        .try_for_each(|(one, index)| write_query(out, &run, index, one, &accessions(library, one)))?;
+    writeln!(out, "</msms_run_summary>\n</msms_pipeline_analysis>")
+}
+
+fn write_query(
+    out: &mut dyn Write,
+    run: &str,
+    index: usize,
+    one: &SpectrumMatch,
+    proteins: &[String],
+) -> io::Result<()> {
+    let SpectrumMatch { charge, score, probability, q_value, round, share, peptide, .. } = one;
+    let (scan, id, seconds) = (scan_number(one), escape(&one.scan_id), 60.0 * one.minutes);
+    let (observed, mass, sequence) = (one.observed_mass(), peptide.mass(), peptide.sequence());
+    let (error, protein, count) = (observed - mass, escape(&proteins[0]), proteins.len());
+    writeln!(
+        out,
+        r#"<spectrum_query spectrum="{run}.{scan:05}.{scan:05}.{charge}" spectrumNativeID="{id}" start_scan="{scan}" end_scan="{scan}" precursor_neutral_mass="{observed:.6}" assumed_charge="{charge}" index="{index}" retention_time_sec="{seconds:.2}">
+<search_result>
+<search_hit hit_rank="1" peptide="{sequence}" protein="{protein}" num_tot_proteins="{count}" calc_neutral_pep_mass="{mass:.6}" massdiff="{error:.6}">"#
+    )?;
+    proteins[1..]
+        .iter()
+        .try_for_each(|protein| writeln!(out, r#"<alternative_protein protein="{}"/>"#, escape(protein)))?;
+    let (mut termini, mut residues) = (String::new(), String::new());
+    for (site, symbol, _, mass) in modified_sites(peptide) {
+        match site {
+            Site::Residue(index) => {
+                residues += &format!(r#"<mod_aminoacid_mass position="{}" mass="{mass:.6}"/>"#, index + 1)
+            }
+            _ => termini += &format!(r#" mod_{symbol}term_mass="{mass:.6}""#),
+        }
+    }
+    if !peptide.modifications().is_empty() {
+        writeln!(out, "<modification_info{termini}>{residues}</modification_info>")?;
+    }
+    // Other tools look for a probability only under PeptideProphet's name.
+    writeln!(
+        out,
+        r#"<search_score name="log_odds" value="{score}"/><search_score name="q_value" value="{q_value}"/>
+<search_score name="round" value="{round}"/><search_score name="share" value="{share:.4}"/>
+<analysis_result analysis="peptideprophet"><peptideprophet_result probability="{probability:.4}"/></analysis_result>
+</search_hit>
+</search_result>
+</spectrum_query>"#
+    )
+}

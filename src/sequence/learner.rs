@@ -1,0 +1,106 @@
+//! Makes a library for DIA runs from a FASTA file and the runs themselves.
+
+use super::database::Database;
+use super::model::{Lessons, Model};
+use super::ms2pep::PseudoSpectra;
+use super::predicted::Predictor;
+use super::pseudo::read_pseudo_spectra;
+use super::reading::is_high_resolution;
+use crate::deconvolve::{require_dia, scans_by_window};
+use crate::library::Library;
+use crate::run::{Isolation, ScanSource};
+use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
+
+/// Scans sampled from a run. They give thousands of peptides, where the predictors need hundreds.
+const MOST_SCANS: usize = 6000;
+/// A run whose windows add nothing is skipped once this many peptides are known.
+const ENOUGH_PEPTIDES: usize = 3000;
+
+/// Shown each run in turn, and then asked for the library. Runs may cover different m/z ranges, as
+/// gas-phase fractions do, but should share a gradient.
+pub struct LibraryLearner<'a> {
+    database: &'a Database,
+    settings: &'a Settings,
+    lessons: Lessons,
+    coverage: Vec<Isolation>,
+}
+
+impl<'a> LibraryLearner<'a> {
+    pub fn new(database: &'a Database, settings: &'a Settings) -> Self {
+        Self { database, settings, lessons: Lessons::default(), coverage: Vec::new() }
+    }
+
+    /// Searches a sample of the run's pseudo-spectra, once to calibrate and once to learn.
+    pub fn learn_from(&mut self, run: &mut dyn ScanSource, progress: OnProgress) -> Result<()> {
+        require_dia(run)?;
+        let covered =
+            |coverage: &[Isolation]| coverage.iter().map(|range| range.high - range.low).sum::<f64>();
+        let before = covered(&self.coverage);
+        self.coverage = merged(
+            self.coverage
+                .iter()
+                .copied()
+                .chain(scans_by_window(run.scans()).into_iter().map(|(window, _)| window))
+                .collect(),
+        );
+        if covered(&self.coverage) < before + 1.0 && self.lessons.times.len() >= ENOUGH_PEPTIDES {
+            return Ok(());
+        }
+        let mut report =
+            |part: f32, share: f32| progress(Progress::new(Stage::LearningRun, (part + share) / 3.0));
+        let first_guess =
+            Model::first_guess(self.settings, is_high_resolution(run, self.settings.tolerance)?);
+        let (spectra, courses) =
+            read_pseudo_spectra(run, first_guess.fragment_mass.tolerance, MOST_SCANS, &mut |share| {
+                report(0.0, share)
+            })?;
+        let pseudo = PseudoSpectra {
+            database: self.database,
+            spectra: &spectra,
+            courses: &courses,
+            settings: self.settings,
+        };
+        let model = pseudo.calibrate(&first_guess, &mut |share| report(1.0, share)).0;
+        let lessons = pseudo.learn(&model, usize::MAX, &mut |share| report(2.0, share)).1;
+        self.lessons.spectra.extend(lessons.spectra);
+        self.lessons.times.extend(lessons.times);
+        self.lessons.forms.extend(lessons.forms);
+        Ok(())
+    }
+
+    /// Every peptide whose precursor one of the runs isolates, with entrapments if the settings ask for
+    /// them. It refuses to hold more than `most_precursors`.
+    pub fn library(self, most_precursors: Option<usize>, progress: OnProgress) -> Result<Library> {
+        let (predictor, name) =
+            (Predictor::new(self.database, &self.lessons, self.coverage), &self.database.name);
+        let most = most_precursors.unwrap_or(usize::MAX);
+        let library =
+            predictor.library(most, &mut |share| progress(Progress::new(Stage::PredictingLibrary, share)));
+        let mut library = library.ok_or_else(|| {
+            let remedy = "Allow no missed cleavages or variable modifications, or use the command line, which has no such limit";
+            Error::input(name, format!("it gives more than {most} precursors in the runs' isolation windows"), remedy)
+        })?;
+        if library.precursors().is_empty() {
+            return Err(Error::input(
+                name,
+                "none of its peptides lies in an isolation window",
+                "Check the file and the enzyme",
+            ));
+        }
+        if !predictor.has_times() {
+            let found = self.lessons.times.len();
+            library.warnings.push(format!("Retention times could not be learned from the {found} peptides of the first search, so every precursor is searched over the whole run."));
+        }
+        Ok(library)
+    }
+}
+
+fn merged(mut ranges: Vec<Isolation>) -> Vec<Isolation> {
+    crate::math::sort::by(&mut ranges, |range| crate::math::sort::rising(range.low as f32));
+    ranges.dedup_by(|later, earlier| {
+        let touches = later.low <= earlier.high;
+        earlier.high = if touches { earlier.high.max(later.high) } else { earlier.high };
+        touches
+    });
+    ranges
+}

@@ -1,0 +1,136 @@
+//! A library of every peptide in the database, with spectra and times predicted from what a first
+//! search of the runs found.
+//!
+//! No entry takes its own spectrum or time from that search. A peptide found there by chance would fit
+//! the run better than its decoy, and a second search could not show the error.
+
+use rayon::prelude::*;
+
+use super::database::{Candidate, Database, Spelling};
+use super::model::Lessons;
+use crate::chem::{Ion, Series};
+use crate::library::predict::{FragmentPredictor, TimePredictor};
+use crate::library::{Fragment, Library, Precursor, Proteins};
+use crate::math::{fast, sort};
+use crate::run::Isolation;
+
+const FRAGMENTS: usize = 12;
+/// Shorter ions are shared by too many peptides to be worth a place.
+const SHORTEST_ION: u8 = 3;
+const FRAGMENT_MZ: std::ops::Range<f64> = 200.0..1800.0;
+/// Charges other than 2 and 3 are predicted if this share of the found precursors has them.
+const COMMON_CHARGE_SHARE: f32 = 0.04;
+
+pub struct Predictor<'a> {
+    database: &'a Database,
+    fragments: FragmentPredictor,
+    time: Option<TimePredictor>,
+    charges: Vec<u8>,
+    /// Semi-specific peptides are too many to predict all, so only these, which were found, are.
+    found: Vec<u32>,
+    coverage: Vec<Isolation>,
+}
+
+impl<'a> Predictor<'a> {
+    pub fn new(database: &'a Database, lessons: &Lessons, coverage: Vec<Isolation>) -> Self {
+        let (fragments, time) = lessons.predictors();
+        let share = |charge: u8| {
+            lessons.spectra.iter().filter(|one| one.charge == charge).count() as f32
+                / lessons.spectra.len().max(50) as f32
+        };
+        let charges = (1..=5)
+            .filter(|&charge| matches!(charge, 2 | 3) || share(charge) >= COMMON_CHARGE_SHARE)
+            .collect();
+        let mut found = lessons.forms.clone();
+        sort::by(&mut found, |&form| form.into());
+        Self { database, fragments, time, charges, found, coverage }
+    }
+
+    pub fn has_times(&self) -> bool {
+        self.time.is_some()
+    }
+
+    /// `None` where it would hold more than `most` precursors.
+    pub fn library(&self, most: usize, report: &mut dyn FnMut(f32)) -> Option<Library> {
+        const BATCH: usize = 1 << 15;
+        let (mut library, entrapment, forms) =
+            (Library::new(&self.database.name), Proteins::of_entrapments(), self.database.peptides());
+        for start in (0..forms).step_by(BATCH) {
+            report(start as f32 / forms as f32);
+            let batch = (start..forms.min(start + BATCH)).into_par_iter();
+            let entries: Vec<_> = batch
+                .map_init(Default::default, |(spelling, ions), form| {
+                    self.entries(form as u32, spelling, ions)
+                })
+                .flatten_iter()
+                .collect();
+            for (mut precursor, fragments, is_entrapment) in entries {
+                if is_entrapment {
+                    precursor.proteins = entrapment.clone();
+                }
+                library.push(precursor, &fragments);
+            }
+            if library.precursors().len() > most {
+                return None;
+            }
+        }
+        library.assign_proteins(&self.database.proteins);
+        Some(library)
+    }
+
+    fn entries(
+        &self,
+        form: u32,
+        spelling: &mut Spelling,
+        ions: &mut Vec<Fragment>,
+    ) -> Vec<(Precursor, Vec<Fragment>, bool)> {
+        let mass = f64::from(self.database.mass(form as usize));
+        let is_isolated = |charge: &&u8| {
+            self.coverage
+                .iter()
+                .any(|window| window.contains(mass / f64::from(**charge) + crate::chem::PROTON))
+        };
+        let mut entries = Vec::new();
+        for candidate in (0..self.database.variants).step_by(2).map(|variant| Candidate { form, variant }) {
+            let is_wanted = self.charges.iter().any(|charge| is_isolated(&charge))
+                && self.database.spell(candidate, spelling)
+                && !(spelling.is_semi_specific && self.found.binary_search(&form).is_err())
+                && !(candidate.is_entrapment() && self.database.holds(&spelling.residues));
+            let Some(peptide) = is_wanted.then(|| spelling.peptide()).flatten() else { continue };
+            let time = self.time.as_ref().map(|time| time.index(&peptide));
+            for &charge in self.charges.iter().filter(is_isolated) {
+                self.predict(spelling, charge, ions);
+                entries.push((
+                    Precursor { time, ..Precursor::new(peptide.clone(), charge) },
+                    ions.clone(),
+                    candidate.is_entrapment(),
+                ));
+            }
+        }
+        entries
+    }
+
+    fn predict(&self, spelling: &Spelling, charge: u8, fragments: &mut Vec<Fragment>) {
+        fragments.clear();
+        for (series, ion_charge) in [(Series::Y, 1), (Series::B, 1), (Series::Y, 2), (Series::B, 2)]
+            .into_iter()
+            .filter(|kind| kind.1 <= charge)
+        {
+            for ion in (SHORTEST_ION * ion_charge..spelling.residues.len() as u8)
+                .map(|number| Ion::new(series, number, ion_charge))
+            {
+                let mz = spelling.ladder.mz(ion).filter(|mz| FRAGMENT_MZ.contains(mz));
+                let intensity = || fast::exp(self.fragments.ln_intensity(&spelling.residues, charge, ion));
+                if let Some(fragment) =
+                    mz.map(|mz| Fragment { mz: mz as f32, intensity: intensity(), ion: Some(ion) })
+                {
+                    let rank = fragments.partition_point(|other| other.intensity >= fragment.intensity);
+                    if rank < FRAGMENTS {
+                        fragments.truncate(FRAGMENTS - 1);
+                        fragments.insert(rank, fragment);
+                    }
+                }
+            }
+        }
+    }
+}

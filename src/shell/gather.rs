@@ -1,0 +1,102 @@
+//! From the runs' results to an experiment, with a second pass where the runs are at hand.
+
+use super::Monitor;
+use super::inputs::{OpenRun, RunInput};
+use crate::experiment::{Combiner, Experiment, Header, Refinement, Refiner, SavedRun};
+use crate::formats::Input;
+use crate::run::{ScanSource, check_run_names};
+use crate::{Progress, Result, Settings, Stage};
+
+/// Against a byte in the first pass.
+pub(super) const SECOND_PASS_BYTE_COST: f64 = 0.7;
+
+/// Where a shell keeps finished runs, so that neither a crash nor their number costs memory or work.
+pub(crate) trait Store {
+    /// Results that may be of the run in this file.
+    fn earlier(&self, file_name: &str) -> Vec<Input>;
+
+    /// Replaces any result of that run.
+    fn keep(&mut self, saved: &SavedRun) -> Result<Input>;
+}
+
+pub(crate) struct Member {
+    pub result: Input,
+    pub run: Option<RunInput>,
+}
+
+pub(crate) struct Gathered {
+    pub experiment: Experiment,
+    /// In the order of the experiment's runs.
+    pub members: Vec<Member>,
+    pub open: OpenRun,
+    /// How many runs had a result from an earlier search.
+    pub resumed: usize,
+}
+
+pub(crate) fn refine<'a>(results: impl Iterator<Item = &'a Input>) -> Result<Refinement> {
+    let mut refiner = Refiner::default();
+    for result in results {
+        refiner.add(result.name(), SavedRun::read(result)?)?;
+    }
+    Ok(refiner.finish())
+}
+
+/// `adjust` may change the settings that act only from here on.
+pub(crate) fn gather(
+    mut members: Vec<Member>,
+    adjust: &dyn Fn(&mut Settings),
+    store: &mut dyn Store,
+    mut open: OpenRun,
+    monitor: &mut Monitor,
+) -> Result<Gathered> {
+    let mut skipped = None;
+    if members.len() > 1 {
+        let headers: Vec<Header> =
+            members.iter().map(|member| Ok(Header::read(&member.result)?.1)).collect::<Result<_>>()?;
+        check_run_names(headers.iter().map(|header| &*header.run.file))?;
+        let mut provenance = headers[0].provenance.clone();
+        adjust(&mut provenance.settings);
+        if provenance.settings.second_pass && provenance.allows_second_pass() {
+            skipped = match members.iter().zip(&headers).find(|(member, _)| member.run.is_none()) {
+                Some((_, header)) => {
+                    Some(format!("it needs every run's file, and {} is not at hand", header.run.file))
+                }
+                None => {
+                    second_pass(&mut members, store, &mut open, monitor)?;
+                    Some("too few precursors were found for it".to_owned())
+                }
+            };
+        }
+    }
+    let mut combiner = Combiner::default();
+    for (done, Member { result, .. }) in members.iter().enumerate() {
+        monitor.begin(result.name(), 1.0, (members.len() - done - 1) as f64);
+        monitor.report(Progress::new(Stage::Combining, 0.0));
+        combiner.add(result.name(), SavedRun::read(result)?)?;
+    }
+    let mut experiment = combiner.finish(adjust)?;
+    let skipped = skipped.filter(|_| !experiment.has_second_pass);
+    experiment.warnings.extend(skipped.map(|why| format!("There was no second pass, because {why}.")));
+    Ok(Gathered { experiment, members, open, resumed: 0 })
+}
+
+fn second_pass(
+    members: &mut [Member],
+    store: &mut dyn Store,
+    open: &mut OpenRun,
+    monitor: &mut Monitor,
+) -> Result<()> {
+    monitor.report(Progress::new(Stage::Combining, 0.0));
+    let refinement = refine(members.iter().map(|member| &member.result))?;
+    let count = if refinement.precursors() > 0 { members.len() } else { 0 };
+    for (done, Member { result, run }) in members.iter_mut().enumerate().take(count) {
+        let mut saved = SavedRun::read(result)?;
+        let Some(run) = run.as_ref().filter(|_| !refinement.is_applied_to(&saved)) else { continue };
+        monitor.begin(run.input.name(), 1.0, (count - done) as f64 - 0.9);
+        let progress = &mut |step| monitor.report_within(Stage::SecondPass, step);
+        let file: Result<&mut dyn ScanSource> = open.get(run, progress).map(|file| file as _);
+        refinement.apply(file, &mut saved, progress);
+        *result = store.keep(&saved)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,142 @@
+//! The files of a search.
+
+use std::collections::HashMap;
+use std::io::{self, SeekFrom};
+
+use crate::chem::Protein;
+use crate::formats::{self, Fingerprint, Input, Kind, LibraryOptions, RunFile};
+use crate::library::Library;
+use crate::run::{ScanSource, check_run_names};
+use crate::{Error, Method, OnProgress, Result, Settings};
+
+/// An input and its size in bytes.
+pub(crate) type SizedInput = (Input, u64);
+
+#[derive(Clone)]
+pub(crate) struct RunInput {
+    pub input: Input,
+    pub bytes: u64,
+    /// Its path, where it has one.
+    pub location: Option<String>,
+}
+
+impl RunInput {
+    pub fn is(&self, source: &Fingerprint) -> bool {
+        self.bytes == source.bytes
+            && Fingerprint::sampled(&self.input).is_ok_and(|own| own.has_content_of(source))
+    }
+}
+
+/// The run that was opened last, which is often the next one needed. Only its index is held.
+#[derive(Default)]
+pub(crate) struct OpenRun(Option<RunFile>);
+
+impl OpenRun {
+    pub fn get(&mut self, run: &RunInput, progress: OnProgress) -> Result<&mut RunFile> {
+        let open = self.0.take().filter(|open| open.name() == run.input.name());
+        Ok(self.0.insert(open.map_or_else(|| formats::open_run(run.input.clone(), progress), Ok)?))
+    }
+}
+
+pub(crate) struct Inputs {
+    pub runs: Vec<RunInput>,
+    pub library: Option<SizedInput>,
+    pub fastas: Vec<SizedInput>,
+    /// A Unimod file.
+    pub modifications: Option<Input>,
+}
+
+impl Inputs {
+    /// Finds the mistakes that need no long read, before a search spends time on anything.
+    pub fn check(&self, settings: &Settings) -> Result<()> {
+        settings.validate()?;
+        check_run_names(self.runs.iter().map(|run| run.input.name()))?;
+        let refuse = |name, cause: &str| Err(Error::Setting { name, cause: cause.into() });
+        match (settings.method, &self.library) {
+            _ if self.runs.is_empty() => return refuse("runs", "is empty"),
+            (_, None) if self.fastas.is_empty() => return refuse("library", "or a FASTA file is needed"),
+            (Method::Specter, None) => {
+                return refuse("method", "is `specter`, which needs a spectral library");
+            }
+            (Method::Ms2pep, Some(_)) => {
+                return refuse("method", "is `ms2pep`, which searches a FASTA file and takes no library");
+            }
+            (method, _) if method != Method::Ms2pep && self.modifications.is_some() => {
+                return refuse("modifications", "names a Unimod file, which only the method `ms2pep` uses");
+            }
+            (_, Some(_)) if settings.sequence != Settings::default().sequence => {
+                return refuse(
+                    "sequence",
+                    "(enzyme, modifications, rounds and the like) applies only to a search without a library",
+                );
+            }
+            _ => {}
+        }
+        let runs = self.runs.iter().map(|run| (&run.input, Kind::Run));
+        let library = self.library.iter().map(|(input, _)| (input, Kind::Library));
+        let fastas = self.fastas.iter().map(|(input, _)| (input, Kind::Fasta));
+        let mut all = runs
+            .chain(library)
+            .chain(fastas)
+            .chain(self.modifications.iter().map(|input| (input, Kind::Modifications)));
+        all.try_for_each(|(input, wanted)| match formats::identify(input).map(|format| format.kind()) {
+            Ok(kind) if kind == wanted => Ok(()),
+            Ok(kind) => Err(Error::input(
+                input.name(),
+                format!("this is a {kind}, but it was given as a {wanted}"),
+                "Check which file is which",
+            )),
+            // One damaged run among several fails alone, in its turn.
+            Err(_) if wanted == Kind::Run && self.runs.len() > 1 => Ok(()),
+            Err(error) => Err(error),
+        })
+    }
+}
+
+/// The proteins of all the files, and the warnings from reading them.
+pub(super) fn read_proteins(fastas: &[SizedInput]) -> Result<(Vec<Protein>, Vec<String>)> {
+    let (mut proteins, mut warnings) = (Vec::<Protein>::new(), Vec::new());
+    for (input, _) in fastas {
+        let mut fasta = formats::read_fasta(input.clone())?;
+        let known: HashMap<&str, &str> =
+            proteins.iter().map(|one| (&*one.accession, &*one.sequence)).collect();
+        fasta.proteins.retain(|one| known.get(&*one.accession) != Some(&&*one.sequence));
+        let clashes = fasta.proteins.iter().filter(|one| known.contains_key(&*one.accession)).count();
+        if clashes > 0 {
+            fasta.warnings.push(format!("Proteins that share an accession, but not a sequence, with one of an earlier file: {clashes}."));
+        }
+        warnings.extend(fasta.warnings.iter().map(|warning| format!("{}: {warning}", input.name())));
+        proteins.append(&mut fasta.proteins);
+    }
+    Ok((proteins, warnings))
+}
+
+pub(super) fn supply_proteins(library: &mut Library, fastas: &[SizedInput]) -> Result<()> {
+    if !fastas.is_empty() {
+        let (proteins, warnings) = read_proteins(fastas)?;
+        library.warnings.extend(warnings);
+        library.assign_proteins(&proteins);
+    }
+    Ok(())
+}
+
+/// With the proteins of the FASTA files.
+pub(crate) fn read_library(
+    input: &Input,
+    fastas: &[SizedInput],
+    options: &LibraryOptions,
+    progress: OnProgress,
+) -> Result<Library> {
+    let mut library = formats::read_library_with(input.clone(), options, progress)?;
+    supply_proteins(&mut library, fastas).map(|()| library)
+}
+
+/// Where a seek leads in a file of `size` bytes.
+pub(crate) fn sought(to: SeekFrom, position: u64, size: u64) -> io::Result<u64> {
+    let position = match to {
+        SeekFrom::Start(position) => Some(position),
+        SeekFrom::End(offset) => size.checked_add_signed(offset),
+        SeekFrom::Current(offset) => position.checked_add_signed(offset),
+    };
+    Ok(position.ok_or(io::ErrorKind::InvalidInput)?)
+}

@@ -1,0 +1,114 @@
+//! Searches runs one after another, and keeps each one's result as soon as it is there.
+
+use super::Monitor;
+use super::gather::{Gathered, Member, SECOND_PASS_BYTE_COST, Store, gather};
+use super::inputs::{Inputs, OpenRun, RunInput};
+use super::searcher::{OnCoefficients, Searcher};
+use crate::experiment::{Failure, Header, Provenance};
+use crate::formats::{Fingerprint, Input, LibraryOptions};
+use crate::library::Library;
+use crate::{Result, Settings};
+
+pub(crate) struct Search<'a> {
+    pub inputs: &'a Inputs,
+    pub settings: &'a Settings,
+    pub limits: LibraryOptions,
+    /// With these, no earlier result can stand in for a search.
+    pub coefficients: Option<OnCoefficients<'a>>,
+    /// Whether the library is wanted even if every run has a result already.
+    pub needs_library: bool,
+}
+
+impl Search<'_> {
+    /// Also gives the library, where it was predicted or asked for. It fails only if every run does.
+    pub fn run(
+        mut self,
+        store: &mut dyn Store,
+        monitor: &mut Monitor,
+    ) -> Result<(Gathered, Option<Library>)> {
+        let (inputs, settings) = (self.inputs, self.settings);
+        inputs.check(settings)?;
+        let mut provenance = Provenance {
+            library: inputs.library.as_ref().map(|(input, _)| Fingerprint::of(input)).transpose()?,
+            fastas: inputs.fastas.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>()?,
+            modifications: inputs.modifications.as_ref().map(Fingerprint::of).transpose()?,
+            ..Provenance::new(settings)
+        };
+        let earlier = |run: &RunInput| {
+            store.earlier(run.input.name()).into_iter().find(|result| serves(result, run, &provenance))
+        };
+        let mut results: Vec<Option<Input>> = inputs
+            .runs
+            .iter()
+            .map(earlier)
+            .map(|result| result.filter(|_| self.coefficients.is_none()))
+            .collect();
+        let resumed = results.iter().flatten().count();
+        let bytes = |wanted: bool| {
+            inputs
+                .runs
+                .iter()
+                .zip(&results)
+                .filter(|(_, result)| result.is_some() == wanted)
+                .map(|(run, _)| run.bytes as f64)
+                .sum::<f64>()
+        };
+        let has_second_pass = results.len() > 1 && settings.second_pass && provenance.allows_second_pass();
+        let mut later = bytes(false)
+            + (bytes(true) + bytes(false)) * if has_second_pass { SECOND_PASS_BYTE_COST } else { 0.02 };
+
+        let (mut open, mut library, mut failures) = (OpenRun::default(), None, Vec::new());
+        if resumed < results.len() || self.needs_library {
+            let searcher =
+                Searcher::prepare(inputs, &self.limits, &mut provenance, &mut open, monitor, later)?;
+            for (run, result) in inputs.runs.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
+                later -= run.bytes as f64;
+                monitor.begin(run.input.name(), run.bytes as f64, later);
+                let progress = &mut |step| monitor.report(step);
+                let searched = open.get(run, progress).and_then(|file| {
+                    searcher.search(
+                        file,
+                        Fingerprint::sampled(&run.input)?,
+                        &provenance,
+                        &mut self.coefficients,
+                        progress,
+                    )
+                });
+                match searched {
+                    Ok(mut saved) => {
+                        saved.location.clone_from(&run.location);
+                        *result = Some(store.keep(&saved)?);
+                    }
+                    Err(error) => failures.push((run.input.name().to_owned(), error)),
+                }
+            }
+            if let Searcher::Library(searched) = searcher {
+                library = (inputs.library.is_none() || self.needs_library).then_some(searched);
+            }
+        }
+        if failures.len() == results.len() {
+            return Err(failures.swap_remove(0).1);
+        }
+        let members = inputs
+            .runs
+            .iter()
+            .zip(results)
+            .filter_map(|(run, result)| Some(Member { result: result?, run: Some(run.clone()) }));
+        let adjust = |own: &mut Settings| {
+            (own.second_pass, own.normalise) = (settings.second_pass, settings.normalise)
+        };
+        let mut gathered = gather(members.collect(), &adjust, store, open, monitor)?;
+        gathered.experiment.failures =
+            failures.into_iter().map(|(file, error)| Failure { file, message: error.to_string() }).collect();
+        Ok((Gathered { resumed, ..gathered }, library))
+    }
+}
+
+/// Whether searching the run would give just this result.
+fn serves(result: &Input, run: &RunInput, provenance: &Provenance) -> bool {
+    Header::read(result).is_ok_and(|(_, Header { run: source, provenance: own, .. })| {
+        let is_alike = own.version == provenance.version
+            && own.difference(&Provenance { is_dda: own.is_dda, ..provenance.clone() }).is_none();
+        is_alike && source.file == run.input.name() && run.is(&source)
+    })
+}

@@ -1,0 +1,109 @@
+/** Several runs, and results that outlast the tab. */
+
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import {
+  button,
+  downloaded,
+  expect,
+  expectAccessible,
+  figure,
+  openTab,
+  precursorCount,
+  resultsShow,
+  rowsOf,
+  searchFiles,
+  test,
+  unmix,
+} from "../support/fixtures.ts";
+
+test("two conditions are compared, from the quantities that the command line gives", async ({
+  page,
+  site,
+  example,
+}, info) => {
+  const [runs, out] = [["A1", "A2", "A3", "B1", "B2", "B3"].map(example.other), info.outputPath("cli")];
+  unmix("search", ...runs, "--library", example.library, "--parquet", "--out", out);
+  await page.goto(site.url);
+  await searchFiles(page, [...runs, example.library]);
+  for (const name of ["report.tsv", "pg_matrix.tsv", "pr_matrix.tsv", "report.parquet"]) {
+    expect((await downloaded(page, name)).equals(readFileSync(join(out, name))), name).toBe(true);
+  }
+  await page.keyboard.press("Escape");
+
+  await openTab(page, "Experiment");
+  await expect(page.getByLabel("Condition of example-B2")).toHaveValue("example-B");
+  for (const name of [
+    "Identifications in each run",
+    "Variation between replicates",
+    "Ratio against abundance",
+    "Volcano plot",
+    /across runs$/,
+  ]) {
+    await expect(figure(page, name)).toBeVisible();
+  }
+  await expectAccessible(page);
+  await page.screenshot({ path: info.outputPath("experiment.png"), fullPage: true });
+  const changes = rowsOf(await downloaded(page, "changes.tsv"));
+  const differing = changes.filter((row) => row["Adjusted.P.Value"] && Number(row["Adjusted.P.Value"]) <= 0.05);
+  const changed = differing.filter((row) => row["Protein.Group"]?.endsWith("0"));
+  expect(changed.length).toBeGreaterThan(20);
+  expect(differing.length - changed.length).toBeLessThan(6);
+
+  for (const run of ["B1", "B2"]) {
+    await page.getByLabel(`Condition of example-${run}`).fill("");
+    await page.keyboard.press("Tab");
+  }
+  await expect(figure(page, "Volcano plot")).toBeHidden();
+  await expect(figure(page, "Ratio against abundance")).toBeVisible();
+});
+
+test("closing the tab in mid-search loses no finished run", async ({ page, context, site, example }, info) => {
+  const files = [...["A1", "A2", "A3", "B1", "B2", "B3"].map(example.other), example.library];
+  await page.goto(`${site.url}?threads=1`);
+  await page.locator("input[type=file]").setInputFiles(files);
+  await button(page, "Search").click();
+  await expect(page.locator(".progress")).toContainText("example-A3", { timeout: 120_000 });
+  await page.close();
+
+  const next = await context.newPage();
+  await next.goto(site.url);
+  await expect(next.locator(".kept")).toContainText(/[2-5] runs against example-library.tsv/);
+  await expectAccessible(next);
+  await next.screenshot({ path: info.outputPath("kept.png"), fullPage: true });
+  await searchFiles(next, files);
+  await expect(next.locator(".title")).toContainText(/[2-5] runs had been finished earlier/);
+  const report = await downloaded(next, "report.tsv");
+
+  await next.reload();
+  await button(next, "Open 6 runs against example-library.tsv").click();
+  await resultsShow(next);
+  expect((await downloaded(next, "report.tsv")).equals(report)).toBe(true);
+  await button(next, "New search").click();
+  await button(next, "Delete 6 runs against example-library.tsv").click();
+  await expect(next.locator(".kept")).toHaveCount(0);
+  await next.reload();
+  await expect(button(next, "Try the example")).toBeVisible();
+  await expect(next.locator(".kept")).toHaveCount(0);
+});
+
+test("results move between the page and the command line as files", async ({ page, site, example }, info) => {
+  await page.goto(site.url);
+  await searchFiles(page, [example.run, example.library]);
+  const [saved, count] = [info.outputPath("saved.unmix"), await precursorCount(page)];
+  writeFileSync(saved, await downloaded(page, "example.unmix"));
+  unmix("combine", saved, "--out", info.outputPath("cli"));
+  expect(rowsOf(readFileSync(info.outputPath("cli", "report.tsv")))).toHaveLength(count);
+
+  unmix("search", example.other("A1"), "--library", example.library, "--ppm", "12", "--out", info.outputPath("other"));
+  await page.reload();
+  await page.locator("input[type=file]").setInputFiles([saved, info.outputPath("other", "runs", "example-A1.unmix")]);
+  await button(page, "Open the results").click();
+  await expect(page.getByRole("alert")).toContainText("the setting `tolerance`");
+  await button(page, "Remove example-A1.unmix").click();
+  await button(page, "Open the results").click();
+  await resultsShow(page);
+  expect(await precursorCount(page)).toBe(count);
+  for (const tab of await page.getByRole("tab").all()) await tab.click();
+  await expect(page.getByRole("alert")).toHaveCount(0);
+});

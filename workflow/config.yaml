@@ -1,0 +1,13 @@
+# Override these with --configfile or --config.
+
+# Paths or glob patterns: one, or a list.
+runs: []
+# A spectral library, FASTA files, or both.
+library: null
+fasta: []
+# A JSON file, as for `unmix search --settings`.
+settings: null
+out: results
+# For each job.
+threads: 4
+unmix: unmix

@@ -1,0 +1,120 @@
+/** Searches, and combinations of their saved results. */
+
+import type { Engine } from "../engine/engine.ts";
+import type { Outcome, SettingsInput } from "../engine/protocol.ts";
+import { type Inputs, type Source, toFiles } from "../engine/sources.ts";
+import type { Threads } from "../engine/threads.ts";
+import type * as types from "../engine/types.ts";
+import { type FeatureMap, featureMap } from "./features.ts";
+import { onOwnEngine, type WorkOptions } from "./work.ts";
+
+export interface CombineOptions extends WorkOptions {
+  /** Called with each run's `.unmix` result as soon as it is finished, and again after its second pass. */
+  onResult?: ((result: File, label: types.ResultLabel) => void) | undefined;
+}
+
+export interface SearchOptions extends CombineOptions {
+  settings?: SettingsInput | undefined;
+}
+
+/**
+ * Searched runs. It keeps its workers, which hold the results, until it is closed. Runs count from 0, and a
+ * q-value threshold defaults to that of the settings.
+ */
+export interface Analysis {
+  /** The content of `summary.json`. */
+  readonly summary: types.Summary;
+  readonly threads: Threads;
+  readonly timing: types.Timing;
+  /** The engine's peak memory during the search. */
+  readonly memoryBytes: number;
+  /** How many runs a saved result stood in for. */
+  readonly resumed: number;
+  /** For each run, whether its file is at hand, as `peak`, `scan`, `features` and `pseudoSpectra` need. */
+  readonly hasScans: readonly boolean[];
+  readonly hasPredictedLibrary: boolean;
+  summaryAt(q: number): Promise<types.Summary>;
+  /** `report.tsv`. */
+  report(q?: number): Promise<Blob>;
+  table(name: types.TableName, q?: number): Promise<Blob>;
+  /** The run's `.unmix` file. */
+  result(run?: number): Promise<File>;
+  /** For DDA and `ms2pep`, as is `spectrum`. */
+  matches(name: types.MatchTable, run?: number, q?: number): Promise<Blob>;
+  /** MGF. */
+  pseudoSpectra(run?: number): Promise<Blob>;
+  predictedLibrary(format?: types.LibraryFormat): Promise<Blob>;
+  precursors(query?: Partial<types.Query>): Promise<types.Rows<types.PrecursorRow>>;
+  precursor(precursor: number, run?: number): Promise<types.PrecursorRow>;
+  proteins(query?: Partial<types.Query>): Promise<types.Rows<types.ProteinRow>>;
+  /** The traces around a precursor's peak. */
+  peak(precursor: number, run?: number): Promise<types.PeakView>;
+  /** One MS2 scan, split among the precursors that explain it. */
+  scan(position: number, run?: number): Promise<types.ScanView>;
+  /** The spectrum of a precursor's best match, with all its peptides. */
+  spectrum(precursor: number, run?: number): Promise<types.SpectrumView>;
+  /** The modifications that `ms2pep` discovered. */
+  shifts(run?: number, q?: number): Promise<types.ShiftCount[]>;
+  quality(run?: number, q?: number): Promise<types.Quality>;
+  comparison(design?: Partial<types.Design>): Promise<types.Comparison>;
+  /** The comparison's changes as a table. */
+  changes(design: Partial<types.Design>): Promise<Blob>;
+  /** A protein group and its precursors across the runs. */
+  profile(group: number, q?: number): Promise<types.ProteinProfile>;
+  /** The run's MS1 features, with those that were identified. */
+  features(run?: number, q?: number): Promise<FeatureMap>;
+  close(): void;
+}
+
+async function analysis(engine: Engine, outcome: Outcome, signal: AbortSignal | undefined): Promise<Analysis> {
+  const summary = await engine.call("summary", [undefined], signal);
+  const threshold = summary.settings.q;
+  return {
+    ...outcome,
+    summary,
+    threads: engine.threads,
+    summaryAt: (q) => engine.call("summary", [q]),
+    report: (q = threshold) => engine.call("table", ["report.tsv", q]),
+    table: (name, q = threshold) => engine.call("table", [name, q]),
+    result: (run = 0) => engine.call("result", [run]),
+    matches: (name, run = 0, q = threshold) => engine.call("matches", [run, name, q]),
+    pseudoSpectra: (run = 0) => engine.call("pseudoSpectra", [run]),
+    predictedLibrary: (format = "diann_tsv") => engine.call("predictedLibrary", [format]),
+    precursors: (query) => engine.call("precursors", [{ q: threshold, ...query }]),
+    precursor: (precursor, run = 0) => engine.call("precursor", [run, precursor]),
+    proteins: (query) => engine.call("proteins", [{ q: threshold, ...query }]),
+    peak: (precursor, run = 0) => engine.call("peak", [run, precursor]),
+    scan: (position, run = 0) => engine.call("scan", [run, position]),
+    spectrum: (precursor, run = 0) => engine.call("spectrum", [run, precursor]),
+    shifts: (run = 0, q = threshold) => engine.call("shifts", [run, q]),
+    quality: (run = 0, q = threshold) => engine.call("quality", [run, q]),
+    comparison: (design) => engine.call("comparison", [{ q: threshold, ...design }]),
+    changes: (design) => engine.call("changes", [{ q: threshold, ...design }]),
+    profile: (group, q = threshold) => engine.call("profile", [group, q]),
+    features: async (run = 0, q = threshold) =>
+      featureMap(engine, await engine.call("identifiedFeatures", [run, q]), run),
+    close: () => engine.close(),
+  };
+}
+
+/** Searches runs against a library or FASTA files. Rejects with an `UnmixError`, or with the signal's reason. */
+export async function search(inputs: Inputs, options: SearchOptions = {}): Promise<Analysis> {
+  const { signal, settings = {} } = options;
+  const files = await toFiles(inputs, signal);
+  return onOwnEngine(options, async (engine) => {
+    engine.onResult = options.onResult;
+    return analysis(engine, await engine.call("search", [files, settings], signal), signal);
+  });
+}
+
+/** Opens saved results as one experiment. With all their runs, it also makes the second pass. */
+export async function combine(
+  { results, runs = [] }: { results: readonly Source[]; runs?: readonly Source[] | undefined },
+  options: CombineOptions = {},
+): Promise<Analysis> {
+  const files = await toFiles({ runs, results }, options.signal);
+  return onOwnEngine(options, async (engine) => {
+    engine.onResult = options.onResult;
+    return analysis(engine, await engine.call("combine", [files], options.signal), options.signal);
+  });
+}

@@ -1,0 +1,18 @@
+import { html, nothing, type TemplateResult } from "lit";
+import type { PrecursorRow } from "../engine/types.ts";
+import { facts } from "../ui/dom.ts";
+import { compact, percent, precursorName, probability } from "../ui/format.ts";
+
+export function precursorHeading(row: PrecursorRow, q: number, rivals = "Isomer confidence"): TemplateResult {
+  const about = facts({
+    Protein: row.accessions,
+    Gene: row.genes,
+    "m/z": row.mz.toFixed(4),
+    Quantity: row.quantity ? compact(row.quantity) : "",
+    "q-value": probability(row.q_value),
+    [rivals]: row.isomer_confidence === null ? "" : percent(row.isomer_confidence),
+  });
+  const doubt =
+    row.q_value > Math.fround(q) ? html`<span class="badge warn">Above the q-value threshold</span>` : nothing;
+  return html`<div class="peak-head"><h2>${precursorName(row)} ${doubt}</h2>${about}</div>`;
+}

@@ -1,0 +1,81 @@
+/** `<unmix-spectrum>`: the spectrum of a precursor's best match, coloured by all its peptides. */
+
+import { bisectCenter } from "d3-array";
+import { html } from "lit";
+import { guard } from "lit/directives/guard.js";
+import type { MatchView, SpectrumView } from "../engine/types.ts";
+import { colour, columns, type Figure, GREY, named, type Series } from "../plot/figure.ts";
+import { plot } from "../plot/plot.ts";
+import { define, problem } from "../ui/dom.ts";
+import { ionName, percent, precursorName, signed } from "../ui/format.ts";
+import { Latest } from "../ui/latest.ts";
+import { View } from "./context.ts";
+import { precursorHeading } from "./precursor-heading.ts";
+
+function spectrumFigure(view: SpectrumView, isDda: boolean): Figure {
+  const { mz, intensity, matches } = view;
+  const tops = new Map<number, number>();
+  const series = matches.map((match, index): Series => {
+    const x = match.peaks.map(([, at]) => mz[bisectCenter(mz, at)] ?? at);
+    const base = x.map((at) => tops.get(at) ?? 0);
+    const y = match.peaks.map(([, , part], peak) => (base[peak] ?? 0) + part);
+    for (const [peak, at] of x.entries()) tops.set(at, y[peak] ?? 0);
+    const origin = isDda
+      ? `round ${match.round}, ${percent(match.share)} of the signal`
+      : `P = ${match.probability.toFixed(2)}`;
+    return { kind: "sticks", colour: colour(index), name: `${precursorName(match)} (${origin})`, x, base, y };
+  });
+  const rest: Series = { kind: "sticks", colour: GREY, name: "Unexplained", x: mz, y: intensity };
+  const own = matches[0]?.peaks.map(([label], peak) => ({
+    text: ionName(label),
+    x: series[0]?.x[peak] ?? 0,
+    y: series[0]?.y[peak] ?? 0,
+  }));
+  const tallest = Math.max(...(series[0]?.y ?? [1]));
+  return {
+    title: "One spectrum, by peptide",
+    caption: `${view.scan}, at ${view.minutes.toFixed(2)} min.${mz.length ? "" : " Only the matched peaks are saved; open the result along with its run to see the rest."}`,
+    x: { label: "m/z" },
+    y: { label: "Intensity (a.u.)", ...(!isDda && { range: [0, 1.5 * tallest] }) },
+    series: mz.length ? [rest, ...series] : series,
+    labels: own?.sort((a, b) => b.y - a.y) ?? [],
+    height: 320,
+    subject: view,
+  };
+}
+
+function siteFigure(match: MatchView | undefined): Figure | undefined {
+  if (!match?.shift) return undefined;
+  const { name, observed_mass, sites } = match.shift;
+  const residues = [...match.residues];
+  const y = residues.map((_, at) => 100 * (sites.find(([site]) => site === at)?.[1] ?? 0));
+  return {
+    title: "Site probabilities",
+    caption: `The precursor is ${signed(observed_mass, 4)} Da from the plain peptide, which fits ${name}. A site is accepted above 75%.`,
+    x: named("Residue", residues),
+    y: { label: "Probability (%)", range: [0, 118] },
+    series: [{ ...columns(y), colour: colour(0) }],
+    labels: sites.map(([x, probability]) => ({ x, y: 100 * probability, text: `${Math.round(100 * probability)}%` })),
+    subject: match,
+  };
+}
+
+class Spectrum extends View {
+  static override properties = { precursor: { attribute: false } };
+  declare precursor: number;
+  readonly #spectrum = new Latest<SpectrumView>(this);
+
+  override willUpdate(): void {
+    const [{ analysis, run }, precursor] = [this.context, this.precursor];
+    this.#spectrum.request([run, precursor], () => analysis.spectrum(precursor, run));
+  }
+
+  override render(): unknown {
+    const view = this.#spectrum.value;
+    if (!view) return problem(this.#spectrum.error);
+    const plots = () => [plot(spectrumFigure(view, this.context.summary.is_dda)), plot(siteFigure(view.matches[0]))];
+    return html`${precursorHeading(view.row, this.context.q, "Site probability")}${guard([view], plots)}`;
+  }
+}
+
+define("unmix-spectrum", Spectrum);
