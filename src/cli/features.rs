@@ -52,7 +52,7 @@ pub(super) fn run(
     warn(&summary.file, &summary.warnings);
     let percent = 100.0 * summary.estimated_fdp;
     say(&format!(
-        "{}: {} features at lambda = {}, an estimated {percent:.1}% of them false",
+        "{}: {} features at lambda = {}, of which decoys show at least {percent:.1}% to be false",
         summary.file, summary.features, summary.lambda
     ));
     say_timing(&timing);

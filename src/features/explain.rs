@@ -10,6 +10,8 @@ use crate::{Error, Result};
 
 /// How far the view reaches below the monoisotopic peak and above the last isotope.
 const MARGIN_MZ: f32 = 1.2;
+/// A species with less than this share of the feature's own intensity would not show in a plot.
+const FAINTEST_SHARE: f32 = 0.01;
 
 /// The peaks around a feature in one scan, and the model of them at λ = 0.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -74,7 +76,10 @@ pub fn unmix_envelope(
         one.charge == feature.charge
             && (one.monoisotopic_mz - first).abs() <= 2e-6 * summary.tolerance_ppm * first
     };
-    sort::by(&mut species, |one| sort::then(!is_own(one), sort::falling(one.intensity.iter().sum())));
+    let total = |one: &Species| one.intensity.iter().sum::<f32>();
+    let least = FAINTEST_SHARE * species.iter().filter(|one| is_own(one)).map(total).sum::<f32>();
+    species.retain(|one| total(one) >= least);
+    sort::by(&mut species, |one| sort::then(!is_own(one), sort::falling(total(one))));
     let (mz, intensity) = scan.mz.into_iter().zip(scan.intensity).filter(|(mz, _)| view.contains(mz)).unzip();
     Ok(UnmixedEnvelope { mz, intensity, species })
 }

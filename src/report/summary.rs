@@ -112,12 +112,16 @@ impl RunSummary {
         let ratio = |(first, features): (&Round, usize)| first.new_peptides as f64 / features.max(1) as f64;
         let unscaled = "It shares too few precursors with the other runs to be normalised.";
         let is_unscaled = quantities.factors[index].is_none() && !sequences.is_empty();
+        let proteins = protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count();
+        let too_few = (proteins == 0 && !sequences.is_empty()).then(|| {
+            format!("No protein group reached a q-value of {q}, which takes at least {} groups. proteins.tsv lists them all.", (1.0 / q).ceil())
+        });
         Self {
             file: run.result.file_name.clone(),
             searched: run.result.searched,
             precursors: sequences.len(),
             peptides: distinct(sequences),
-            proteins: protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count(),
+            proteins,
             first_pass_precursors: run
                 .first_q_values
                 .as_ref()
@@ -139,6 +143,7 @@ impl RunSummary {
                 .iter()
                 .cloned()
                 .chain(is_unscaled.then(|| unscaled.into()))
+                .chain(too_few)
                 .collect(),
         }
     }

@@ -89,7 +89,11 @@ fn a_failed_run_is_reported_and_the_others_are_kept() {
     fs::write(folder.path("cut.mzML"), &run[..run.len() / 2]).unwrap();
     folder.refuse(&format!("search cut.mzML {LIBRARY} --coefficients --out none"), "cut.mzML");
     assert_eq!(fs::read_dir(folder.path("none")).unwrap().count(), 0);
-    folder.refuse(&format!("search cut.mzML example.mzML {LIBRARY} --out out"), "cut.mzML: left out");
+    fs::write(folder.path("empty.mzML"), "").unwrap();
+    folder.refuse(
+        &format!("search cut.mzML example.mzML empty.mzML {LIBRARY} --out out"),
+        "cut.mzML, empty.mzML: left out",
+    );
     assert_eq!(Vec::from_iter(folder.values("out/report.tsv", "Run")), ["example"]);
     assert_eq!(folder.json("out/summary.json")["failures"][0]["file"], "cut.mzML");
 }

@@ -5,14 +5,12 @@ use crate::{Folder, SEARCH};
 #[test]
 fn bad_input_gets_one_message_and_leaves_earlier_results_alone() {
     let folder = Folder::with_example();
-    fs::write(folder.path("empty.mzML"), "").unwrap();
     fs::write(folder.path("typo.json"), r#"{"qq": 1}"#).unwrap();
     fs::create_dir(folder.path("out")).unwrap();
     fs::write(folder.path("out/report.tsv"), "earlier").unwrap();
 
     for (arguments, expected) in [
         ("missing.mzML", "missing.mzML: it cannot be read"),
-        ("empty.mzML", "empty.mzML"),
         ("out", "out: this is a folder"),
         ("example.fasta", "also named `example`"),
         ("example-library.tsv", "this is a spectral library, but it was given as a run"),

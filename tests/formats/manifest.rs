@@ -50,7 +50,7 @@ fn every_file_has_the_manifests_counts_or_is_refused() {
                     ("spectra", spectra),
                     ("entries", spectra),
                     ("precursors", summary.precursors),
-                    ("rows", peaks),
+                    ("rows", if path.ends_with("msms.txt") { spectra } else { peaks }),
                     ("transitions", peaks),
                 ]
             }

@@ -42,7 +42,7 @@ test("a run's MS1 features are mapped, and can be found again more strictly", as
   await button(page, "Less intense feature").click();
   await expect(heading).not.toHaveText(first);
   await map.dragTo(map, { sourcePosition: { x: 200, y: 100 }, targetPosition: { x: 400, y: 250 } });
-  await expect(button(page, "Reset the zoom")).toBeVisible();
+  await expect(button(page, "Reset the zoom: Feature map")).toBeVisible();
   await page.getByText("Settings").click();
   await page.getByLabel("Penalty (λ)").fill("100000");
   await button(page, "Find again").click();
@@ -96,6 +96,7 @@ test("a library is built from msms.txt, and handed on to a search", async ({ pag
   await page.locator("input[type=file]").setInputFiles(msms);
   await button(page, "Build a library").click();
   await expect(figure(page, "Coverage")).toContainText("1,113 spectra of the 11 precursors");
+  await button(page, "Patterns").click();
   await button(page, "Patterns").click();
   await expect(figure(page, /^Pattern 2/)).toBeVisible();
   await review(page, info, "library");

@@ -117,12 +117,12 @@ mod tests {
             };
             (1..).zip(intensities).map(fragment).collect()
         };
-        // The middle one is like both its neighbours (dot 0.71), which are unlike each other (0.07).
+        // The middle one is like both its neighbours (dot above 0.7), which are unlike each other (0.1).
         let spectra = [
             spectrum(&[9.0, 1.0, 1.0, 1.0]),
             spectrum(&[9.0, 0.1, 1.0, 1.0, 1.0, 1.0, 0.2]),
             spectrum(&[9.0, 9.0, 1.0, 1.0, 1.0, 1.0, 1.0]),
-            spectrum(&[0.1, 9.0, 1.0, 1.0, 1.0, 1.0, 0.5]),
+            spectrum(&[0.4, 9.0, 1.0, 1.0, 1.0, 1.0, 0.5]),
         ];
         let replicates = Replicates::new(spectra.iter().map(Vec::as_slice));
         assert_eq!(replicates.kept, [1, 2, 3]);

@@ -8,38 +8,36 @@ import { count, percent, precursorName, runName } from "../ui/format.ts";
 const SIGNIFICANT = 0.05;
 const MOST_CV = 60;
 
+/** Names runs without the words that they all start with, since there is little room. */
 function runAxis({ runs }: Summary): Figure["x"] {
+  const names = runs.map(({ file }) => runName(file));
+  const words = (names[0] ?? "").match(/[^-_. ]*[-_. ]/g) ?? [];
+  const starts = words.map((_, at) => words.slice(0, at + 1).join(""));
+  const shared = starts.findLast((start) => names.every((name) => name.startsWith(start) && name !== start)) ?? "";
   return named(
     "Run",
-    runs.map(({ file }) => runName(file)),
+    names.map((name) => name.slice(shared.length)),
   );
 }
 
 export function identificationsFigure(summary: Summary): Figure {
-  const all = columns(
-    summary.runs.map(({ precursors }) => precursors),
-    [-0.4, 0],
-  );
-  const first = summary.runs.map((run) => run.first_pass_precursors ?? 0);
+  const { runs, has_second_pass } = summary;
+  const counts: [string, number[]][] = [
+    ["Precursors", runs.map((run) => run.precursors)],
+    ["Protein groups", runs.map((run) => run.proteins)],
+  ];
+  if (has_second_pass) counts.splice(1, 0, ["After the first pass", runs.map((run) => run.first_pass_precursors ?? 0)]);
+  const edge = (index: number) => -0.4 + (0.8 * index) / counts.length;
   return {
     title: "Identifications in each run",
     caption: `Over all runs: ${count(summary.precursors, "precursor")} and ${count(summary.proteins, "protein group")}.`,
     x: runAxis(summary),
     y: { label: "Count" },
-    series: [
-      { ...all, colour: colour(0), name: "Precursors" },
-      ...(summary.has_second_pass
-        ? [{ ...columns(first, [-0.4, 0]), colour: colour(2), name: "After the first pass" }]
-        : []),
-      {
-        ...columns(
-          summary.runs.map(({ proteins }) => proteins),
-          [0, 0.4],
-        ),
-        colour: colour(1),
-        name: "Protein groups",
-      },
-    ],
+    series: counts.map(([name, values], index) => ({
+      ...columns(values, [edge(index), edge(index + 1)]),
+      colour: colour(index),
+      name,
+    })),
     subject: "runs",
   };
 }

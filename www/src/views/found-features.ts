@@ -23,7 +23,7 @@ class FoundFeatures extends Part {
         "fdp",
         "False proportion",
         numberInput("fdp", settings.fdp, "0.1", { max: 1 }),
-        "The share of false features that you accept, as reversed envelopes estimate it. It sets the penalty.",
+        "The share of false features that you accept, as reversed envelopes estimate it; the true share is higher. It sets the penalty.",
       ),
       field(
         "lambda",
@@ -42,7 +42,7 @@ class FoundFeatures extends Part {
     ];
     const counts = {
       Features: whole(summary.features),
-      "Estimated false": percent(summary.estimated_fdp),
+      "False, at least": percent(summary.estimated_fdp),
       "Penalty (λ)": compact(summary.lambda),
       "Fit (R²)": summary.r_squared.toFixed(3),
     };

@@ -4,7 +4,7 @@ import { bisectCenter } from "d3-array";
 import { html } from "lit";
 import { guard } from "lit/directives/guard.js";
 import type { MatchView, SpectrumView } from "../engine/types.ts";
-import { colour, columns, type Figure, GREY, named, type Series } from "../plot/figure.ts";
+import { COLOURS, colour, columns, type Figure, GREY, INK, named, type Series } from "../plot/figure.ts";
 import { plot } from "../plot/plot.ts";
 import { define, problem } from "../ui/dom.ts";
 import { ionName, percent, precursorName, signed } from "../ui/format.ts";
@@ -23,7 +23,9 @@ function spectrumFigure(view: SpectrumView, isDda: boolean): Figure {
     const origin = isDda
       ? `round ${match.round}, ${percent(match.share)} of the signal`
       : `P = ${match.probability.toFixed(2)}`;
-    return { kind: "sticks", colour: colour(index), name: `${precursorName(match)} (${origin})`, x, base, y };
+    const look =
+      index < COLOURS ? { colour: colour(index), name: `${precursorName(match)} (${origin})` } : { colour: INK };
+    return { kind: "sticks", ...look, x, base, y };
   });
   const rest: Series = { kind: "sticks", colour: GREY, name: "Unexplained", x: mz, y: intensity };
   const own = matches[0]?.peaks.map(([label], peak) => ({
@@ -31,12 +33,14 @@ function spectrumFigure(view: SpectrumView, isDda: boolean): Figure {
     x: series[0]?.x[peak] ?? 0,
     y: series[0]?.y[peak] ?? 0,
   }));
-  const tallest = Math.max(...(series[0]?.y ?? [1]));
+  // A faint peptide must stay visible beside a strong one.
+  const top = (isDda ? 6 : 1.5) * Math.max(...(series[0]?.y ?? [1]));
+  const isCut = intensity.some((height) => height > top);
   return {
     title: "One spectrum, by peptide",
-    caption: `${view.scan}, at ${view.minutes.toFixed(2)} min.${mz.length ? "" : " Only the matched peaks are saved; open the result along with its run to see the rest."}`,
+    caption: `${view.scan}, at ${view.minutes.toFixed(2)} min.${isCut ? " Taller peaks are cut off." : ""}${mz.length ? "" : " Only the matched peaks are saved; open the result along with its run to see the rest."}`,
     x: { label: "m/z" },
-    y: { label: "Intensity (a.u.)", ...(!isDda && { range: [0, 1.5 * tallest] }) },
+    y: { label: "Intensity (a.u.)", ...(isCut && { range: [0, top] }) },
     series: mz.length ? [rest, ...series] : series,
     labels: own?.sort((a, b) => b.y - a.y) ?? [],
     height: 320,

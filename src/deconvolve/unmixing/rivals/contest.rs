@@ -1,6 +1,6 @@
 //! Weighs every combination of rivals on the ions that tell them apart.
 
-use super::fit::{Fitted, JointFit};
+use super::fit::{Fitted, JointFit, Profiles};
 use super::{MOST_RIVALS, SharedIon, Standing};
 use crate::deconvolve::Role;
 use crate::deconvolve::access::Track;
@@ -87,8 +87,13 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
         z * z * -0.5
     });
     let mut hypotheses: Vec<Hypothesis> = Vec::new();
-    for present in combinations {
-        let fitted = fit.fit(present);
+    let ways = |present: u32| {
+        [(present, Profiles::Own), (present, Profiles::Shared)]
+            .into_iter()
+            .take(present.count_ones() as usize)
+    };
+    for (present, profiles) in combinations.flat_map(ways) {
+        let fitted = fit.fit(present, profiles);
         if members(present).any(|rival| fitted[rival].height <= 0.0) {
             continue;
         }
@@ -114,7 +119,10 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
             }
         }
         let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted);
-        hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
+        hypotheses.pop_if(|other| other.present == present && other.log_odds < log_odds);
+        if hypotheses.last().is_none_or(|other| other.present != present) {
+            hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
+        }
     }
     crown(&mut rivals, &patterns, &rows, &hypotheses);
     rivals

@@ -1,4 +1,4 @@
-//! Regresses a whole elution peak on several rivals at once, each with its own apex.
+//! Regresses a whole elution peak on several rivals at once.
 
 use super::MOST_RIVALS;
 use super::contest::Row;
@@ -19,6 +19,14 @@ pub struct Fitted {
     pub elution: Elution,
     /// The strongest fragment's intensity at the apex. Zero for a rival that is left out.
     pub height: f32,
+}
+
+/// Left free, a minor rival's apex drifts to take up the major one's misfit. So rivals are also fitted with one
+/// profile for all.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Profiles {
+    Own,
+    Shared,
 }
 
 pub struct JointFit {
@@ -93,18 +101,22 @@ impl JointFit {
     }
 
     /// The best heights and profiles for the rivals whose bits are set, by coordinate search.
-    pub fn fit(&mut self, present: u32) -> [Fitted; MOST_RIVALS] {
+    pub fn fit(&mut self, present: u32, profiles: Profiles) -> [Fitted; MOST_RIVALS] {
         let members: Vec<usize> = (0..MOST_RIVALS).filter(|rival| present >> rival & 1 == 1).collect();
-        let mut chosen = self.start;
+        let is_shared = profiles == Profiles::Shared;
+        let (mut chosen, moving) = match profiles {
+            Profiles::Own => (self.start, &members[..]),
+            Profiles::Shared => ([self.start[members[0]]; MOST_RIVALS], &members[..1]),
+        };
         let (mut best, mut heights) = self.solve(&members, &chosen);
         for _ in 0..SWEEPS {
-            for &rival in &members {
+            for &rival in moving {
                 for stride in [3 * WIDTHS.len(), WIDTHS.len(), 1]
                     .into_iter()
                     .flat_map(|stride| [stride as isize, -(stride as isize)])
                 {
                     while let Some(next) = self.neighbour(chosen[rival], stride) {
-                        let mut trial = chosen;
+                        let mut trial = if is_shared { [next; MOST_RIVALS] } else { chosen };
                         trial[rival] = next;
                         let (explained, trial_heights) = self.solve(&members, &trial);
                         if explained <= best {
