@@ -16,7 +16,7 @@ pub(super) struct Arguments {
     /// The folder for features.tsv and features.json
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The largest estimated share of false features
+    /// The largest share of false features as decoys estimate it. The true share is about five times that
     #[arg(long, default_value_t = FeatureSettings::default().fdp, allow_negative_numbers = true)]
     fdp: f64,
     /// The regression's penalty, in units of intensity, in place of --fdp

@@ -19,7 +19,8 @@ use crate::{Error, OnProgress, Result};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FeatureSettings {
-    /// The largest estimated share of false features, from which λ follows.
+    /// The largest estimated share of false features, from which λ follows. The true share is about five times
+    /// the estimate, so the default is low.
     pub fdp: f64,
     /// The LASSO's penalty, in units of intensity. It replaces `fdp`.
     pub lambda: Option<f64>,
@@ -31,7 +32,7 @@ pub struct FeatureSettings {
 
 impl Default for FeatureSettings {
     fn default() -> Self {
-        Self { fdp: 0.1, lambda: None, min_charge: 1, max_charge: 4, ppm: None }
+        Self { fdp: 0.02, lambda: None, min_charge: 1, max_charge: 4, ppm: None }
     }
 }
 

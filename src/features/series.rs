@@ -12,8 +12,9 @@ const MOST_SCANS_PER_CYCLE: usize = 4;
 const SAMPLED_PLACES: usize = 8;
 const WIDEST_PPM: f32 = 60.0;
 /// Intense peaks are sampled, and faint ones scatter about twice as far.
-const SPREADS: f32 = 6.0;
-const TOLERANCE_PPM: (f32, f32) = (5.0, 40.0);
+const SPREADS: f32 = 5.0;
+/// Any wider, and a crowded scan has a peak wherever an isotope is sought.
+const TOLERANCE_PPM: (f32, f32) = (5.0, 20.0);
 
 /// Positions of scans by time, one list for each FAIMS voltage and m/z range; and a tolerance in ppm.
 pub fn survey(run: &mut dyn ScanSource) -> Result<(Vec<Vec<usize>>, f32)> {

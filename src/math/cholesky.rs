@@ -2,7 +2,7 @@
 
 /// A column whose squared distance from the span of the others is below this share of its own squared
 /// length counts as dependent on them. Forming AᵀA has already cost half the digits.
-const DEPENDENT: f64 = 1e-13;
+pub const DEPENDENT: f64 = 1e-13;
 
 /// Rows keep no leading zeros, so a matrix whose entries lie near the diagonal costs little.
 #[derive(Debug, Default)]
@@ -19,8 +19,9 @@ impl Cholesky {
         self.rows.clear();
     }
 
-    /// Adds a column unless it depends on the earlier ones. Its products with those before `first` are zero.
-    pub fn extend(&mut self, first: usize, products: impl Fn(usize) -> f64, square: f64) -> bool {
+    /// Adds a column if more than the share `least` of its `square` lies outside the span of the earlier ones. Its
+    /// products with those before `first` are zero.
+    pub fn extend(&mut self, first: usize, products: impl Fn(usize) -> f64, square: f64, least: f64) -> bool {
         let (start, mut remainder) = (self.packed.len(), square);
         for i in first..self.rows.len() {
             let (before, diagonal) = self.row(i);
@@ -31,7 +32,7 @@ impl Cholesky {
             remainder -= entry * entry;
             self.packed.push(entry);
         }
-        if remainder <= DEPENDENT * square {
+        if remainder <= least * square {
             self.packed.truncate(start);
             return false;
         }

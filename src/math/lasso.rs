@@ -2,18 +2,24 @@
 //!
 //! Coefficients are linear in λ between the points where a column enters or leaves (Efron et al., Annals of
 //! Statistics 32, 407, 2004). Such an event moves only the group of active columns that overlap each other
-//! and that column, so only this group is solved again.
+//! and that column, so only this group is solved again. In a crowded scan the group can span everything, though
+//! an event's effect fades with each overlap. So only its nearest members move, and the path is then approximate.
 
 use std::collections::BinaryHeap;
 
 use super::SparseRegression;
-use super::cholesky::Cholesky;
+use super::cholesky::{Cholesky, DEPENDENT};
 
 const NONE: u32 = u32::MAX;
 /// A column whose gradient keeps this close to the penalty's never overtakes it.
 const PARALLEL: f64 = 1e-9;
-/// A path has about one event for each column; the bound guards against rounding cycles.
-const MOST_EVENTS_PER_COLUMN: usize = 20;
+/// An exact path seldom takes a column in more than twice. Rounding or approximation can make two take turns for ever.
+const MOST_ENTRIES: u8 = 4;
+/// The path is exact as long as no group has more active columns than this.
+const MOST_MOVING: usize = 24;
+/// Beyond that, a column this close to the others' span stays out. It would give them steep slopes that cancel only
+/// while all of them move together.
+const NEARLY_DEPENDENT: f64 = 0.02;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Knot {
@@ -38,6 +44,7 @@ fn queued(penalty: f64, column: u32) -> u64 {
 struct Column {
     projection: f64,
     is_active: bool,
+    entries: u8,
     /// While it is active, its coefficient is `intercept - penalty * slope`.
     intercept: f64,
     slope: f64,
@@ -63,6 +70,8 @@ pub struct LassoPath {
     group: Vec<u32>,
     border: Vec<u32>,
     factor: Cholesky,
+    /// For the group's intercepts and slopes, less the part of the active columns that do not move.
+    right_sides: Vec<(f64, f64)>,
     scratch: Vec<f64>,
 }
 
@@ -76,17 +85,15 @@ impl LassoPath {
                 continue;
             }
             event += 1;
-            if event > MOST_EVENTS_PER_COLUMN * self.columns.len() {
-                break;
-            }
             self.gather_group(column, event);
             (0..self.group.len()).for_each(|member| self.add_knot(self.group[member], penalty));
             let own = &mut self.columns[column as usize];
             own.is_active = !own.is_active;
+            own.entries += u8::from(own.is_active);
             if let Some((knot, _)) = self.knots.get_mut(own.last_knot as usize) {
                 knot.coefficient = 0.0;
             }
-            self.solve_group();
+            self.solve_group(event);
             self.schedule(column, penalty);
         }
         for column in 0..self.columns.len() as u32 {
@@ -165,7 +172,8 @@ impl LassoPath {
         while let Some(&member) = self.group.get(next) {
             for &(other, _) in &self.products[self.overlaps(member)] {
                 let about = &mut self.columns[other as usize];
-                if std::mem::replace(&mut about.seen, event) != event {
+                let has_room = !about.is_active || self.group.len() <= MOST_MOVING;
+                if has_room && std::mem::replace(&mut about.seen, event) != event {
                     if about.is_active { &mut self.group } else { &mut self.border }.push(other);
                 }
             }
@@ -182,41 +190,48 @@ impl LassoPath {
     }
 
     /// Leaves in the group its active columns. One that depends on the others adds nothing, and stays out.
-    fn solve_group(&mut self) {
+    fn solve_group(&mut self, event: usize) {
         self.factor.clear();
         self.group.iter().for_each(|&member| self.columns[member as usize].place = NONE);
         self.scratch.clear();
         self.scratch.resize(self.group.len(), 0.0);
+        self.right_sides.clear();
+        let least = if self.group.len() > MOST_MOVING { NEARLY_DEPENDENT } else { DEPENDENT };
         let mut kept = 0;
         for next in 0..self.group.len() {
             let member = self.group[next];
             let (mut square, mut first) = (0.0, kept);
+            let (mut intercept, mut slope) = (self.columns[member as usize].projection, 1.0);
             for &(other, product) in &self.products[self.overlaps(member)] {
                 let about = &self.columns[other as usize];
                 if other == member {
                     square = product;
+                } else if about.is_active && about.seen != event {
+                    (intercept, slope) =
+                        (intercept - product * about.intercept, slope - product * about.slope);
                 } else if about.is_active && about.place != NONE {
                     self.scratch[about.place as usize] = product;
                     first = first.min(about.place as usize);
                 }
             }
             let own = &mut self.columns[member as usize];
-            own.is_active = own.is_active && self.factor.extend(first, |i| self.scratch[i], square);
+            own.is_active = own.is_active && self.factor.extend(first, |i| self.scratch[i], square, least);
             self.scratch[first..kept].fill(0.0);
             if own.is_active {
                 (own.place, self.group[kept]) = (kept as u32, member);
+                self.right_sides.push((intercept, slope));
                 kept += 1;
             } else {
                 self.border.push(member);
             }
         }
         self.group.truncate(kept);
-        self.factor.solve(|i| self.columns[self.group[i] as usize].projection, &mut self.scratch);
+        self.factor.solve(|i| self.right_sides[i].0, &mut self.scratch);
         self.group
             .iter()
             .zip(&self.scratch)
             .for_each(|(&member, &value)| self.columns[member as usize].intercept = value);
-        self.factor.solve(|_| 1.0, &mut self.scratch);
+        self.factor.solve(|i| self.right_sides[i].1, &mut self.scratch);
         self.group
             .iter()
             .zip(&self.scratch)
@@ -228,6 +243,8 @@ impl LassoPath {
             let own = self.columns[column as usize];
             let next = if own.is_active {
                 if own.slope < 0.0 { own.intercept / own.slope } else { 0.0 }
+            } else if own.entries == MOST_ENTRIES {
+                0.0
             } else {
                 // Its product with the residual is `unexplained + penalty * rate`.
                 let (mut unexplained, mut rate) = (own.projection, 0.0);
@@ -286,6 +303,25 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn a_long_chain_of_overlaps_stays_near_its_solution() {
+        let truth: Vec<f64> = (0..500u32).map(|column| f64::from(10 + column * 37 % 91)).collect();
+        let (mut regression, mut path) = (SparseRegression::default(), LassoPath::default());
+        for row in 0..=truth.len() {
+            let at = |column: usize| truth.get(column).unwrap_or(&0.0);
+            regression.add_row(0.9 * at(row) + 0.4 * at(row.wrapping_sub(1)), 1.0);
+        }
+        for column in 0..truth.len() as u32 {
+            regression.start_column();
+            regression.add_entry(column, 0.9);
+            regression.add_entry(column + 1, 0.4);
+        }
+        path.trace(&regression);
+        assert!(
+            truth.iter().enumerate().all(|(column, value)| (path.unpenalised(column) - value).abs() < 0.1)
+        );
     }
 
     fn columns() -> impl Strategy<Value = Vec<Vec<(u32, f64)>>> {

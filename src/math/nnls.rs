@@ -1,6 +1,6 @@
 //! Non-negative least squares from the normal equations, by Lawson and Hanson's active set.
 
-use super::cholesky::Cholesky;
+use super::cholesky::{Cholesky, DEPENDENT};
 
 /// A gradient below this share of the problem's scale counts as zero.
 const FLAT: f64 = 1e-11;
@@ -62,7 +62,7 @@ impl Nnls {
     /// Makes `column` active, unless it depends on the active ones.
     fn extend_factor(&mut self, gram: &[f64], n: usize, column: usize) -> bool {
         let products = &gram[column * n..][..n];
-        let is_independent = self.factor.extend(0, |i| products[self.active[i]], products[column]);
+        let is_independent = self.factor.extend(0, |i| products[self.active[i]], products[column], DEPENDENT);
         self.active.extend(is_independent.then_some(column));
         is_independent
     }

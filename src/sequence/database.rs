@@ -181,6 +181,10 @@ impl Database {
         self.sequences[self.forms[form].sequence as usize].length.into()
     }
 
+    pub(super) fn is_semi_specific(&self, form: usize) -> bool {
+        self.sequences[self.forms[form].sequence as usize].is_semi_specific
+    }
+
     pub(super) fn between(&self, low: f64, high: f64) -> Range<usize> {
         let before = |mass: f64| self.forms.partition_point(|form| f64::from(form.mass) < mass);
         before(low)..before(high.max(low))

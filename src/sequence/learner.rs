@@ -69,17 +69,16 @@ impl<'a> LibraryLearner<'a> {
     }
 
     /// Every peptide whose precursor one of the runs isolates, with entrapments if the settings ask for
-    /// them. It refuses to hold more than `most_precursors`.
+    /// them. Beyond `most_precursors`, the least likely are left out, with a warning.
     pub fn library(self, most_precursors: Option<usize>, progress: OnProgress) -> Result<Library> {
         let (predictor, name) =
             (Predictor::new(self.database, &self.lessons, self.coverage), &self.database.name);
         let most = most_precursors.unwrap_or(usize::MAX);
-        let library =
+        let (mut library, left_out) =
             predictor.library(most, &mut |share| progress(Progress::new(Stage::PredictingLibrary, share)));
-        let mut library = library.ok_or_else(|| {
-            let remedy = "Allow no missed cleavages or variable modifications, or use the command line, which has no such limit";
-            Error::input(name, format!("it gives more than {most} precursors in the runs' isolation windows"), remedy)
-        })?;
+        if left_out > 0 {
+            library.warnings.push(format!("There is room for {most} predicted precursors, so the {left_out} of the least likely charges and lengths were not searched. The command line searches them all."));
+        }
         if library.precursors().is_empty() {
             return Err(Error::input(
                 name,

@@ -9,6 +9,7 @@ mod envelope;
 mod features;
 mod foreign;
 mod index;
+mod kinds;
 mod learner;
 mod matching;
 mod model;

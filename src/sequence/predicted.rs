@@ -4,9 +4,12 @@
 //! No entry takes its own spectrum or time from that search. A peptide found there by chance would fit
 //! the run better than its decoy, and a second search could not show the error.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rayon::prelude::*;
 
 use super::database::{Candidate, Database, Spelling};
+use super::kinds::{Kind, likeliest};
 use super::model::Lessons;
 use crate::chem::{Ion, Series};
 use crate::library::predict::{FragmentPredictor, TimePredictor};
@@ -28,6 +31,7 @@ pub struct Predictor<'a> {
     charges: Vec<u8>,
     /// Semi-specific peptides are too many to predict all, so only these, which were found, are.
     found: Vec<u32>,
+    found_kinds: Vec<Kind>,
     coverage: Vec<Isolation>,
 }
 
@@ -43,15 +47,42 @@ impl<'a> Predictor<'a> {
             .collect();
         let mut found = lessons.forms.clone();
         sort::by(&mut found, |&form| form.into());
-        Self { database, fragments, time, charges, found, coverage }
+        let found_kinds = lessons.spectra.iter().map(|one| Kind::of(&one.sequence, one.charge)).collect();
+        Self { database, fragments, time, charges, found, found_kinds, coverage }
     }
 
     pub fn has_times(&self) -> bool {
         self.time.is_some()
     }
 
-    /// `None` where it would hold more than `most` precursors.
-    pub fn library(&self, most: usize, report: &mut dyn FnMut(f32)) -> Option<Library> {
+    /// The charges at which a form is predicted.
+    fn charges_of(&self, form: u32) -> impl Iterator<Item = u8> + Clone {
+        let mass = f64::from(self.database.mass(form as usize));
+        let is_wanted =
+            !self.database.is_semi_specific(form as usize) || self.found.binary_search(&form).is_ok();
+        let is_isolated = move |charge: u8| {
+            self.coverage.iter().any(|window| window.contains(mass / f64::from(charge) + crate::chem::PROTON))
+        };
+        self.charges.iter().copied().filter(move |&charge| is_wanted && is_isolated(charge))
+    }
+
+    /// How many precursors of each kind there are.
+    fn census(&self) -> BTreeMap<Kind, usize> {
+        let mut sizes = BTreeMap::new();
+        for form in 0..self.database.peptides() {
+            for charge in self.charges_of(form as u32) {
+                *sizes.entry(Kind::of(self.database.residues(form), charge)).or_default() +=
+                    usize::from(self.database.variants / 2);
+            }
+        }
+        sizes
+    }
+
+    /// With at most `most` precursors. Also gives how many there was no room for.
+    pub fn library(&self, most: usize, report: &mut dyn FnMut(f32)) -> (Library, usize) {
+        let sizes = self.census();
+        let kinds = likeliest(&sizes, &self.found_kinds, most);
+        let left_out = sizes.iter().filter(|(kind, _)| !kinds.contains(kind)).map(|(_, size)| size).sum();
         const BATCH: usize = 1 << 15;
         let (mut library, entrapment, forms) =
             (Library::new(&self.database.name), Proteins::of_entrapments(), self.database.peptides());
@@ -60,7 +91,7 @@ impl<'a> Predictor<'a> {
             let batch = (start..forms.min(start + BATCH)).into_par_iter();
             let entries: Vec<_> = batch
                 .map_init(Default::default, |(spelling, ions), form| {
-                    self.entries(form as u32, spelling, ions)
+                    self.entries(form as u32, &kinds, spelling, ions)
                 })
                 .flatten_iter()
                 .collect();
@@ -70,35 +101,28 @@ impl<'a> Predictor<'a> {
                 }
                 library.push(precursor, &fragments);
             }
-            if library.precursors().len() > most {
-                return None;
-            }
         }
         library.assign_proteins(&self.database.proteins);
-        Some(library)
+        (library, left_out)
     }
 
     fn entries(
         &self,
         form: u32,
+        kinds: &BTreeSet<Kind>,
         spelling: &mut Spelling,
         ions: &mut Vec<Fragment>,
     ) -> Vec<(Precursor, Vec<Fragment>, bool)> {
-        let mass = f64::from(self.database.mass(form as usize));
-        let is_isolated = |charge: &&u8| {
-            self.coverage
-                .iter()
-                .any(|window| window.contains(mass / f64::from(**charge) + crate::chem::PROTON))
-        };
+        let is_kept = |&charge: &u8| kinds.contains(&Kind::of(self.database.residues(form as usize), charge));
+        let charges = self.charges_of(form).filter(is_kept);
         let mut entries = Vec::new();
         for candidate in (0..self.database.variants).step_by(2).map(|variant| Candidate { form, variant }) {
-            let is_wanted = self.charges.iter().any(|charge| is_isolated(&charge))
+            let is_wanted = charges.clone().next().is_some()
                 && self.database.spell(candidate, spelling)
-                && !(spelling.is_semi_specific && self.found.binary_search(&form).is_err())
                 && !(candidate.is_entrapment() && self.database.holds(&spelling.residues));
             let Some(peptide) = is_wanted.then(|| spelling.peptide()).flatten() else { continue };
             let time = self.time.as_ref().map(|time| time.index(&peptide));
-            for &charge in self.charges.iter().filter(is_isolated) {
+            for charge in charges.clone() {
                 self.predict(spelling, charge, ions);
                 entries.push((
                     Precursor { time, ..Precursor::new(peptide.clone(), charge) },

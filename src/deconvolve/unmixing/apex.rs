@@ -25,6 +25,10 @@ pub struct Sweep {
     kernel: Vec<f32>,
     row: Vec<f32>,
     total: Vec<f32>,
+    /// About how many fragments are seen around each slot.
+    ions: Vec<f32>,
+    /// An apex needs so many.
+    pub fewest_ions: f32,
     /// (merit, seconds), best first.
     pub apexes: Vec<(f32, f32)>,
 }
@@ -56,7 +60,7 @@ impl Sweep {
         for (slot, &value) in merit.iter().enumerate().filter(|(_, value)| **value > least) {
             let before = slot.checked_sub(1).map_or(0.0, |slot| merit[slot]);
             let after = merit.get(slot + 1).copied().unwrap_or(0.0);
-            if value > before && value >= after {
+            if value > before && value >= after && self.ions[reach + slot] > self.fewest_ions - 0.5 {
                 let apex = seconds(slot) + spacing * parabola_peak(before, value, after);
                 if times.contains(&apex) {
                     self.apexes.push((
@@ -98,6 +102,8 @@ impl Sweep {
         self.row.resize(length, 0.0);
         self.total.clear();
         self.total.resize(length, 0.0);
+        self.ions.clear();
+        self.ions.resize(length, 0.0);
         let swept = pattern.listed.iter().take(SWEPT_IONS);
         swept.clone().for_each(|ion| track.touch(&self.span, ion.mz));
         for ion in swept {
@@ -121,6 +127,8 @@ impl Sweep {
                 let saturated = sum.fast_min(sum * f32x8::splat(0.2) + f32x8::splat(0.8 * SATURATION));
                 let total = load(&self.total, at) + importance * saturated;
                 store(&mut self.total, at, total);
+                let ions = load(&self.ions, at) + sum.fast_min(f32x8::ONE);
+                store(&mut self.ions, at, ions);
                 store(&mut self.row, at, f32x8::ZERO);
             }
         }

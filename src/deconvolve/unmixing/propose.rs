@@ -20,6 +20,10 @@ const RUNNER_UP_SHARE: f32 = 0.7;
 const CONVINCING_MERIT: f32 = 25.0;
 /// What one or two stray peaks give.
 const LEAST_MERIT: f32 = 3.0;
+/// Among so many precursors, two fragments meet by chance too often to identify any. Weighing those meetings would
+/// be most of the work.
+const LARGE_LIBRARY: usize = 300_000;
+const FEWEST_IONS_IN_LARGE_LIBRARY: f32 = 3.0;
 /// Scores are log-likelihood ratios. Random matches reach about 8, so less than these can never lead
 /// to an identification, whatever the remaining evidence adds.
 const LEAST_FRAGMENT_SUPPORT: f32 = 2.0;
@@ -149,6 +153,8 @@ impl Subject<'_> {
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
         let fwhm =
             model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
+        let is_large = self.context.library.precursors().len() > LARGE_LIBRARY;
+        workspace.sweep.fewest_ions = if is_large { FEWEST_IONS_IN_LARGE_LIBRARY } else { 0.0 };
         workspace.sweep.run(track, &workspace.pattern, times, fwhm, self.prediction.as_ref(), MOST_PEAKS);
         let first = candidates.len();
         for rank in 0..workspace.sweep.apexes.len() {

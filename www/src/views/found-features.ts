@@ -22,8 +22,8 @@ class FoundFeatures extends Part {
       field(
         "fdp",
         "False proportion",
-        numberInput("fdp", settings.fdp, "0.1", { max: 1 }),
-        "The share of false features that you accept, as reversed envelopes estimate it; the true share is higher. It sets the penalty.",
+        numberInput("fdp", settings.fdp, "0.02", { max: 1 }),
+        "The share of false features that you accept, as reversed envelopes estimate it; the true share is about five times that. It sets the penalty.",
       ),
       field(
         "lambda",
