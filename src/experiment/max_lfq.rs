@@ -133,7 +133,7 @@ mod tests {
     fn many_runs_keep_their_ratios() {
         let run = |run: u32| {
             (0..9)
-                .filter(|one| (one + run) % 4 > 0)
+                .filter(|one| !(one + run).is_multiple_of(4))
                 .map(|one| (one, ((one + 1) * (run + 1)) as f32))
                 .collect()
         };

@@ -1,5 +1,6 @@
 //! Searches of a FASTA file.
 
+use std::collections::BTreeMap;
 use std::fs;
 
 use unmix::formats::{Input, open_run, read_psms};
@@ -28,9 +29,10 @@ fn later_rounds_find_the_other_peptides_of_chimeric_spectra() {
     );
 
     let matches = folder.table("all/runs/example-dda.matches.tsv");
-    let later = matches.iter().find(|row| row["Round"] == "2").unwrap();
-    let shares = matches.iter().filter(|row| row["Scan"] == later["Scan"]).map(|row| number(row, "Share"));
-    assert!(shares.clone().count() > 1 && (0.1..=1.001).contains(&shares.sum::<f64>()));
+    let mut shares = BTreeMap::<_, Vec<f64>>::new();
+    matches.iter().for_each(|row| shares.entry(&row["Scan"]).or_default().push(number(row, "Share")));
+    assert!(shares.values().filter(|shares| shares.len() > 1).count() > 50);
+    assert!(shares.values().all(|shares| (1e-4..=1.001).contains(&shares.iter().sum::<f64>())));
     assert_eq!(Vec::from_iter(folder.values("all/runs/example-dda.pin", "Label")), ["-1", "1"]);
 }
 

@@ -68,6 +68,8 @@ fn every_file_has_the_manifests_counts_or_is_refused() {
                 ("TargetedFileConverter_10_output.tsv", "precursors") => Some(8),
                 // It counts a decoy together with the target whose sequence it bears.
                 ("TargetedFileConverter_8_input.tsv", "precursors") => Some(3),
+                // Three of its 58 peptides hold an X, and so are skipped with a warning.
+                ("CAexample_mini.pep.xml", "PeptideProphet") => Some(55),
                 _ => stated(description, word),
             };
             assert!(

@@ -29,7 +29,8 @@ test("Firefox gets threads from the service worker, and the command line's repor
     const page = await browser.newPage();
     await page.setViewport({ width: 1440, height: 900 });
     await page.evaluate((url) => location.assign(url), `${site.url}?threads=2`);
-    const threads = () => page.$eval("#threads", (note) => note.textContent).catch(() => "");
+    // An element's handle would not survive the reload that brings the threads.
+    const threads = () => page.evaluate(() => document.querySelector("#threads")?.textContent).catch(() => "");
     await expect.poll(threads).toBe("2 threads");
     // Puppeteer's own waiting does not see changes inside a shadow root.
     const find = async (selector: string) => {

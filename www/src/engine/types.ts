@@ -159,7 +159,8 @@ scan: number, };
 
 export type FeatureSettings = {
 /**
- * The largest estimated share of false features, from which λ follows.
+ * The largest estimated share of false features, from which λ follows. The true share is about five times
+ * the estimate, so the default is low.
  */
 fdp: number,
 /**

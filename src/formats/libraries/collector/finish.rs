@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Collector, Counts, NAMED_MODIFICATIONS, Note, Repeats};
-use crate::chem::Tolerance;
+use crate::chem::{Ion, Tolerance};
 use crate::formats::bytes::text::counted;
 use crate::library::annotate::{self, Annotator};
 use crate::library::{Fragment, Library, Precursor};
@@ -107,17 +107,11 @@ impl Collector<'_> {
                     (Annotator::default(), Vec::new(), 0, 0);
                 for (precursor, span) in precursors.iter().zip(spans) {
                     let own = &mut fragments[span.start - spans[0].start..][..span.len()];
-                    order.clear();
-                    order.extend(
-                        own.iter().enumerate().map(|(i, fragment)| (fragment.mz.to_bits(), fragment.ion, i)),
-                    );
-                    order.sort_unstable();
-                    for pair in
-                        order.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))
-                    {
-                        (own[pair[1].2].intensity, own[pair[1].2].ion, repeated) = (0.0, None, repeated + 1);
-                    }
-                    wrong += annotator.annotate(precursor, own, tolerance);
+                    repeated += silence_repeats(own, &mut order);
+                    let misnamed = annotator.annotate(precursor, own, tolerance);
+                    // A peak that was listed under two wrong names is now listed twice.
+                    repeated += if misnamed > 0 { silence_repeats(own, &mut order) } else { 0 };
+                    wrong += misnamed;
                 }
                 (repeated, wrong)
             };
@@ -202,4 +196,14 @@ fn settle_times(precursors: &mut [Precursor]) -> Option<String> {
             Some(format!("{} no retention time.", counted(missing, "precursor has", "precursors have")))
         }
     }
+}
+
+fn silence_repeats(fragments: &mut [Fragment], order: &mut Vec<(u32, Option<Ion>, usize)>) -> usize {
+    order.clear();
+    let audible = fragments.iter().enumerate().filter(|(_, fragment)| fragment.intensity > 0.0);
+    order.extend(audible.map(|(place, fragment)| (fragment.mz.to_bits(), fragment.ion, place)));
+    order.sort_unstable();
+    let repeats = order.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
+    repeats.clone().for_each(|pair| (fragments[pair[1].2].intensity, fragments[pair[1].2].ion) = (0.0, None));
+    repeats.count()
 }
