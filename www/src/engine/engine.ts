@@ -1,10 +1,9 @@
 /** The page's handle on the workers. Cancelling ends them, which also frees their memory. */
 
-import singleUrl from "../../wasm/single/unmix_bg.wasm?url";
-import threadsUrl from "../../wasm/threads/unmix_bg.wasm?url";
-import { UnmixError } from "./error.ts";
+import { type Build, moduleOf } from "./builds.ts";
+import { messageOf, UnmixError } from "./error.ts";
 import type { Commands, Pool, Reply, Request } from "./protocol.ts";
-import type { Threads } from "./threads.ts";
+import { availableThreads, type Threads } from "./threads.ts";
 import type { ResultLabel, Status } from "./types.ts";
 import workerUrl from "./worker.ts?worker&url";
 
@@ -25,18 +24,30 @@ export class Engine {
     this.threads = threads;
   }
 
-  /** Falls back to one thread where a pool cannot start. */
-  static async start(threads: Threads, signal?: AbortSignal): Promise<Engine> {
+  /** Falls back to the single-thread build where the other cannot start. */
+  static async start(
+    threads: Threads,
+    signal?: AbortSignal,
+    build: Build = threads.count > 1 ? "threads" : "single",
+  ): Promise<Engine> {
     const engine = new Engine(threads);
-    const wasmUrl = new URL(threads.count > 1 ? threadsUrl : singleUrl, location.href).href;
+    const begin = () =>
+      moduleOf(build)
+        .then((module) => engine.#ended ?? engine.#spawn({ type: "start", build, module, threads: threads.count }))
+        .catch((error: unknown) => engine.#crash(messageOf(error)));
     try {
-      await engine.#until(STARTING, signal, () => engine.#spawn({ type: "start", wasmUrl, threads: threads.count }));
+      await engine.#until(STARTING, signal, begin);
       return engine;
     } catch (error) {
       engine.close();
-      if (signal?.aborted || threads.count === 1) throw error;
+      if (signal?.aborted || build === "single") throw error;
       return Engine.start({ count: 1, reason: "The browser could not start more." }, signal);
     }
+  }
+
+  /** For a small job. It takes the build that a search would, which saves a download and warms that build up. */
+  static startWithoutPool(signal?: AbortSignal): Promise<Engine> {
+    return Engine.start({ count: 1 }, signal, availableThreads().count > 1 ? "threads" : "single");
   }
 
   /** Aborting ends the engine. */
@@ -127,7 +138,7 @@ export async function withEngine<Value>(
   signal: AbortSignal | undefined,
   work: (engine: Engine) => Promise<Value>,
 ): Promise<Value> {
-  const engine = await Engine.start({ count: 1 }, signal);
+  const engine = await Engine.startWithoutPool(signal);
   try {
     return await work(engine);
   } finally {

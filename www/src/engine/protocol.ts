@@ -1,5 +1,6 @@
 /** The messages between the page and its workers. They are private, and change freely. */
 
+import type { Build } from "./builds.ts";
 import type { UnmixErrorKind } from "./error.ts";
 import type { Files } from "./sources.ts";
 import type * as types from "./types.ts";
@@ -67,7 +68,7 @@ export interface Pool {
 }
 
 export type Request =
-  | { type: "start"; wasmUrl: string; threads: number }
+  | { type: "start"; build: Build; module: WebAssembly.Module; threads: number }
   | { type: "join"; pool: Pool }
   | { type: "spawned" }
   | { type: "call"; id: number; command: keyof Commands; parameters: unknown[] };

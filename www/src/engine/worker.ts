@@ -89,8 +89,8 @@ const commands: Commands = {
 
 async function handle(request: Request): Promise<void> {
   if (request.type === "start") {
-    wasm = request.threads > 1 ? threaded : single;
-    ({ memory } = await wasm.default({ module_or_path: request.wasmUrl }));
+    wasm = request.build === "threads" ? threaded : single;
+    ({ memory } = await wasm.default({ module_or_path: request.module }));
     wasm.throwOnPanic();
     if (request.threads > 1) await threaded.initThreadPool(request.threads);
     reply({ type: "ready" });

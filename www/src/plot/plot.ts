@@ -71,7 +71,9 @@ class Plot extends Part {
   #frame: Frame | undefined;
   #drawing: unknown = nothing;
   readonly #resizes = new ResizeObserver(() => {
-    this.width = this.querySelector(".canvas")?.clientWidth;
+    const width = this.querySelector(".canvas")?.clientWidth;
+    // A task for each plot, so that several never block the page together.
+    setTimeout(() => (this.width = width));
   });
 
   override connectedCallback(): void {

@@ -79,7 +79,7 @@ export class Shelf {
     let sorter: Engine | undefined;
     await forEach(async (item) => {
       if (item.kind) return;
-      sorter ??= await Engine.start({ count: 1 }, signal);
+      sorter ??= await Engine.startWithoutPool(signal);
       item.kind = await sorter.call("identify", [item.file], signal);
     });
     sorter?.close();
