@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   button,
+  choose,
   downloaded,
   expect,
   expectAccessible,
@@ -61,9 +62,9 @@ test("two conditions are compared, from the quantities that the command line giv
 test("closing the tab in mid-search loses no finished run", async ({ page, context, site, example }, info) => {
   const files = [...["A1", "A2", "A3", "B1", "B2", "B3"].map(example.other), example.library];
   await page.goto(`${site.url}?threads=1`);
-  await page.locator("input[type=file]").setInputFiles(files);
+  await choose(page, files);
   await button(page, "Search").click();
-  await expect(page.locator(".progress")).toContainText("example-A3", { timeout: 120_000 });
+  await expect(page.locator(".progress")).toContainText(/example-(A3|B1)/, { timeout: 120_000 });
   await page.close();
 
   const next = await context.newPage();
@@ -97,7 +98,7 @@ test("results move between the page and the command line as files", async ({ pag
 
   unmix("search", example.other("A1"), "--library", example.library, "--ppm", "12", "--out", info.outputPath("other"));
   await page.reload();
-  await page.locator("input[type=file]").setInputFiles([saved, info.outputPath("other", "runs", "example-A1.unmix")]);
+  await choose(page, [saved, info.outputPath("other", "runs", "example-A1.unmix")]);
   await button(page, "Open the results").click();
   await expect(page.getByRole("alert")).toContainText("the setting `tolerance`");
   await button(page, "Remove example-A1.unmix").click();

@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import {
   button,
+  choose,
   downloaded,
   expect,
   expectAccessible,
@@ -70,8 +71,8 @@ test("files are sorted and described, and several runs are all searched", async 
   await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
   await expect(page.getByText("To search, add a run.")).toBeVisible();
   await expect(button(page, "Search")).toBeDisabled();
-  await page.locator("input[type=file]").setInputFiles(example.run);
-  await page.locator("input[type=file]").setInputFiles([example.library, second]);
+  await choose(page, example.run);
+  await choose(page, [example.library, second]);
   await expect(page.locator(".file .badge")).toHaveText(["Run", "Run", "Library", "FASTA"]);
   await expect(page.locator(".file .facts")).toHaveCount(4);
   await page.getByText("Settings").click();
@@ -87,7 +88,7 @@ test("files are sorted and described, and several runs are all searched", async 
 
 test("cancelling ends the workers, and the search can start again", async ({ page, site, example }) => {
   await page.goto(site.url);
-  await page.locator("input[type=file]").setInputFiles([example.run, example.library]);
+  await choose(page, [example.run, example.library]);
   await expect(page.locator(".file .facts")).toHaveCount(2);
   // Clicked from within the page, so that a quick search cannot finish first.
   await page.locator("unmix-analyser").evaluate(({ shadowRoot }) => {
@@ -116,7 +117,6 @@ test("bad files and settings get a clear message, and the page works afterwards"
   example,
 }, info) => {
   await page.goto(site.url);
-  const input = page.locator("input[type=file]");
   const write = (name: string, content: string | Buffer) => {
     writeFileSync(info.outputPath(name), content);
     return info.outputPath(name);
@@ -126,17 +126,17 @@ test("bad files and settings get a clear message, and the page works afterwards"
     [write("letter.mzML", "Dear colleague,\nthe run is attached.\n"), /letter\.mzML.*: .+\. .+\./],
   ];
   for (const [file, message] of cases) {
-    await input.setInputFiles(file);
+    await choose(page, file);
     await expect(page.getByRole("alert")).toHaveText(message);
     await expectAccessible(page);
     await page.getByRole("button", { name: "Remove" }).click();
   }
 
-  await input.setInputFiles([write("cut.mzML", readFileSync(example.run).subarray(0, 2_000_000)), example.library]);
+  await choose(page, [write("cut.mzML", readFileSync(example.run).subarray(0, 2_000_000)), example.library]);
   await expect(page.getByRole("alert")).toHaveText(/cut\.mzML.*(cut short|truncated|ends)/);
   await button(page, "Remove cut.mzML").click();
 
-  await input.setInputFiles(example.run);
+  await choose(page, example.run);
   await page.getByText("Settings").click();
   await page.getByLabel("q-value threshold").fill("5");
   await button(page, "Search").click();
@@ -204,7 +204,7 @@ test("a library above the limit is refused, with a pointer to the command line",
   const library = info.outputPath("huge.tsv");
   writeFileSync(library, `ModifiedPeptide\tPrecursorCharge\tProductMz\tLibraryIntensity\n${rows.join("")}`);
   await page.goto(site.url);
-  await page.locator("input[type=file]").setInputFiles([example.run, library]);
+  await choose(page, [example.run, library]);
   await button(page, "Search").click();
   await expect(page.getByRole("alert")).toHaveText(/huge\.tsv.*2,?500,?000 precursors.*command line/, {
     timeout: 120_000,

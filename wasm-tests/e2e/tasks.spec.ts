@@ -5,6 +5,7 @@ import { join } from "node:path";
 import type { Page, TestInfo } from "@playwright/test";
 import {
   button,
+  choose,
   downloaded,
   expect,
   expectAccessible,
@@ -30,7 +31,7 @@ async function review(page: Page, info: TestInfo, name: string): Promise<void> {
 }
 
 test("a run's MS1 features are mapped, and can be found again more strictly", async ({ page, example }, info) => {
-  await page.locator("input[type=file]").setInputFiles(example.run);
+  await choose(page, example.run);
   await button(page, "Find MS1 features").click();
   await expect(figure(page, "Observed and modelled envelope")).toBeVisible();
   await review(page, info, "features");
@@ -78,7 +79,7 @@ test("a DIA run and a FASTA file give identifications and a library", async ({ p
 });
 
 test("DIA-MS2pep names mass shifts and shows their sites", async ({ page, example }, info) => {
-  await page.locator("input[type=file]").setInputFiles(example.fasta);
+  await choose(page, example.fasta);
   await page.getByText("Settings").click();
   await page.getByLabel("Method").selectOption("DIA-MS2pep");
   await page.getByLabel("q-value threshold").fill("0.1");
@@ -93,7 +94,7 @@ test("DIA-MS2pep names mass shifts and shows their sites", async ({ page, exampl
 
 test("a library is built from msms.txt, and handed on to a search", async ({ page }, info) => {
   const [msms, library] = [shared("formats/maxquant/skyline-irt.msms.txt"), info.outputPath("library.tsv")];
-  await page.locator("input[type=file]").setInputFiles(msms);
+  await choose(page, msms);
   await button(page, "Build a library").click();
   await expect(figure(page, "Coverage")).toContainText("1,113 spectra of the 11 precursors");
   await button(page, "Patterns").click();

@@ -89,8 +89,14 @@ export async function runExample(surface: Surface): Promise<void> {
   await resultsShow(surface);
 }
 
-export async function searchFiles(surface: Surface, files: string[]): Promise<void> {
+/** Waits until the files' cards have stopped growing, and so moving what lies below them. */
+export async function choose(surface: Surface, files: string | string[]): Promise<void> {
   await surface.locator("input[type=file]").setInputFiles(files);
+  await expect(surface.getByText("You need not wait for this.")).toHaveCount(0, { timeout: 120_000 });
+}
+
+export async function searchFiles(surface: Surface, files: string[]): Promise<void> {
+  await choose(surface, files);
   await button(surface, "Search").click();
   await resultsShow(surface);
 }

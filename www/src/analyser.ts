@@ -14,7 +14,7 @@ import { type Inputs, toFiles } from "./engine/sources.ts";
 import { availableThreads } from "./engine/threads.ts";
 import type { BuildSettings, FeatureSettings, Status } from "./engine/types.ts";
 import styles from "./styles/analyser.css?inline";
-import { chooser } from "./ui/chooser.ts";
+import { dropZone, fileList } from "./ui/chooser.ts";
 import { define, problem } from "./ui/dom.ts";
 import { Kept, keptList } from "./ui/kept.ts";
 import { progress } from "./ui/progress.ts";
@@ -230,7 +230,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     return html`
       <slot></slot>
       <div class="start ${this.#dragging ? "dragging" : ""}">
-        ${chooser(this.#shelf)}
+        ${dropZone(this.#shelf)}
         ${failure ? problem(messageOf(failure)) : nothing}
         <div class="actions">
           <button class="large primary" ?disabled=${!inputs} @click=${start}>Search</button>
@@ -240,6 +240,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${chosen ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
+        ${fileList(this.#shelf)}
         ${settingsForm(form, (settings) => (this.settings = settings))}
         ${keptList(this.#kept, (files) => this.#open(files))}
       </div>`;

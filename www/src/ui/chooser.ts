@@ -32,21 +32,26 @@ function fileCard(item: Item, shelf: Shelf): TemplateResult {
     </li>`;
 }
 
-export function chooser(shelf: Shelf): TemplateResult {
+export function dropZone(shelf: Shelf): TemplateResult {
   const onPick = (event: Event) => {
     const input = event.target as HTMLInputElement;
     shelf.add([...(input.files ?? [])]);
     // So that choosing the same file again is a change.
     input.value = "";
   };
-  const items = shelf.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
   return html`
-    <label class="drop ${items.length ? "slim" : ""}">
+    <label class="drop ${shelf.items.length ? "slim" : ""}">
       <input type="file" multiple @change=${onPick} />
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
       <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span></strong>
       <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, or msms.txt.</span>
       <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
-    </label>
-    ${items.length ? html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, shelf))}</ul>` : nothing}`;
+    </label>`;
+}
+
+/** Cards grow as their files are read, so buttons belong above them. */
+export function fileList(shelf: Shelf): unknown {
+  const items = shelf.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
+  if (items.length === 0) return nothing;
+  return html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, shelf))}</ul>`;
 }
