@@ -66,14 +66,19 @@ impl BestMatches {
 /// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.
 pub fn with_error_rates(mut identifications: Vec<Identification>) -> Vec<Identification> {
     sort::by(&mut identifications, |found| sort::then(sort::falling(found.score), found.precursor));
-    let scored = |found: &Identification| Scored {
-        doubt: found.doubt,
-        ..Scored::new(found.score, found.role == Role::Decoy)
-    };
-    let rates = error_rates(&identifications.iter().map(scored).collect::<Vec<_>>());
+    set_error_rates(&mut identifications);
     identifications
-        .iter_mut()
-        .zip(rates)
-        .for_each(|(found, rate)| (found.q_value, found.pep) = (rate.q_value, rate.pep));
-    identifications
+}
+
+pub fn set_error_rates(identifications: &mut [Identification]) {
+    let rates = error_rates(&identifications.iter().map(Identification::scored).collect::<Vec<_>>());
+    for (found, rate) in identifications.iter_mut().zip(rates) {
+        (found.q_value, found.pep) = (rate.q_value, rate.pep);
+    }
+}
+
+impl Identification {
+    pub(crate) fn scored(&self) -> Scored {
+        Scored { doubt: self.doubt, ..Scored::new(self.score, self.role == Role::Decoy) }
+    }
 }

@@ -23,10 +23,7 @@ impl EntrapmentCheck {
     /// For a library on which [`Library::add_entrapments`] was called before the search.
     pub fn of(library: &Library, result: &RunResult, q: f64) -> Self {
         let precursors = library.precursors();
-        let in_library = precursors.iter().filter(|precursor| precursor.is_entrapment()).count();
-        let ratio = result
-            .entrapment_ratio
-            .unwrap_or(in_library as f64 / (precursors.len() - in_library).max(1) as f64);
+        let ratio = result.entrapment_ratio.unwrap_or_else(|| library.entrapment_ratio());
         let accepted = result.accepted(q).count();
         let entrapments =
             result.accepted(q).filter(|found| precursors[found.precursor as usize].is_entrapment()).count();

@@ -14,6 +14,7 @@ mod unmixing;
 
 pub(crate) use access::{level, scans_by_window};
 pub(crate) use calibrate::{MassError, learn_mass};
+pub(crate) use conclude::set_error_rates;
 pub use entrapment::EntrapmentCheck;
 pub use explain::{Component, Evidence, FragmentTrace, IsomerTrace, UnmixedScan, explain, unmix_scan};
 pub(crate) use model::{MassModel, TYPICAL_MZ};

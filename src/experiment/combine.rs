@@ -169,7 +169,7 @@ impl Experiment {
     pub fn of(library: &Library, runs: &[RunResult], settings: &Settings) -> Result<Self> {
         let provenance = Provenance {
             library: Some(Fingerprint { file: library.name.clone(), ..Fingerprint::default() }),
-            precursors: library.precursors().iter().filter(|precursor| !precursor.is_entrapment()).count(),
+            precursors: library.real_precursors(),
             warnings: library.warnings.clone(),
             ..Provenance::new(settings)
         };

@@ -1,6 +1,6 @@
 //! Error rates over the whole experiment, from each precursor's best evidence in any run.
 
-use crate::confidence::{Scored, error_rates};
+use crate::confidence::error_rates;
 use crate::deconvolve::{Identification, Role, RunResult};
 use crate::math::sort;
 
@@ -36,14 +36,10 @@ pub(super) fn best_of_each(
     for class in [false, true].into_iter().filter(|_| runs.len() > 1) {
         let members: Vec<&mut Best> =
             best.iter_mut().flatten().filter(|one| apart(one.found) == class).collect();
-        let rates = error_rates(&members.iter().map(|one| scored(one.found)).collect::<Vec<_>>());
+        let rates = error_rates(&members.iter().map(|one| one.found.scored()).collect::<Vec<_>>());
         members.into_iter().zip(rates).for_each(|(one, rate)| one.q_value = rate.q_value);
     }
     best
-}
-
-pub(super) fn scored(found: &Identification) -> Scored {
-    Scored { doubt: found.doubt, ..Scored::new(found.score, found.role == Role::Decoy) }
 }
 
 #[cfg(test)]

@@ -132,9 +132,8 @@ impl SavedRun {
             }
         }
         first.identifications.iter_mut().for_each(|found| found.precursor = places[found.precursor as usize]);
-        let entrapments = precursors.iter().filter(|precursor| precursor.is_entrapment()).count();
-        let ratio = entrapments as f64 / (precursors.len() - entrapments).max(1) as f64;
-        first.entrapment_ratio = first.entrapment_ratio.or(provenance.settings.entrapment.then_some(ratio));
+        let ratio = || provenance.settings.entrapment.then(|| library.entrapment_ratio());
+        first.entrapment_ratio = first.entrapment_ratio.or_else(ratio);
         let (provenance, windows) = (provenance.clone(), windows(scans));
         Self {
             provenance,

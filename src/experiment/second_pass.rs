@@ -1,10 +1,8 @@
 //! Searches a run again, against the library refined from the whole experiment.
 
-use super::global::scored;
 use super::joined::{Union, reordered};
 use super::saved::{SecondPass, keep_plausible};
 use super::{Refinement, SavedRun};
-use crate::confidence::error_rates;
 use crate::deconvolve::{self, Identification, searched_patterns};
 use crate::library::Library;
 use crate::run::ScanSource;
@@ -44,10 +42,7 @@ impl Refinement {
         for found in identifications.iter_mut() {
             found.doubt = found.doubt.max(self.doubts[found.precursor as usize]);
         }
-        let rates = error_rates(&identifications.iter().map(scored).collect::<Vec<_>>());
-        for (found, rate) in identifications.iter_mut().zip(rates) {
-            (found.q_value, found.pep) = (rate.q_value, rate.pep);
-        }
+        deconvolve::set_error_rates(identifications);
     }
 
     /// Makes the identifications refer to `known`, followed by the precursors that it gives.

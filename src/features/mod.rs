@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 pub use self::explain::{Species, UnmixedEnvelope, unmix_envelope};
 pub(crate) use self::profiles::Profiles;
 use crate::run::ScanSource;
-use crate::{Error, OnProgress, Result};
+use crate::settings::within;
+use crate::{OnProgress, Result};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -38,16 +39,10 @@ impl Default for FeatureSettings {
 
 impl FeatureSettings {
     pub fn validate(&self) -> Result<()> {
-        let within = |name, value: f64, least: f64, most: f64| match (least..=most).contains(&value) {
-            true => Ok(()),
-            false => {
-                Err(Error::Setting { name, cause: format!("must be from {least} to {most}, but is {value}") })
-            }
-        };
         within("fdp", self.fdp, 0.0, 1.0)?;
         within("lambda", self.lambda.unwrap_or(0.0), 0.0, 1e15)?;
-        within("min_charge", self.min_charge.into(), 1.0, 12.0)?;
-        within("max_charge", self.max_charge.into(), self.min_charge.into(), 12.0)?;
+        within("min_charge", self.min_charge, 1, 12)?;
+        within("max_charge", self.max_charge, self.min_charge, 12)?;
         within("ppm", self.ppm.unwrap_or(1.0), 0.1, 100.0)
     }
 }

@@ -24,6 +24,17 @@ impl Precursor {
 }
 
 impl Library {
+    /// How many precursors it has without its entrapments.
+    pub(crate) fn real_precursors(&self) -> usize {
+        self.precursors().iter().filter(|precursor| !precursor.is_entrapment()).count()
+    }
+
+    /// Its entrapments for each other precursor.
+    pub(crate) fn entrapment_ratio(&self) -> f64 {
+        let real = self.real_precursors();
+        (self.precursors().len() - real) as f64 / real.max(1) as f64
+    }
+
     /// Appends a shuffled copy of each precursor, with the protein `ENTRAPMENT`. It skips copies that
     /// are in the library or that would keep most fragments, and does nothing a second time.
     pub fn add_entrapments(&mut self) {

@@ -89,3 +89,16 @@ impl Settings {
         Ok(())
     }
 }
+
+/// Refuses the setting `name` unless it is from `least` to `most`.
+pub(crate) fn within<T: PartialOrd + std::fmt::Display>(
+    name: &'static str,
+    value: T,
+    least: T,
+    most: T,
+) -> Result<()> {
+    if least <= value && value <= most {
+        return Ok(());
+    }
+    Err(Error::Setting { name, cause: format!("must be from {least} to {most}, but is {value}") })
+}

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::within;
 use crate::chem::{Enzyme, ModificationRule, Tolerance};
 use crate::{Error, Result};
 
@@ -61,23 +62,12 @@ impl SequenceSettings {
     pub(crate) const MOST_VARIABLE_SITES: u8 = 3;
 
     pub(crate) fn validate(&self) -> Result<()> {
-        let within = |name, value: usize, least: usize, most: usize| match (least..=most).contains(&value) {
-            true => Ok(()),
-            false => {
-                Err(Error::Setting { name, cause: format!("must be from {least} to {most}, but is {value}") })
-            }
-        };
-        within("missed_cleavages", self.missed_cleavages.into(), 0, 6)?;
-        within("min_length", self.min_length.into(), 5, Self::LONGEST.into())?;
-        within("max_length", self.max_length.into(), self.min_length.into(), Self::LONGEST.into())?;
-        within(
-            "max_variable_modifications",
-            self.max_variable_modifications.into(),
-            0,
-            Self::MOST_VARIABLE_SITES.into(),
-        )?;
-        within("isotope_errors", self.isotope_errors.into(), 0, 4)?;
-        within("rounds", self.rounds.unwrap_or(1).into(), 1, 20)?;
+        within("missed_cleavages", self.missed_cleavages, 0, 6)?;
+        within("min_length", self.min_length, 5, Self::LONGEST)?;
+        within("max_length", self.max_length, self.min_length, Self::LONGEST)?;
+        within("max_variable_modifications", self.max_variable_modifications, 0, Self::MOST_VARIABLE_SITES)?;
+        within("isotope_errors", self.isotope_errors, 0, 4)?;
+        within("rounds", self.rounds.unwrap_or(1), 1, 20)?;
         if self.rules()?.1.len() > Self::MOST_VARIABLE_KINDS {
             let cause = format!("may hold at most {} entries", Self::MOST_VARIABLE_KINDS);
             return Err(Error::Setting { name: "variable_modifications", cause });

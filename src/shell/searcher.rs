@@ -75,7 +75,7 @@ impl Searcher {
         provenance.precursors = match &searcher {
             Self::Library(library) => {
                 provenance.warnings.extend_from_slice(&library.warnings);
-                library.precursors().iter().filter(|precursor| !precursor.is_entrapment()).count()
+                library.real_precursors()
             }
             Self::Dda(database) | Self::Ms2pep(database, _) => database.peptides(),
         };

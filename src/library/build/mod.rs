@@ -12,6 +12,7 @@ use self::cluster::Replicates;
 pub use self::evaluate::{Evaluation, Validation};
 use super::{Library, Precursor};
 use crate::math::stats::median;
+use crate::settings::within;
 use crate::{Error, Result};
 
 /// Which spectrum of those not yet covered becomes the next pattern.
@@ -45,10 +46,7 @@ impl Default for BuildSettings {
 
 impl BuildSettings {
     pub fn validate(&self) -> Result<()> {
-        if !(1..=Library::MOST_PATTERNS).contains(&self.patterns.into()) {
-            let cause = format!("must be from 1 to {}, but is {}", Library::MOST_PATTERNS, self.patterns);
-            return Err(Error::Setting { name: "patterns", cause });
-        }
+        within("patterns", self.patterns.into(), 1, Library::MOST_PATTERNS)?;
         if !(self.similarity > 0.0 && self.similarity < 1.0) {
             let cause = format!("must lie between 0 and 1, but is {}", self.similarity);
             return Err(Error::Setting { name: "similarity", cause });
