@@ -19,6 +19,7 @@
 // Some parts serve only one shell. Linting with both features finds what serves neither.
 #![cfg_attr(not(all(feature = "cli", feature = "web")), allow(dead_code, unused_imports))]
 
+mod calibration;
 pub mod chem;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -27,19 +28,21 @@ mod confidence;
 pub mod deconvolve;
 mod error;
 pub mod experiment;
-#[cfg(any(feature = "web", test))]
-mod explore;
 pub mod features;
 pub mod formats;
 pub mod library;
 mod math;
+#[cfg(any(feature = "cli", feature = "web"))]
+mod pipeline;
+mod predict;
 mod progress;
+#[cfg(any(feature = "web", test))]
+mod queries;
 pub mod report;
+pub mod result;
 pub mod run;
 pub mod sequence;
 mod settings;
-#[cfg(any(feature = "cli", feature = "web"))]
-mod shell;
 pub mod simulate;
 #[cfg(feature = "web")]
 #[doc(hidden)]

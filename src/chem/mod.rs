@@ -12,6 +12,7 @@ pub(crate) use digest::Digestion;
 pub use digest::Enzyme;
 pub use ion::{Ion, Ladder, Loss, Series};
 pub use mass::{AMMONIA, NEUTRON, PROTON, Tolerance, WATER, isotope_shares, residue_mass};
+pub(crate) use peptide::BasicResidues;
 pub use peptide::{Modification, Peptide, Site};
 pub use protein::Protein;
 pub(crate) use protein::is_decoy_accession;

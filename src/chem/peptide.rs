@@ -89,6 +89,24 @@ impl Peptide {
     }
 }
 
+/// How many of the residues readily hold a proton.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct BasicResidues {
+    pub lysines_and_arginines: usize,
+    pub histidines: usize,
+}
+
+impl BasicResidues {
+    pub fn of(residues: &[u8]) -> Self {
+        let count = |letters: &[u8]| residues.iter().filter(|residue| letters.contains(residue)).count();
+        Self { lysines_and_arginines: count(b"KR"), histidines: count(b"H") }
+    }
+
+    pub fn total(self) -> usize {
+        self.lysines_and_arginines + self.histidines
+    }
+}
+
 /// DIA-NN's notation: `(UniMod:1)AM(UniMod:35)K`, with `[+12.3456]` for a shift that has no accession.
 impl fmt::Display for Peptide {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

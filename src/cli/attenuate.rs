@@ -8,8 +8,9 @@ use super::files::{self, Draft};
 use super::meter::{say, warn};
 use super::settings::ToleranceFlags;
 use crate::formats::{self, MzmlWriter};
+use crate::result::LEAST_PROBABILITY;
 use crate::run::{ScanSource, run_name};
-use crate::sequence::{LEAST_PROBABILITY, Located};
+use crate::sequence::Located;
 use crate::{Error, Result};
 
 #[derive(Args)]

@@ -10,9 +10,8 @@ use super::meter::{metered, say, warn};
 use super::results::Folder;
 use super::settings::ExperimentFlags;
 use crate::experiment::{Header, Refinement, SavedRun};
-use crate::formats;
-use crate::shell::{Member, OpenRun, gather, refine};
-use crate::{Error, Result};
+use crate::pipeline::{Member, OpenRun, gather, refine};
+use crate::{Error, Result, formats};
 
 #[derive(Args)]
 pub(super) struct Combine {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use tempfile::NamedTempFile;
 
 use crate::formats::Input;
-use crate::shell::{RunInput, SizedInput};
+use crate::pipeline::{RunInput, SizedInput};
 use crate::{Error, Result};
 
 pub(super) fn unreadable(path: &Path, error: &io::Error) -> Error {
@@ -45,7 +45,7 @@ impl Read for ClosedFile {
 
 impl Seek for ClosedFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = crate::shell::sought(to, self.position, self.bytes)?;
+        self.position = crate::pipeline::sought(to, self.position, self.bytes)?;
         Ok(self.position)
     }
 }

@@ -11,7 +11,7 @@ use super::settings::by_name;
 use crate::formats::{self, LibraryFormat, LibraryOptions};
 use crate::library::Library;
 use crate::library::build::{BuildSettings, Centre, Evaluation};
-use crate::shell::{build_library, read_library};
+use crate::pipeline::{build_library, read_library};
 use crate::{Error, Result};
 
 #[derive(Subcommand)]

@@ -6,7 +6,7 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::Result;
-use crate::shell::{Monitor, Status, Timing};
+use crate::pipeline::{Monitor, Status, Timing};
 
 const BAR_STEPS: u64 = 1000;
 

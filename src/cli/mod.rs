@@ -3,8 +3,8 @@
 mod attenuate;
 mod combine;
 mod example;
-mod features;
 mod files;
+mod find_features;
 mod inspect;
 mod library;
 mod meter;
@@ -41,7 +41,7 @@ enum Command {
     /// Search one run against a refined library
     SecondPass(combine::SecondPass),
     /// Find the peptide-like signals in a run's MS1 scans
-    Features(features::Arguments),
+    Features(find_features::Arguments),
     /// Weaken the peaks that another engine's matches explain, so that it can search the spectra again
     Attenuate(attenuate::Arguments),
     /// Show what a file holds
@@ -63,7 +63,7 @@ fn run(Cli { command, threads }: Cli) -> Result<()> {
         Command::Combine(arguments) => arguments.run(),
         Command::Refine(arguments) => arguments.run(),
         Command::SecondPass(arguments) => arguments.run(),
-        Command::Features(arguments) => features::run(&arguments),
+        Command::Features(arguments) => find_features::run(&arguments),
         Command::Attenuate(arguments) => attenuate::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Library(command) => library::run(&command),

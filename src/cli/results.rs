@@ -9,9 +9,9 @@ use super::files::{self, Draft};
 use super::meter::{say, say_timing, warn};
 use crate::experiment::{Experiment, SavedRun};
 use crate::formats::Input;
+use crate::pipeline::{Store, Timing};
 use crate::report::{MatchTable, RunSummary, Summary, Table};
 use crate::run::run_name;
-use crate::shell::{Store, Timing};
 use crate::{Error, Result};
 
 #[derive(Args, Clone)]

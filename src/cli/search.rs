@@ -10,8 +10,8 @@ use super::meter::{metered, say};
 use super::results::Folder;
 use super::settings::Flags;
 use crate::formats::{self, LibraryOptions};
+use crate::pipeline::{Gathered, Inputs, Search, write_pseudo_spectra};
 use crate::report::coefficients::{write_coefficients, write_coefficients_header};
-use crate::shell::{Gathered, Inputs, Search, write_pseudo_spectra};
 use crate::{Error, Result, Settings};
 
 #[derive(Args)]

@@ -45,12 +45,12 @@ mod tests {
 
     #[test]
     fn half_a_ladder_is_doubted_and_scattered_gaps_are_not() {
-        let doubt = |supports: [f32; 8]| {
+        let wrong_form_pep = |supports: [f32; 8]| {
             let ions =
                 (2..).zip(supports).map(|(number, support)| (Some(Ion::new(Series::Y, number, 1)), support));
             chance_of_relative(10, ions, 0.0)
         };
-        assert!(doubt([6.0, 6.0, 6.0, 6.0, -3.0, -3.0, -3.0, -3.0]) > 0.9);
-        assert!(doubt([-3.0, 6.0, -3.0, 6.0, -3.0, 6.0, -3.0, 6.0]) < 0.01);
+        assert!(wrong_form_pep([6.0, 6.0, 6.0, 6.0, -3.0, -3.0, -3.0, -3.0]) > 0.9);
+        assert!(wrong_form_pep([-3.0, 6.0, -3.0, 6.0, -3.0, 6.0, -3.0, 6.0]) < 0.01);
     }
 }

@@ -3,11 +3,10 @@
 use rayon::prelude::*;
 
 use super::unmixing::Match;
-use super::{Identification, Role};
-use crate::confidence::{Example, Scored, classify, discount, error_rates};
+use crate::confidence::{Example, classify, discount};
 use crate::library::Library;
 use crate::library::decoy::sequence_hash;
-use crate::math::sort;
+use crate::result::{Identification, Role, with_error_rates};
 
 /// The best peak so far of each precursor's target and decoy.
 pub struct BestMatches {
@@ -51,8 +50,8 @@ impl BestMatches {
             }
         };
         let log_odds = classify(&(0..self.matches.len()).into_par_iter().map(example).collect::<Vec<_>>());
-        let with_doubt = |(one, log_odds): (&Match, f32)| discount(log_odds, one.identification.doubt);
-        let scores: Vec<f32> = self.matches.iter().zip(log_odds).map(with_doubt).collect();
+        let discounted = |(one, log_odds): (&Match, f32)| discount(log_odds, one.identification.doubt);
+        let scores: Vec<f32> = self.matches.iter().zip(log_odds).map(discounted).collect();
         let wins: Vec<bool> = (self.matches.iter().map(|one| &one.identification).zip(&scores))
             .map(|(found, &score)| rival(found).is_none_or(|rival| beats(found.role, score, scores[rival])))
             .collect();
@@ -60,25 +59,5 @@ impl BestMatches {
         with_error_rates(
             winners.map(|((one, score), _)| Identification { score, ..one.identification }).collect(),
         )
-    }
-}
-
-/// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.
-pub fn with_error_rates(mut identifications: Vec<Identification>) -> Vec<Identification> {
-    sort::by(&mut identifications, |found| sort::then(sort::falling(found.score), found.precursor));
-    set_error_rates(&mut identifications);
-    identifications
-}
-
-pub fn set_error_rates(identifications: &mut [Identification]) {
-    let rates = error_rates(&identifications.iter().map(Identification::scored).collect::<Vec<_>>());
-    for (found, rate) in identifications.iter_mut().zip(rates) {
-        (found.q_value, found.pep) = (rate.q_value, rate.pep);
-    }
-}
-
-impl Identification {
-    pub(crate) fn scored(&self) -> Scored {
-        Scored { doubt: self.doubt, ..Scored::new(self.score, self.role == Role::Decoy) }
     }
 }

@@ -4,10 +4,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::pattern::{Pattern, same_mz};
-use super::{Identification, Role, RunResult};
 use crate::chem::Tolerance;
 use crate::library::Library;
 use crate::math::{SparseRegression, sort};
+use crate::result::{Identification, Role, RunResult};
 use crate::run::{Peaks, Scan, ScanSource};
 use crate::{Error, Result};
 
@@ -316,7 +316,7 @@ fn regress(peaks: &Peaks, columns: &[&Column], tolerance: Tolerance) -> SparseRe
     let floor = peaks.intensity.iter().copied().reduce(f32::min).unwrap_or(1.0);
     for column in columns {
         regression.start_column();
-        // Weighing a missing fragment like the faintest one found keeps one lost peak from erasing the rest.
+        // WeighedXics a missing fragment like the faintest one found keeps one lost peak from erasing the rest.
         let found = column.matches(peaks, tolerance).filter_map(|(_, peak)| Some(peaks.intensity[peak?]));
         let faintest = found.reduce(f32::min).unwrap_or(floor);
         for (share, peak) in column.matches(peaks, tolerance) {

@@ -1,10 +1,10 @@
 //! The ions that a precursor, or its decoy, is expected to give.
 
-use super::Role;
 use crate::chem::{Ion, Ladder, NEUTRON, Series, isotope_shares};
 use crate::library::decoy::{Shuffler, sequence_hash};
 use crate::library::{Fragment, Library};
 use crate::math::{seed, sort};
+use crate::result::Role;
 
 /// Fainter fragments than these add time and chance matches, but next to no evidence.
 pub const MOST_IONS: usize = 14;

@@ -2,14 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::access::{Block, IonCurrent, Scheme, plan_blocks};
-use super::calibrate::{Calibration, MARGIN_FWHMS, calibrate};
+use super::calibrate::{MARGIN_FWHMS, calibrate};
 use super::conclude::BestMatches;
 use super::pattern::FEWEST_IONS;
-use super::unmixing::{Context, Roster, search_block};
-use super::{Coefficient, RunResult, specter};
+use super::specter;
+use super::unmixing::{Context, Schedule, search_block};
+use super::xic::{Block, IonCurrent, Scheme, plan_blocks};
+use crate::calibration::Calibration;
 use crate::library::Library;
-use crate::run::{Acquisition, ScanSource};
+use crate::result::{Coefficient, RunResult, why_nothing};
+use crate::run::{ScanSource, require_dia};
 use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
 
 const NO_MATCH_REMEDY: &str = "Check that the library is for this organism, enzyme and labelling, and that it is large enough to \
@@ -103,7 +105,7 @@ fn search_by_unmixing(
     let calibration = calibrate(run, library, scheme, cycle_seconds, settings.tolerance, progress)?;
     let model = &calibration.model;
 
-    let roster = Roster::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), library, model);
+    let schedule = Schedule::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), library, model);
     let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
     let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
     let (mut best, mut current) = (BestMatches::new(library), IonCurrent::default());
@@ -115,7 +117,7 @@ fn search_by_unmixing(
         progress(Progress::new(Stage::Searching, (done as f32 + 0.3) / blocks));
         let context = Context::new(library, scheme, &block, model);
         let mut coefficients = Vec::new();
-        search_block(&context, &roster, sink.is_some().then_some(&mut coefficients))
+        search_block(&context, &schedule, sink.is_some().then_some(&mut coefficients))
             .into_iter()
             .for_each(|found| best.offer(found));
         sink.iter_mut().for_each(|sink| sink(&coefficients));
@@ -132,20 +134,6 @@ fn search_by_unmixing(
         warnings: calibration_warnings(&calibration, library, scheme),
         ..RunResult::default()
     })
-}
-
-pub fn require_dia(run: &dyn ScanSource) -> Result<()> {
-    let (cause, remedy) = match Acquisition::of(run.scans()) {
-        acquisition if acquisition.is_dia() => return Ok(()),
-        Acquisition::Ms1Only => {
-            ("it has no MS2 scans with a precursor", "Convert the run again with all MS levels")
-        }
-        _ => (
-            "it is a data-dependent (DDA) run, whose isolation windows do not repeat",
-            "Search it against a FASTA file, without a library",
-        ),
-    };
-    Err(Error::input(run.name(), cause, remedy))
 }
 
 fn require_overlap(
@@ -196,25 +184,4 @@ fn calibration_warnings(calibration: &Calibration, library: &Library, scheme: &S
             .push("Few precursors were visible in the MS1 scans, so MS1 was not used as evidence.".into());
     }
     warnings
-}
-
-/// `remedy` says what to check where nothing matched at all.
-pub fn why_nothing(result: &RunResult, q: f64, remedy: &str) -> Option<String> {
-    /// Chance alone seldom puts enough targets in a row to reach this q-value.
-    const SUGGESTIVE_Q: f32 = 0.1;
-    if result.accepted(q).next().is_some() {
-        return None;
-    }
-    let lowest = result.accepted(1.0).map(|found| found.q_value).fold(1.0, f32::min);
-    Some(if lowest <= SUGGESTIVE_Q {
-        let (needed, found) = ((1.0 / q).ceil(), result.accepted(lowest.into()).count());
-        let lowest = (lowest * 1000.0).ceil() / 1000.0;
-        format!(
-            "No precursor reached a q-value of {q}, which takes at least {needed} identifications. {found} reach {lowest}: raise the q-value threshold to see them."
-        )
-    } else {
-        format!(
-            "No precursor was identified: the peptides that were sought match this run no better than decoys do. {remedy}"
-        )
-    })
 }

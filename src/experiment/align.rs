@@ -1,9 +1,9 @@
 //! Puts the runs' retention times on one scale: the minutes of the run with the most identifications.
 
 use super::CONFIDENT_Q;
-use crate::deconvolve::RunResult;
 use crate::math::stats::robust_spread;
 use crate::math::{Curve, sort};
+use crate::result::RunResult;
 
 /// A run that shares fewer precursors with the others, as a fraction may, keeps its own minutes.
 const FEWEST_SHARED: usize = 30;
@@ -57,7 +57,7 @@ pub(super) fn align(runs: &[RunResult], precursors: usize) -> Vec<Alignment> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::deconvolve::Identification;
+    use crate::result::Identification;
 
     #[test]
     fn undoes_a_bent_gradient_despite_wrong_peaks() {

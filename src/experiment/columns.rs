@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::chem::{Ion, Loss, Modification, Peptide, Series, Site};
-use crate::deconvolve::{Identification, Role};
 use crate::formats::Archive;
 use crate::library::{Fragment, Library, Precursor, Proteins};
+use crate::result::{Identification, Role};
 
 const LOSSES: [Loss; 4] = [Loss::None, Loss::Water, Loss::Ammonia, Loss::PhosphoricAcid];
 const N_TERMINUS: u32 = 1 << 16;

@@ -8,11 +8,10 @@ use super::groups::Groups;
 use super::joined::Joined;
 use super::saved::SecondPass;
 use super::{Provenance, SavedRun};
-use crate::deconvolve::{Identification, Role, RunResult};
 use crate::formats::{Fingerprint, Input};
 use crate::library::Library;
+use crate::result::{Identification, Role, RunResult, Spectra};
 use crate::run::{Isolation, check_run_names};
-use crate::sequence::Spectra;
 use crate::{Error, Method, Result, Settings};
 
 /// Runs that were searched alike, with error rates across them and protein groups.

@@ -1,8 +1,8 @@
 //! Error rates over the whole experiment, from each precursor's best evidence in any run.
 
 use crate::confidence::error_rates;
-use crate::deconvolve::{Identification, Role, RunResult};
 use crate::math::sort;
+use crate::result::{Identification, Role, RunResult};
 
 /// The winner of a precursor's target-decoy pair over all runs.
 #[derive(Clone, Copy)]

@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BinaryHeap, HashMap};
 use super::CONFIDENT_Q;
 use super::global::{Best, rank};
 use crate::confidence::{Scored, error_rates};
-use crate::deconvolve::{Identification, Role};
 use crate::library::decoy::sequence_hash;
 use crate::library::{Library, Proteins};
 use crate::math::sort;
+use crate::result::{Identification, Role};
 
 #[derive(Default)]
 pub(crate) struct Groups {
@@ -79,7 +79,7 @@ impl Groups {
         sort::by(&mut picked, |(_, found)| u64::MAX - rank(found));
         sort::by(&mut picked, |&(group, _)| group.into());
         picked.dedup_by_key(|(group, _)| *group);
-        // The wrong isomer or modified form is still evidence for the right protein, so there is no doubt.
+        // The wrong isomer or modified form is still evidence for the right protein, so there is no wrong-form PEP.
         let scored =
             |(_, found): &(u32, &Identification)| Scored::new(found.score, found.role == Role::Decoy);
         let rates = error_rates(&picked.iter().map(scored).collect::<Vec<_>>());

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::{Provenance, SavedRun};
-use crate::deconvolve::{Identification, RunResult};
 use crate::library::{Fragment, Library, Precursor, Proteins};
 use crate::math::seed;
+use crate::result::{Identification, RunResult};
 use crate::{Error, Result};
 
 /// Equal for precursors of one charge whose residues and modifications differ only in their order.

@@ -1,9 +1,8 @@
 //! Spectrum matches as columns of a `.unmix` file. Names and codes here may never change.
 
 use super::columns::{get_peptides, ion_code, ion_of, put_peptides, role_of};
-use crate::deconvolve::Role;
 use crate::formats::Archive;
-use crate::sequence::{FEATURE_NAMES, MassShift, MatchedPeak, SpectrumMatch};
+use crate::result::{FEATURE_NAMES, MassShift, MatchedPeak, Role, SpectrumMatch};
 
 const MATCHES: &str = "matches";
 const PEAKS: &str = "matched_peaks";

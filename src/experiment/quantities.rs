@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::Experiment;
 use super::max_lfq::{Observed, max_lfq};
 use super::normalise::log_factors;
-use crate::deconvolve::Identification;
 use crate::math::sort;
+use crate::result::Identification;
 
 /// The normalised precursor and protein quantities of an [`Experiment`], at one q-value threshold.
 pub struct Quantities<'a> {

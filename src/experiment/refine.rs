@@ -15,16 +15,16 @@ use super::global::{Best, best_of_each};
 use super::joined::{Joined, isomer_family};
 use super::{CONFIDENT_Q, Provenance, SavedRun};
 use crate::Result;
-use crate::deconvolve::Identification;
 use crate::formats::{Archive, Input};
 use crate::library::{Fragment, Library, Precursor};
 use crate::math::stats::median;
 use crate::math::{seed, sort};
+use crate::result::Identification;
 
 /// With fewer precursors, a second pass could not learn its scores or reach a q-value of 1%.
 const FEWEST_PRECURSORS: usize = 300;
-/// Above this doubt the peaks may be a relative's, whose intensities must not be learned.
-const MOST_DOUBT: f32 = 0.05;
+/// Above this wrong-form PEP the peaks may be a relative's, whose intensities must not be learned.
+const MOST_WRONG_FORM_PEP: f32 = 0.05;
 
 pub(crate) struct Refinement {
     pub(super) provenance: Provenance,
@@ -33,8 +33,8 @@ pub(crate) struct Refinement {
     /// The same precursors: as the first pass searched them, and refined.
     pub(super) original: Library,
     pub(super) refined: Library,
-    /// For each, the first pass's doubt, which the refined entry would otherwise hide.
-    pub(super) doubts: Vec<f32>,
+    /// For each, the first pass's wrong-form PEP, which the refined entry would otherwise hide.
+    pub(super) wrong_form_peps: Vec<f32>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -93,7 +93,7 @@ impl Refiner {
             let mean = sightings.iter().map(time).sum::<f32>() / sightings.len() as f32;
             let precursor =
                 Precursor { time: Some(mean).filter(|mean| mean.is_finite()), ..precursors[place].clone() };
-            let spectra = sightings.iter().filter(|(_, found)| found.doubt <= MOST_DOUBT);
+            let spectra = sightings.iter().filter(|(_, found)| found.doubt <= MOST_WRONG_FORM_PEP);
             let spectra: Vec<&[f32]> = spectra.map(|(_, found)| &found.fragment_quantities[..]).collect();
             let mut patterns: Vec<_> = library.patterns(place).map(<[Fragment]>::to_vec).collect();
             // Several patterns were measured already, and a blend of them would be none of them.
@@ -116,20 +116,22 @@ impl Refiner {
             measured.clear();
         }
         let (original, refined) = (Library::default(), Library::default());
-        let (mut all, mut seen) =
-            (Refinement { provenance, id: 0, original, refined, doubts: Vec::new() }, HashSet::new());
+        let (mut all, mut seen) = (
+            Refinement { provenance, id: 0, original, refined, wrong_form_peps: Vec::new() },
+            HashSet::new(),
+        );
         let mut push = |all: &mut Refinement,
                         (library, place): (&Library, usize),
                         refined: Precursor,
                         patterns: Option<&[_]>,
-                        doubt| {
+                        wrong_form_pep| {
             if seen.insert(refined.identity()) {
                 all.original.push_patterns(library.precursors()[place].clone(), library.patterns(place));
                 match patterns {
                     Some(patterns) => all.refined.push_patterns(refined, patterns),
                     None => all.refined.push_patterns(refined, library.patterns(place)),
                 }
-                all.doubts.push(doubt);
+                all.wrong_form_peps.push(wrong_form_pep);
             }
         };
         for one in &measured {
@@ -177,13 +179,13 @@ fn in_order(precursor: &Precursor) -> u64 {
 
 impl Refinement {
     pub fn precursors(&self) -> usize {
-        self.doubts.len()
+        self.wrong_form_peps.len()
     }
 
     fn columns(&self, mut archive: Archive) -> Archive {
         put_library(&mut archive, "original", &self.original);
         put_library(&mut archive, "refined", &self.refined);
-        archive.put("refined", "doubt", self.doubts.iter().copied());
+        archive.put("refined", "doubt", self.wrong_form_peps.iter().copied());
         archive
     }
 
@@ -201,11 +203,12 @@ impl Refinement {
                 archive.refusal("this is not a refined library", "Choose the file that `unmix refine` wrote")
             );
         }
-        let doubts: Vec<f32> = archive.get("refined", "doubt").collect();
-        let library =
-            |table| get_library(&archive, table).filter(|library| library.precursors().len() == doubts.len());
+        let wrong_form_peps: Vec<f32> = archive.get("refined", "doubt").collect();
+        let library = |table| {
+            get_library(&archive, table).filter(|library| library.precursors().len() == wrong_form_peps.len())
+        };
         let (original, refined) =
             library("original").zip(library("refined")).ok_or_else(|| archive.damaged())?;
-        Ok(Self { provenance, id, original, refined, doubts })
+        Ok(Self { provenance, id, original, refined, wrong_form_peps })
     }
 }

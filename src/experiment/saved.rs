@@ -9,18 +9,20 @@ use super::columns::{get_identifications, get_library, put_identifications, put_
 use super::joined::isomer_family;
 use super::matches::{get_matches, put_matches};
 use crate::chem::{Ladder, Tolerance};
-use crate::deconvolve::{CalibrationSummary, Identification, RunResult, searched_patterns};
+use crate::deconvolve::searched_patterns;
 use crate::formats::{Archive, Fingerprint, Input};
 use crate::library::{Fragment, Library, Precursor};
+use crate::result::{
+    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra,
+};
 use crate::run::{Isolation, Scan};
-use crate::sequence::{MatchedPeak, Round, SequenceResult, Spectra};
 use crate::{Result, Settings};
 
 /// Worse identifications than this are dropped, unless the settings report them. They are mostly noise,
 /// and with a large library would be most of the file.
-const KEPT_Q: f64 = 0.2;
+const MOST_SAVED_Q: f64 = 0.2;
 /// So many are kept in any case, to show why a search found little.
-const FEWEST_KEPT: usize = 5000;
+const FEWEST_SAVED: usize = 5000;
 /// A DDA run has a window for each scan, of which a plot needs no more than this.
 const MOST_WINDOWS: usize = 2000;
 
@@ -98,9 +100,9 @@ impl Header {
 
 /// Drops the worst identifications of a list that starts with the best.
 pub(super) fn keep_plausible(identifications: &mut Vec<Identification>, settings: &Settings) {
-    let most = settings.q.max(KEPT_Q) as f32;
+    let most = settings.q.max(MOST_SAVED_Q) as f32;
     let last = identifications.iter().rposition(|found| found.q_value <= most);
-    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_KEPT));
+    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_SAVED));
 }
 
 fn windows(scans: &[Scan]) -> Vec<Isolation> {
@@ -124,11 +126,11 @@ impl SavedRun {
         let precursors = library.precursors();
         let family = |found: &Identification| isomer_family(&precursors[found.precursor as usize]);
         let families: HashSet<u64> = first.identifications.iter().map(family).collect();
-        let (mut kept, mut places) = (Library::default(), vec![0; precursors.len()]);
+        let (mut subset, mut places) = (Library::default(), vec![0; precursors.len()]);
         for (index, precursor) in precursors.iter().enumerate() {
             if families.contains(&isomer_family(precursor)) {
-                places[index] = kept.precursors().len() as u32;
-                kept.push_patterns(precursor.clone(), searched_patterns(library, index));
+                places[index] = subset.precursors().len() as u32;
+                subset.push_patterns(precursor.clone(), searched_patterns(library, index));
             }
         }
         first.identifications.iter_mut().for_each(|found| found.precursor = places[found.precursor as usize]);
@@ -140,7 +142,7 @@ impl SavedRun {
             source,
             location: None,
             windows,
-            library: kept,
+            library: subset,
             first,
             second: None,
             spectra: None,

@@ -3,8 +3,9 @@
 use super::joined::{Union, reordered};
 use super::saved::{SecondPass, keep_plausible};
 use super::{Refinement, SavedRun};
-use crate::deconvolve::{self, Identification, searched_patterns};
+use crate::deconvolve::{self, searched_patterns};
 use crate::library::Library;
+use crate::result::{Identification, set_error_rates};
 use crate::run::ScanSource;
 use crate::{Error, OnProgress, Result};
 
@@ -29,7 +30,7 @@ impl Refinement {
         {
             Ok(result) => {
                 second.identifications = result.identifications;
-                self.restore_doubts(&mut second.identifications);
+                self.restore_wrong_form_peps(&mut second.identifications);
                 keep_plausible(&mut second.identifications, &saved.provenance.settings);
                 second.added = self.point_to_originals(&saved.library, &mut second.identifications);
             }
@@ -38,11 +39,11 @@ impl Refinement {
         saved.second = Some(second);
     }
 
-    fn restore_doubts(&self, identifications: &mut [Identification]) {
+    fn restore_wrong_form_peps(&self, identifications: &mut [Identification]) {
         for found in identifications.iter_mut() {
-            found.doubt = found.doubt.max(self.doubts[found.precursor as usize]);
+            found.doubt = found.doubt.max(self.wrong_form_peps[found.precursor as usize]);
         }
-        deconvolve::set_error_rates(identifications);
+        set_error_rates(identifications);
     }
 
     /// Makes the identifications refer to `known`, followed by the precursors that it gives.

@@ -160,7 +160,15 @@ impl Profiles {
 
     /// At the smallest λ that meets the settings.
     pub fn map(&self, settings: &FeatureSettings) -> FeatureMap {
-        let (unpenalised, first) = self.at(0.0);
+        self.map_from(self.at(0.0), settings)
+    }
+
+    /// As [`Self::map`], for a caller that has picked the features at λ = 0 already.
+    pub fn map_from(
+        &self,
+        (unpenalised, first): (Vec<Feature>, PathPoint),
+        settings: &FeatureSettings,
+    ) -> FeatureMap {
         let mut scores: Vec<f32> = unpenalised.iter().map(|feature| feature.score).collect();
         sort::by(&mut scores, |&score| sort::rising(score));
         let steps = scores.iter().step_by(scores.len().div_ceil(PATH_POINTS).max(1)).skip(1);

@@ -5,7 +5,6 @@ pub mod build;
 pub(crate) mod decoy;
 mod entrapment;
 mod entries;
-pub(crate) mod predict;
 mod proteins;
 
 pub use entries::{Fragment, Library, Precursor, Proteins};

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::table::{Cell, write_header, write_row};
-use crate::deconvolve::Coefficient;
 use crate::library::Library;
+use crate::result::Coefficient;
 use crate::run::{Scan, run_name};
 
 pub(crate) fn write_coefficients_header(out: &mut dyn Write) -> io::Result<()> {

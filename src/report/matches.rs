@@ -6,10 +6,9 @@ use serde::Deserialize;
 
 use super::table::{Cell, write_header, write_row};
 use crate::Settings;
-use crate::deconvolve::Role;
 use crate::library::Library;
+use crate::result::{FEATURE_NAMES, Role, Spectra, SpectrumMatch};
 use crate::run::{Scan, run_name};
-use crate::sequence::{FEATURE_NAMES, Spectra, SpectrumMatch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]

@@ -2,9 +2,9 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod coefficients;
-mod features;
 mod matches;
 mod matrices;
+mod ms1_feature_table;
 mod pepxml;
 mod precursors;
 pub(crate) mod proteins;
@@ -13,8 +13,8 @@ pub(crate) mod table;
 
 use std::io::{self, Write};
 
-pub use features::write_features;
 pub use matches::MatchTable;
+pub use ms1_feature_table::write_features;
 use serde::Deserialize;
 pub use summary::{LibrarySummary, RunSummary, Summary};
 

@@ -8,8 +8,8 @@ use crate::Settings;
 use crate::chem::{Enzyme, Peptide, Site, residue_mass};
 use crate::formats::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL};
 use crate::library::Library;
+use crate::result::SpectrumMatch;
 use crate::run::run_name;
-use crate::sequence::SpectrumMatch;
 
 /// XML cannot hold most control characters, even escaped.
 fn escape(text: &str) -> String {

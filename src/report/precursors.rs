@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::table::{Cell, write_header, write_row};
-use crate::deconvolve::Identification;
 use crate::experiment::{Experiment, Quantities};
 use crate::formats::ColumnType::{self, Double, Float, Integer, Text};
 use crate::formats::ParquetWriter;
 use crate::library::{Precursor, Proteins};
+use crate::result::Identification;
 use crate::run::run_name;
 
 /// A precursor, with what the whole experiment says of it.

@@ -4,9 +4,8 @@ use serde::Serialize;
 
 use super::proteins::{distinct, protein_rows};
 use crate::Settings;
-use crate::deconvolve::{CalibrationSummary, EntrapmentCheck};
 use crate::experiment::{Failure, Quantities};
-use crate::sequence::Round;
+use crate::result::{CalibrationSummary, EntrapmentCheck, Round};
 
 /// Raised when a field changes its meaning or goes away.
 const FORMAT: u32 = 1;

@@ -5,9 +5,11 @@ pub(crate) mod centroid;
 mod name;
 mod scan;
 mod source;
+mod windows;
 
 pub use acquisition::Acquisition;
 pub(crate) use acquisition::{distinct_windows, median, repeat_in_cycles};
 pub(crate) use name::{check_run_names, run_name};
 pub use scan::{Activation, Isolation, Peaks, Scan};
 pub use source::{MemoryRun, ScanSource};
+pub(crate) use windows::{Window, group_windows, require_dia, scan_seconds, scans_by_window};

@@ -1,36 +1,19 @@
-//! Searches without a library: DDA spectra in rounds, DIA runs by pseudo-spectra, and libraries
-//! predicted from a FASTA file.
+//! Searches of a FASTA file. The three searches, `dda`, `dia` and `ms2pep`, share the peptides of `database`.
+//! Those that match single spectra share `psm`.
 
-mod attenuate;
-mod conclude;
 mod database;
-mod demultiplex;
-mod envelope;
-mod features;
-mod foreign;
-mod index;
-mod kinds;
-mod learner;
-mod matching;
-mod model;
+mod dda;
+mod dia;
 mod ms2pep;
-mod precursors;
-mod predicted;
-mod pseudo;
-mod quantify;
-mod reading;
-mod result;
-mod rounds;
-mod scoring;
-mod search;
-mod shares;
-mod shifts;
-mod spectrum;
+mod psm;
 
-pub use attenuate::{Explained, LEAST_PROBABILITY};
 pub use database::Database;
-pub use features::NAMES as FEATURE_NAMES;
-pub use foreign::Located;
-pub use learner::LibraryLearner;
-pub use result::{MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch};
-pub use search::{pseudo_spectra, search_dda, search_ms2pep};
+pub use dda::{Explained, Located, search_dda};
+pub use dia::LibraryLearner;
+pub use ms2pep::{pseudo_spectra, search_ms2pep};
+
+// Released paths.
+#[doc(hidden)]
+pub use crate::result::{
+    FEATURE_NAMES, LEAST_PROBABILITY, MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch,
+};

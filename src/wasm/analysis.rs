@@ -7,17 +7,17 @@ use web_sys::{Blob, File};
 use super::meter::metered;
 use super::{Features, LIMITS, Reply, file, from_json, out_of_range, to_js};
 use crate::experiment::{Header, Quantities, Run, SavedRun};
-use crate::explore::{
+use crate::formats::{Input, RunFile};
+use crate::library::Library;
+use crate::pipeline::{
+    Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
+};
+use crate::queries::{
     Comparison, Design, FeatureView, PeakView, PrecursorRow, PrecursorTable, ProteinProfile, Quality, Query,
     ScanView, ShiftCount, SpectrumView, protein_table,
 };
-use crate::formats::{Input, RunFile};
-use crate::library::Library;
 use crate::report::{MatchTable, Summary, Table};
 use crate::run::{ScanSource, run_name};
-use crate::shell::{
-    Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
-};
 use crate::{Error, Result, Settings};
 
 /// Keeps results as the browser's files, outside wasm memory, and hands each to the page.

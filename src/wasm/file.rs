@@ -7,7 +7,7 @@ use wasm_bindgen::{JsError, JsValue};
 use web_sys::{Blob, File, FileReaderSync};
 
 use crate::formats::Input;
-use crate::shell::{RunInput, SizedInput, sought};
+use crate::pipeline::{RunInput, SizedInput, sought};
 
 /// Each read is a round trip to the browser's process, so a small one fetches this much ahead.
 const FEWEST_BYTES: u64 = 256 << 10;

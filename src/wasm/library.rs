@@ -8,11 +8,11 @@ use web_sys::{Blob, File};
 
 use super::meter::metered;
 use super::{LIMITS, Reply, file, from_json, out_of_range, to_js};
-use crate::explore::{BuildSummary, PatternView, pattern_table};
 use crate::formats::{LibraryFormat, write_library};
 use crate::library::Library;
 use crate::library::build::Built;
-use crate::shell::build_library;
+use crate::pipeline::build_library;
+use crate::queries::{BuildSummary, PatternView, pattern_table};
 
 #[wasm_bindgen]
 pub struct BuiltLibrary(Built);

@@ -5,7 +5,7 @@ use wasm_bindgen::JsValue;
 
 use super::to_js;
 use crate::Result;
-use crate::shell::{Monitor, Status, Timing};
+use crate::pipeline::{Monitor, Status, Timing};
 
 /// The page hears of progress no more often than this.
 const STATUS_SECONDS: f64 = 0.05;

@@ -1,7 +1,7 @@
 //! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/index.ts`.
 
 mod analysis;
-mod features;
+mod feature_map;
 mod file;
 mod library;
 mod meter;
@@ -15,7 +15,7 @@ use web_sys::File;
 use crate::formats::{self, Depth, LibraryOptions};
 use crate::{Error, simulate};
 pub use analysis::Analysis;
-pub use features::Features;
+pub use feature_map::Features;
 pub use library::BuiltLibrary;
 #[cfg(feature = "web-threads")]
 pub use wasm_bindgen_rayon::init_thread_pool;

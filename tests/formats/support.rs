@@ -73,7 +73,7 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 }
 
 pub fn base64(bytes: &[u8]) -> String {
-    base64_simd::STANDARD.encode_to_string(bytes)
+    base64::Engine::encode(&base64::prelude::BASE64_STANDARD, bytes)
 }
 
 /// The same text as other programs save it.

@@ -1,23 +1,16 @@
-//! Learns a run's model from a sample of precursors, starting wide and narrowing round by round.
+//! Finds the anchors of a run's calibration in a sample of precursors, starting wide and narrowing round by round.
 
 mod anchor;
-mod intensity;
-mod mass;
-mod time;
 
 use rayon::prelude::*;
 
-use self::anchor::Anchor;
-pub use self::anchor::MassError;
-pub use self::mass::learn as learn_mass;
-use super::access::{Block, Lane, Scheme, plan_blocks};
-use super::model::{Model, TYPICAL_MZ};
-use super::unmixing::{Candidate, Context, Roster, Workspace, propose};
-use super::{CalibrationSummary, Role};
+use super::unmixing::{Candidate, Context, Schedule, Workspace, propose};
+use super::xic::{Block, Lane, Scheme, plan_blocks};
+use crate::calibration::{Anchor, Calibration, Model, TYPICAL_MZ, learn_model};
 use crate::chem::Tolerance;
 use crate::library::Library;
-use crate::math::stats::median;
-use crate::math::{Curve, seed, sort};
+use crate::math::{seed, sort};
+use crate::result::Role;
 use crate::run::ScanSource;
 use crate::{OnProgress, Progress, Result, Stage};
 
@@ -32,14 +25,8 @@ const WANTED_ANCHORS: usize = 900;
 const FEWEST_ANCHORS: usize = 5;
 const MOST_HELD_BLOCKS: usize = 2;
 const MOST_ROUNDS: usize = 6;
-/// A block's margin holds a neighbouring peak and the whole of its patch.
+/// A block's margin holds a neighbouring peak and the whole of its XIC group.
 pub const MARGIN_FWHMS: f32 = 3.0;
-
-pub struct Calibration {
-    pub model: Model,
-    /// Zero where the model is still the first guess.
-    pub anchors: usize,
-}
 
 pub fn calibrate(
     run: &mut dyn ScanSource,
@@ -56,15 +43,15 @@ pub fn calibrate(
     let mut calibration =
         Calibration { model: Model::first_guess(first_tolerance, cycle_seconds), anchors: 0 };
     let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
-    let mut survey = Survey { run, library, scheme, held: Vec::new() };
+    let mut search = AnchorSearch { run, library, scheme, held: Vec::new() };
     let mut size = FIRST_SAMPLE.min(available);
     for round in 0..MOST_ROUNDS {
         let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
         let mut report = |share: f32| progress(Progress::new(Stage::Calibrating, done(round as f32 + share)));
-        let anchors = survey.anchors(size, &calibration.model, &mut report)?;
+        let anchors = search.anchors(size, &calibration.model, &mut report)?;
         let exhausted = size == available;
         if anchors.len() >= FEWEST_ANCHORS {
-            let model = learn(&anchors, &calibration.model, tolerance, cycle_seconds);
+            let model = learn_model(&anchors, &calibration.model, tolerance, cycle_seconds);
             let settled = calibration.anchors > 0 && is_settled(&calibration.model, &model);
             calibration = Calibration { model, anchors: anchors.len() };
             if settled && (exhausted || 2 * anchors.len() >= WANTED_ANCHORS) {
@@ -88,27 +75,6 @@ pub fn calibrate(
     Ok(calibration)
 }
 
-fn learn(anchors: &[Anchor], old: &Model, tolerance: Option<Tolerance>, cycle_seconds: f32) -> Model {
-    let fragments: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.fragment_errors).copied().collect();
-    let envelopes: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.envelope_errors).copied().collect();
-    let fwhm_seconds = time::learn_width(anchors, cycle_seconds).unwrap_or(old.fwhm_seconds.clone());
-    let ((ms2_mass, ms1_mass), noise) = rayon::join(
-        || (mass::learn(&fragments, &old.ms2_mass, tolerance), mass::learn(&envelopes, &old.ms1_mass, None)),
-        || intensity::learn_noise(anchors, old.shape),
-    );
-    Model {
-        ms2_mass: ms2_mass.unwrap_or(old.ms2_mass.clone()),
-        ms1_mass: ms1_mass.unwrap_or(old.ms1_mass.clone()),
-        time: time::learn_times(anchors, &fwhm_seconds),
-        fwhm_seconds,
-        shape: time::learn_shape(anchors).unwrap_or(old.shape),
-        noise: noise.unwrap_or(old.noise),
-        library_error: intensity::learn_library_error(anchors).unwrap_or(old.library_error),
-        ms1_response: intensity::learn_ms1_response(anchors),
-        isotope_yield: intensity::learn_isotope_yield(anchors),
-    }
-}
-
 /// One round can move the width and the tolerance only so far, so a large step calls for another.
 fn is_settled(old: &Model, new: &Model) -> bool {
     let near = |a: f32, b: f32, factor: f32| a < factor * b && b < factor * a;
@@ -117,25 +83,7 @@ fn is_settled(old: &Model, new: &Model) -> bool {
         && old.time.is_some() == new.time.is_some()
 }
 
-impl Calibration {
-    pub fn summary(&self) -> CalibrationSummary {
-        let model = &self.model;
-        let middle = |curve: &Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
-        let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
-        CalibrationSummary {
-            anchors: self.anchors,
-            ms2_shift_ppm: model.ms2_mass.usual_shift_ppm(),
-            ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
-            ms1_shift_ppm: model.ms1_response.map(|_| model.ms1_mass.usual_shift_ppm()),
-            ms1_tolerance_ppm: model.ms1_response.map(|_| model.ms1_mass.tolerance_ppm(TYPICAL_MZ)),
-            fwhm_minutes: middle(&model.fwhm_seconds) / 60.0,
-            time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),
-            time_error_minutes: model.time.as_ref().map(|time| middle(&time.error) / 60.0),
-        }
-    }
-}
-
-struct Survey<'a> {
+struct AnchorSearch<'a> {
     run: &'a mut dyn ScanSource,
     library: &'a Library,
     scheme: &'a Scheme,
@@ -143,11 +91,11 @@ struct Survey<'a> {
     held: Vec<Block>,
 }
 
-impl Survey<'_> {
+impl AnchorSearch<'_> {
     /// The confident targets among about `size` precursors.
     fn anchors(&mut self, size: usize, model: &Model, report: &mut dyn FnMut(f32)) -> Result<Vec<Anchor>> {
         let sample = sample(self.scheme, size);
-        let roster = Roster::new(sample.par_iter().map(Vec::as_slice), self.library, model);
+        let schedule = Schedule::new(sample.par_iter().map(Vec::as_slice), self.library, model);
         let lanes: Vec<usize> = (0..sample.len()).filter(|&lane| !sample[lane].is_empty()).collect();
         let margin = MARGIN_FWHMS * model.widest_fwhm();
         let mut plans = plan_blocks(self.scheme, self.run.scans(), &lanes, margin);
@@ -165,7 +113,7 @@ impl Survey<'_> {
             report(done as f32 / plans.len() as f32);
             let block = held.next().map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
             let context = Context::new(self.library, self.scheme, &block, model);
-            let mut candidates = propose(&context, &roster);
+            let mut candidates = propose(&context, &schedule);
             candidates.retain(|candidate| {
                 context.core.contains(&candidate.elution.apex) && candidate.score >= anchor::LEAST_SCORE
             });
@@ -173,7 +121,7 @@ impl Survey<'_> {
                 Workspace::default,
                 |workspace, candidate| {
                     let anchor = (candidate.role == Role::Target)
-                        .then(|| Anchor::observe(&context, &candidate, workspace));
+                        .then(|| anchor::observe(&context, &candidate, workspace));
                     (candidate, anchor)
                 },
             ));

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::deconvolve::Role;
-use crate::deconvolve::access::{Lane, Scheme};
+use crate::deconvolve::xic::{Lane, Scheme};
 use crate::library::Library;
 use crate::math::{seed, sort};
+use crate::result::Role;
 
 const DECOY_SHIFT_MZ: f32 = 20.0;
 

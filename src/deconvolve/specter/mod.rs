@@ -10,13 +10,13 @@ use self::columns::Columns;
 use self::peaks::{Peak, Point};
 pub use self::scan::FEWEST_MATCHES;
 use self::scan::ScanSolver;
-use super::access::{IonCurrent, Scheme};
-use super::conclude::with_error_rates;
-use super::{Coefficient, Identification, OnCoefficients, Role, RunResult};
+use super::OnCoefficients;
+use super::xic::{IonCurrent, Scheme};
 use crate::chem::Tolerance;
 use crate::confidence::linear_discriminant;
 use crate::library::Library;
 use crate::math::sort;
+use crate::result::{Coefficient, Identification, Role, RunResult, with_error_rates};
 use crate::run::ScanSource;
 use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
 

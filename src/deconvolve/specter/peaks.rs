@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::columns::Columns;
-use crate::deconvolve::access::Scheme;
-use crate::deconvolve::{Identification, Role};
+use crate::deconvolve::xic::Scheme;
 use crate::math::stats::moments;
 use crate::math::{kolmogorov_zurbenko, sort};
+use crate::result::{Identification, Role};
 
 const FEWEST_CONSECUTIVE: usize = 5;
 /// A total intensity below one count cannot be a signal.

@@ -5,9 +5,9 @@ use std::ops::Range;
 use wide::f32x8;
 
 use super::likelihood::parabola_peak;
-use crate::deconvolve::access::{Found, Span, Track};
-use crate::deconvolve::model::{Prediction, SIGMAS_PER_FWHM};
+use crate::calibration::{Prediction, SIGMAS_PER_FWHM};
 use crate::deconvolve::pattern::Pattern;
+use crate::deconvolve::xic::{Found, Span, Track};
 use crate::math::fast;
 use crate::math::simd::{LANES, add_scaled, load, store};
 

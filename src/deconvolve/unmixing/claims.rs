@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::context::{Context, Workspace};
-use super::patch::Patch;
 use super::propose::Candidate;
+use super::xic_group::XicGroup;
+use crate::calibration::PeakShape;
 use crate::chem::{AMMONIA, WATER};
-use crate::deconvolve::access::Track;
-use crate::deconvolve::model::PeakShape;
 use crate::deconvolve::pattern::PatternIon;
+use crate::deconvolve::xic::Track;
 use crate::math::fast;
 
 /// A weaker candidate is too likely false to take anything. Decoys claim as targets do.
@@ -20,15 +20,15 @@ const FAINTEST: f32 = 0.5;
 /// A guess at an unlisted neutral loss, relative to its ion.
 const LOSS_SHARE: f32 = 0.08;
 
-pub fn stake(context: &Context, candidates: &[Candidate]) {
+pub fn claim_peaks(context: &Context, candidates: &[Candidate]) {
     let claiming =
         |candidate: &&Candidate| candidate.score >= LEAST_CLAIMING_SCORE && candidate.is_plausible();
     candidates.par_iter().filter(claiming).for_each_init(Workspace::default, |workspace, candidate| {
         let (model, tracks) = (context.model(), &context.lanes[candidate.lane as usize]);
         candidate.fill(context, &mut workspace.pattern);
-        let (pattern, patch) = (&workspace.pattern, &mut workspace.ms2.patch);
-        patch.open_around(&tracks.ms2, candidate.elution);
-        let least_share = FAINTEST * fast::exp(patch.ln_floor) / candidate.height;
+        let (pattern, xics) = (&workspace.pattern, &mut workspace.ms2.xics);
+        xics.open_around(&tracks.ms2, candidate.elution);
+        let least_share = FAINTEST * fast::exp(xics.ln_floor) / candidate.height;
         let visible = |ion: &PatternIon| ion.share >= least_share;
         let with_satellites = |ion: PatternIon| {
             let after = |loss: f64| PatternIon {
@@ -39,24 +39,24 @@ pub fn stake(context: &Context, candidates: &[Candidate]) {
             [ion, ion.isotope(1), ion.isotope(2), after(WATER), after(AMMONIA)]
         };
         let ions = pattern.listed.iter().copied().chain(pattern.all_unlisted());
-        patch.extract(&tracks.ms2, ions.filter(visible).flat_map(with_satellites).filter(visible));
-        claim(&tracks.ms2, patch, model.shape, candidate, candidate.height);
+        xics.extract(&tracks.ms2, ions.filter(visible).flat_map(with_satellites).filter(visible));
+        claim(&tracks.ms2, xics, model.shape, candidate, candidate.height);
 
         if let Some((ln_response, _)) = model.ms1_response.filter(|_| candidate.ms1_support > 0.0) {
             let height = candidate.height * pattern.total_share() * fast::exp(ln_response);
             workspace.extract_envelope(tracks, candidate.elution);
-            claim(&tracks.ms1, &workspace.ms1.patch, model.shape, candidate, height);
+            claim(&tracks.ms1, &workspace.ms1.xics, model.shape, candidate, height);
         }
     });
 }
 
-fn claim(track: &Track, patch: &Patch, shape: PeakShape, candidate: &Candidate, height: f32) {
-    for (trace, about) in patch.traces.iter().enumerate() {
-        for hit in patch.hits(trace) {
+fn claim(track: &Track, xics: &XicGroup, shape: PeakShape, candidate: &Candidate, height: f32) {
+    for (trace, about) in xics.traces.iter().enumerate() {
+        for hit in xics.hits(trace) {
             let expected =
-                height * about.ion.share * shape.height(candidate.elution, patch.seconds[hit.slot as usize]);
+                height * about.ion.share * shape.height(candidate.elution, xics.seconds[hit.slot as usize]);
             if hit.intensity <= EXPLAINED_FACTOR * expected {
-                track.tile_of(patch.first_slot() + hit.slot as usize).claim(hit.index, candidate.rank);
+                track.tile_of(xics.first_slot() + hit.slot as usize).claim(hit.index, candidate.rank);
             }
         }
     }

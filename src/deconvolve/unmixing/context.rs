@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::apex::Sweep;
 use super::likelihood::Heights;
-use super::scorer::{Scorer, Weighing};
-use crate::deconvolve::access::{Block, Scheme, Track};
-use crate::deconvolve::model::{Elution, Model, Prediction};
+use super::scorer::{Scorer, WeighedXics};
+use crate::calibration::{Elution, Model, Prediction};
 use crate::deconvolve::pattern::Pattern;
+use crate::deconvolve::xic::{Block, Scheme, Track};
 use crate::library::Library;
 use crate::math::fast;
 
@@ -76,19 +76,19 @@ impl<'a> Context<'a> {
 pub struct Workspace {
     pub pattern: Pattern,
     pub sweep: Sweep,
-    pub ms2: Weighing,
-    pub ms1: Weighing,
+    pub ms2: WeighedXics,
+    pub ms1: WeighedXics,
 }
 
 impl Workspace {
     pub fn extract_fragments(&mut self, tracks: &LaneTracks, elution: Elution) {
-        self.ms2.patch.open_around(&tracks.ms2, elution);
-        self.ms2.patch.extract(&tracks.ms2, self.pattern.listed.iter().copied());
+        self.ms2.xics.open_around(&tracks.ms2, elution);
+        self.ms2.xics.extract(&tracks.ms2, self.pattern.listed.iter().copied());
     }
 
     pub fn extract_envelope(&mut self, tracks: &LaneTracks, elution: Elution) {
-        self.ms1.patch.open_around(&tracks.ms1, elution);
-        self.ms1.patch.extract(&tracks.ms1, self.pattern.envelope());
+        self.ms1.xics.open_around(&tracks.ms1, elution);
+        self.ms1.xics.extract(&tracks.ms1, self.pattern.envelope());
     }
 
     /// The listed fragments' support, by the strongest one's height.
@@ -104,16 +104,16 @@ impl Workspace {
         tracks: &LaneTracks,
         elution: Elution,
     ) -> (Heights, Heights) {
-        if self.ms1.patch.seconds.is_empty() {
+        if self.ms1.xics.seconds.is_empty() {
             return Default::default();
         }
         self.ms1.set_elution(scorer, &scorer.ms1, elution);
         let alone = self.ms1.weigh(scorer, &scorer.ms1, &tracks.ms1, 0..3, &scorer.envelope);
-        (alone, scorer.tie_to_fragments(&alone, self.ms1.patch.traces[0].chance, self.ln_ms1_scale()))
+        (alone, scorer.tie_to_fragments(&alone, self.ms1.xics.traces[0].chance, self.ln_ms1_scale()))
     }
 
     /// ln of the envelope's height over the strongest fragment's, if both carried the same current.
     pub fn ln_ms1_scale(&self) -> f32 {
-        fast::ln(self.pattern.total_share()) + self.ms2.patch.ln_floor - self.ms1.patch.ln_floor
+        fast::ln(self.pattern.total_share()) + self.ms2.xics.ln_floor - self.ms1.xics.ln_floor
     }
 }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::context::{Context, Workspace};
-use super::features::{Features, describe};
 use super::likelihood::Heights;
 use super::propose::{Candidate, LEAST_SCORE};
+use super::subscores::{Subscores, describe};
 use crate::chem::Series;
 use crate::confidence::chance_of_relative;
 use crate::deconvolve::pattern::PatternIon;
@@ -20,9 +20,9 @@ const LEAST_CONFIDENCE: f32 = 0.02;
 const EXTRA_ION_WEIGHT: f32 = 0.7;
 pub const NO_PEAK: u32 = u32::MAX;
 
-pub struct Finalist {
+pub struct PeakGroup {
     pub candidate: Candidate,
-    pub features: Features,
+    pub features: Subscores,
     /// One for each of the precursor's patterns.
     pub patterns: Vec<Matched>,
     pub slots: Range<usize>,
@@ -41,13 +41,10 @@ pub struct Matched {
 impl Matched {
     /// From a workspace that has extracted its pattern's fragments.
     fn of(workspace: &Workspace) -> Self {
-        let (patch, ions) = (&workspace.ms2.patch, workspace.pattern.listed.clone());
-        let mut peaks = vec![NO_PEAK; patch.seconds.len() * ions.len()];
+        let (xics, ions) = (&workspace.ms2.xics, workspace.pattern.listed.clone());
+        let mut peaks = vec![NO_PEAK; xics.seconds.len() * ions.len()];
         for trace in 0..ions.len() {
-            patch
-                .hits(trace)
-                .iter()
-                .for_each(|hit| peaks[hit.slot as usize * ions.len() + trace] = hit.index);
+            xics.hits(trace).iter().for_each(|hit| peaks[hit.slot as usize * ions.len() + trace] = hit.index);
         }
         Self { ions, peaks }
     }
@@ -71,7 +68,7 @@ impl Support {
     }
 }
 
-pub fn choose_finalists(context: &Context, candidates: &[Candidate]) -> Vec<Finalist> {
+pub fn choose_peak_groups(context: &Context, candidates: &[Candidate]) -> Vec<PeakGroup> {
     let same_subject =
         |a: &Candidate, b: &Candidate| (a.precursor, a.role, a.lane) == (b.precursor, b.role, b.lane);
     let subjects: Vec<&[Candidate]> = candidates.chunk_by(same_subject).collect();
@@ -91,54 +88,48 @@ impl Candidate {
     /// that is surely its own.
     pub fn merit(&self) -> f32 {
         const CONVINCING_SCORE: f32 = 15.0;
-        self.score.min(CONVINCING_SCORE) * (1.0 - self.doubt()) + 0.01 * self.score
+        self.score.min(CONVINCING_SCORE) * (1.0 - self.wrong_form_pep()) + 0.01 * self.score
     }
 
-    pub fn doubt(&self) -> f32 {
+    pub fn wrong_form_pep(&self) -> f32 {
         1.0 - self.confidence().unwrap_or(1.0) * (1.0 - self.relative)
     }
 }
 
-fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) -> Option<Finalist> {
+fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) -> Option<PeakGroup> {
     candidate.fill(context, &mut workspace.pattern);
     let (scorer, tracks) = (&context.scorer, &context.lanes[candidate.lane as usize]);
     let (elution, shape, listed) = (candidate.elution, context.model().shape, workspace.pattern.listed.len());
     workspace.extract_fragments(tracks, elution);
     workspace.extract_envelope(tracks, elution);
     (0..listed).for_each(|ion| {
-        candidate.remove_rivals(&mut workspace.ms2.patch, ion, workspace.pattern.listed[ion].mz, false, shape)
+        candidate.remove_rivals(&mut workspace.ms2.xics, ion, workspace.pattern.listed[ion].mz, false, shape)
     });
     (0..3).for_each(|isotope| {
-        candidate.remove_rivals(
-            &mut workspace.ms1.patch,
-            isotope,
-            workspace.pattern.precursor_mz,
-            true,
-            shape,
-        )
+        candidate.remove_rivals(&mut workspace.ms1.xics, isotope, workspace.pattern.precursor_mz, true, shape)
     });
-    workspace.ms2.patch.mask(&tracks.ms2, 0..listed, candidate.rank);
-    workspace.ms1.patch.mask(&tracks.ms1, 0..3, candidate.rank);
+    workspace.ms2.xics.mask(&tracks.ms2, 0..listed, candidate.rank);
+    workspace.ms1.xics.mask(&tracks.ms1, 0..3, candidate.rank);
     let fragments = workspace.weigh_fragments(scorer, tracks, elution);
     let (ms1_alone, ms1) = workspace.weigh_envelope(scorer, tracks, elution);
     let prior = context.log_prior(context.predict(candidate.precursor).as_ref(), elution);
-    if workspace.ms2.patch.seconds.is_empty() || fragments.plus(&ms1).largest() + prior < LEAST_SCORE {
+    if workspace.ms2.xics.seconds.is_empty() || fragments.plus(&ms1).largest() + prior < LEAST_SCORE {
         return None;
     }
 
     let (pattern, weighing) = (&workspace.pattern, &mut workspace.ms2);
-    let mut weigh = |ions: &mut dyn Iterator<Item = PatternIon>, is_isotope: bool, slack| {
-        let traces = weighing.patch.extract(&tracks.ms2, ions);
+    let mut weigh = |ions: &mut dyn Iterator<Item = PatternIon>, is_isotope: bool, spread| {
+        let traces = weighing.xics.extract(&tracks.ms2, ions);
         for trace in traces.clone() {
             let parent = if is_isotope {
                 pattern.listed[trace - traces.start]
             } else {
-                weighing.patch.traces[trace].ion
+                weighing.xics.traces[trace].ion
             };
-            candidate.remove_rivals(&mut weighing.patch, trace, parent.mz, false, shape);
+            candidate.remove_rivals(&mut weighing.xics, trace, parent.mz, false, shape);
         }
-        weighing.patch.mask(&tracks.ms2, traces.clone(), candidate.rank);
-        weighing.weigh(scorer, &scorer.ms2, &tracks.ms2, traces, slack)
+        weighing.xics.mask(&tracks.ms2, traces.clone(), candidate.rank);
+        weighing.weigh(scorer, &scorer.ms2, &tracks.ms2, traces, spread)
     };
     let mut isotopes = pattern.listed.iter().filter_map(|ion| {
         let isotope = ion.isotope(1);
@@ -153,9 +144,9 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
         unlisted_b: weigh(&mut pattern.unlisted(Series::B), false, &scorer.unlisted),
     };
     let total = support.total();
-    let height = fast::exp(total.best_height() + workspace.ms2.patch.ln_floor);
+    let height = fast::exp(total.best_height() + workspace.ms2.xics.ln_floor);
     let step = total.best().0;
-    let ions = workspace.ms2.patch.traces.iter().zip(&workspace.ms2.support).enumerate().map(
+    let ions = workspace.ms2.xics.traces.iter().zip(&workspace.ms2.support).enumerate().map(
         |(index, (trace, support))| {
             // The absence of an isotope repeats that of its ion, and an unlisted ion is often absent.
             (trace.ion.ion, if index < listed { support.at(step) } else { support.at(step).max(0.0) })
@@ -164,33 +155,33 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
     let relative = chance_of_relative(workspace.pattern.ladder.residues(), ions, ms1.at(step));
     let features = describe(context, candidate, &support, workspace);
     let candidate = Candidate { score: total.largest() + prior, height, relative, ..candidate.clone() };
-    Some(finalist(context, candidate, features, workspace))
+    Some(peak_group(context, candidate, features, workspace))
 }
 
-fn finalist(
+fn peak_group(
     context: &Context,
     candidate: Candidate,
-    features: Features,
+    features: Subscores,
     workspace: &mut Workspace,
-) -> Finalist {
-    let (model, patch, ions) = (context.model(), &workspace.ms2.patch, &workspace.pattern.listed);
+) -> PeakGroup {
+    let (model, xics, ions) = (context.model(), &workspace.ms2.xics, &workspace.pattern.listed);
     let (mut weight, mut calibrated, mut shift) = (f32::MIN_POSITIVE, 0.0, 0.0);
     for (trace, ion) in ions.iter().enumerate() {
         let (ppm, ion_shift) =
             (model.ms2_mass.tolerance_ppm(ion.mz), model.ms2_mass.shift_ppm(ion.mz, candidate.elution.apex));
-        for hit in patch.hits(trace) {
-            let share = ion.share * model.shape.height(candidate.elution, patch.seconds[hit.slot as usize]);
+        for hit in xics.hits(trace) {
+            let share = ion.share * model.shape.height(candidate.elution, xics.seconds[hit.slot as usize]);
             (weight, calibrated, shift) =
                 (weight + share, calibrated + share * hit.error * ppm, shift + share * ion_shift);
         }
     }
-    let ms1 = &workspace.ms1.patch;
+    let ms1 = &workspace.ms1.xics;
     let ms1_spacing = ms1
         .seconds
         .last()
         .map_or(0.0, |last| (last - ms1.seconds[0]) / (ms1.seconds.len() - 1).max(1) as f32);
-    let mut finalist = Finalist {
-        slots: patch.first_slot()..patch.first_slot() + patch.seconds.len(),
+    let mut peak_group = PeakGroup {
+        slots: xics.first_slot()..xics.first_slot() + xics.seconds.len(),
         ms1_area: ms1.hits(0).iter().fold(0.0, |sum, hit| sum + hit.intensity) * ms1_spacing,
         calibrated_error_ppm: calibrated / weight,
         raw_error_ppm: (calibrated + shift) / weight,
@@ -198,13 +189,13 @@ fn finalist(
         features,
         patterns: Vec::new(),
     };
-    let (candidate, mut best) = (&finalist.candidate, Some(Matched::of(workspace)));
+    let (candidate, mut best) = (&peak_group.candidate, Some(Matched::of(workspace)));
     for (nth, _) in (0..).zip(context.library.patterns(candidate.precursor as usize)) {
-        finalist.patterns.push(best.take_if(|_| nth == candidate.pattern).unwrap_or_else(|| {
+        peak_group.patterns.push(best.take_if(|_| nth == candidate.pattern).unwrap_or_else(|| {
             workspace.pattern.fill(context.library, candidate.precursor, candidate.role, nth);
             workspace.extract_fragments(&context.lanes[candidate.lane as usize], candidate.elution);
             Matched::of(workspace)
         }));
     }
-    finalist
+    peak_group
 }

@@ -1,14 +1,14 @@
-//! How much likelier a patch is with a precursor than without it.
+//! How much likelier an XIC group is with a precursor than without it.
 //!
 //! Each ion's trace is weighed at every possible height at once. Without the precursor, the trace
 //! is noise or another peptide's fragment, and the second possibility caps what one ion can prove.
-//! Integrals over heights are replaced by maxima.
+//! Integrals over heights are replaced by maxima. docs/methods.md has the formula.
 
 use wide::f32x8;
 
-use super::patch::{Hit, Patch};
-use crate::deconvolve::access::Track;
-use crate::deconvolve::model::{CellTables, Elution, GRID, GRID_LOW, GRID_STEP, PeakShape};
+use super::xic_group::{Hit, XicGroup};
+use crate::calibration::{CellTables, Elution, GRID, GRID_LOW, GRID_STEP, PeakShape};
+use crate::deconvolve::xic::Track;
 use crate::math::fast;
 use crate::math::simd::{LANES, largest, load, log_add, store};
 
@@ -80,7 +80,7 @@ pub fn parabola_peak(before: f32, middle: f32, after: f32) -> f32 {
     }
 }
 
-/// An elution profile laid over a patch's slots.
+/// An elution profile laid over an XIC group's slots.
 #[derive(Debug, Default)]
 pub struct Frame {
     starts: Vec<usize>,
@@ -88,18 +88,19 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn set(&mut self, tables: &CellTables, patch: &Patch, shape: PeakShape, elution: Elution) {
-        self.set_profile(
-            tables,
-            patch,
-            patch.seconds.iter().map(|&seconds| shape.ln_height(elution, seconds)),
-        );
+    pub fn set(&mut self, tables: &CellTables, xics: &XicGroup, shape: PeakShape, elution: Elution) {
+        self.set_profile(tables, xics, xics.seconds.iter().map(|&seconds| shape.ln_height(elution, seconds)));
     }
 
-    pub fn set_profile(&mut self, tables: &CellTables, patch: &Patch, ln_profile: impl Iterator<Item = f32>) {
+    pub fn set_profile(
+        &mut self,
+        tables: &CellTables,
+        xics: &XicGroup,
+        ln_profile: impl Iterator<Item = f32>,
+    ) {
         self.starts.clear();
         self.starts
-            .extend(ln_profile.zip(&patch.floor_offsets).map(|(ln, floor)| CellTables::start(ln - floor)));
+            .extend(ln_profile.zip(&xics.floor_offsets).map(|(ln, floor)| CellTables::start(ln - floor)));
         self.all_missed =
             self.starts.iter().fold(Heights::default(), |sum, &start| sum.plus(&row(&tables.missed, start)));
     }
@@ -171,14 +172,14 @@ fn mass_credit(track: &Track, hits: &[Hit]) -> f32 {
 
 /// How far an ion's true height may be from what the pattern predicts.
 #[derive(Debug, Clone)]
-pub struct Slack {
+pub struct IntensitySpread {
     taps: [Vec<f32>; Self::PHASES],
     reach: usize,
     per_variance: f32,
     ln_absent: f32,
 }
 
-impl Slack {
+impl IntensitySpread {
     const PHASES: usize = 4;
     const MOST_REACH: usize = 10;
 
@@ -243,14 +244,14 @@ mod tests {
         #[test]
         fn blurring_agrees_with_a_plain_search(values in any::<[i8; GRID]>(), steps in -15..15i32, sigma in 0.2f32..1.5) {
             let values = values.map(|value| f32::from(value) / 8.0);
-            let (slack, own) = (Slack::new(sigma, 0.02), row(&values, 0));
-            let blurred = slack.blur(&own, steps as f32 * GRID_STEP);
+            let (spread, own) = (IntensitySpread::new(sigma, 0.02), row(&values, 0));
+            let blurred = spread.blur(&own, steps as f32 * GRID_STEP);
             for step in 0..GRID as i32 {
-                let reach = slack.reach as i32;
+                let reach = spread.reach as i32;
                 let tried = (-reach..=reach).map(|k| {
-                    values[(step + steps + k).clamp(0, GRID as i32 - 1) as usize] + slack.taps[0][(k + reach) as usize]
+                    values[(step + steps + k).clamp(0, GRID as i32 - 1) as usize] + spread.taps[0][(k + reach) as usize]
                 });
-                prop_assert_eq!(blurred.at(step as usize), tried.fold(slack.ln_absent, f32::max));
+                prop_assert_eq!(blurred.at(step as usize), tried.fold(spread.ln_absent, f32::max));
             }
             let (step, value) = own.best();
             prop_assert_eq!(value, values.into_iter().fold(f32::MIN, f32::max));

@@ -1,16 +1,16 @@
-//! Reads each finalist's quantity and last features off its unmixed chromatogram.
+//! Reads each peak group's quantity and last features off its unmixed chromatogram.
 
 use rayon::prelude::*;
 
 use super::context::Context;
-use super::evidence::Finalist;
-use super::features::{Feature, Features};
+use super::evidence::PeakGroup;
 use super::regress::{Fits, SlotFit};
+use super::subscores::{Subscore, Subscores};
 use crate::chem::isotope_shares;
-use crate::deconvolve::Identification;
 use crate::deconvolve::pattern::PatternIon;
 use crate::math::fast;
 use crate::math::stats::correlation;
+use crate::result::Identification;
 
 /// A peak's boundaries are where its profile falls to this share of its height.
 const BOUNDARY_HEIGHT: f32 = 0.04;
@@ -18,32 +18,32 @@ const BOUNDARY_HEIGHT: f32 = 0.04;
 /// An identification that still lacks its score and error rates.
 pub struct Match {
     pub identification: Identification,
-    pub features: Features,
+    pub features: Subscores,
     /// For choosing among one precursor's peaks in different blocks.
     pub merit: f32,
 }
 
-pub fn measure(context: &Context, finalists: &[Finalist], fits: &Fits) -> Vec<Match> {
-    let in_core = finalists
+pub fn measure(context: &Context, peak_groups: &[PeakGroup], fits: &Fits) -> Vec<Match> {
+    let in_core = peak_groups
         .par_iter()
         .enumerate()
-        .filter(|(_, finalist)| context.core.contains(&finalist.candidate.elution.apex));
+        .filter(|(_, peak_group)| context.core.contains(&peak_group.candidate.elution.apex));
     in_core
-        .map_init(Default::default, |buffers, (index, finalist)| {
-            measure_one(context, finalist, fits.of(index), buffers)
+        .map_init(Default::default, |buffers, (index, peak_group)| {
+            measure_one(context, peak_group, fits.of(index), buffers)
         })
         .collect()
 }
 
 fn measure_one(
     context: &Context,
-    finalist: &Finalist,
+    peak_group: &PeakGroup,
     fits: &[SlotFit],
     (profile, unmixed): &mut (Vec<f32>, Vec<f32>),
 ) -> Match {
-    let (model, candidate) = (context.model(), &finalist.candidate);
+    let (model, candidate) = (context.model(), &peak_group.candidate);
     let (elution, slots) =
-        (candidate.elution, &context.lanes[candidate.lane as usize].ms2.slots[finalist.slots.clone()]);
+        (candidate.elution, &context.lanes[candidate.lane as usize].ms2.slots[peak_group.slots.clone()]);
     profile.clear();
     profile.extend(slots.iter().map(|slot| model.shape.height(elution, slot.scan.seconds)));
     unmixed.clear();
@@ -55,7 +55,7 @@ fn measure_one(
     let within = || profile.iter().zip(fits).filter(|(height, _)| **height >= least);
     let sum = |value: &dyn Fn(&SlotFit) -> f32| within().map(|(_, fit)| value(fit)).sum::<f32>();
     let to_area = model.shape.area(elution) / within().map(|(height, _)| height).sum::<f32>();
-    let ions = &finalist.patterns[usize::from(candidate.pattern)].ions;
+    let ions = &peak_group.patterns[usize::from(candidate.pattern)].ions;
     let total_share: f32 = ions.iter().map(|ion| ion.share).sum();
     let with_isotopes = |ion: &PatternIon| ion.share / isotope_shares::<1>(ion.mz * ion.charge())[0];
     let isotope_factor = ions.iter().map(with_isotopes).sum::<f32>() / total_share;
@@ -63,11 +63,11 @@ fn measure_one(
     // A peak whose fragments all went to other precursors still needs a positive quantity.
     let area = (sum(&|fit| fit.coefficient) * to_area).max(0.1 * profile_area);
 
-    let mut features = finalist.features;
-    features.set(Feature::CoefficientShape, correlation(profile, unmixed));
-    features.set(Feature::CoefficientShare, fast::ln(area / profile_area));
-    features.set(Feature::Residual, fast::ln(0.05 + sum(&|fit| fit.residual) * to_area / area));
-    features.set(Feature::UnsharedSignal, sum(&|fit| fit.own) / sum(&|fit| fit.matched));
+    let mut features = peak_group.features;
+    features.set(Subscore::CoefficientShape, correlation(profile, unmixed));
+    features.set(Subscore::CoefficientShare, fast::ln(area / profile_area));
+    features.set(Subscore::Residual, fast::ln(0.05 + sum(&|fit| fit.residual) * to_area / area));
+    features.set(Subscore::UnsharedSignal, sum(&|fit| fit.own) / sum(&|fit| fit.matched));
 
     let (before, after) = model.shape.reach(elution, BOUNDARY_HEIGHT);
     let (first, last) = (slots[0].scan.seconds, slots[slots.len() - 1].scan.seconds);
@@ -77,19 +77,19 @@ fn measure_one(
         pattern: candidate.pattern,
         score: candidate.score,
         isomer_confidence: candidate.confidence(),
-        doubt: candidate.doubt(),
+        doubt: candidate.wrong_form_pep(),
         apex: elution.apex.clamp(first, last) / 60.0,
         start: (elution.apex - before).clamp(first, last) / 60.0,
         stop: (elution.apex + after).clamp(first, last) / 60.0,
         fwhm: elution.fwhm / 60.0,
         predicted_apex: context.predict(candidate.precursor).map(|prediction| prediction.apex / 60.0),
         quantity: area * isotope_factor,
-        ms1_area: finalist.ms1_area,
-        fragment_quantities: (0..finalist.patterns[0].ions.len())
+        ms1_area: peak_group.ms1_area,
+        fragment_quantities: (0..peak_group.patterns[0].ions.len())
             .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area)
             .collect(),
-        raw_error_ppm: finalist.raw_error_ppm,
-        calibrated_error_ppm: finalist.calibrated_error_ppm,
+        raw_error_ppm: peak_group.raw_error_ppm,
+        calibrated_error_ppm: peak_group.calibrated_error_ppm,
         ..Identification::default()
     };
     Match { identification, features, merit: candidate.merit() }

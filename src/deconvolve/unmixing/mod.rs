@@ -4,35 +4,35 @@ mod apex;
 mod claims;
 mod context;
 mod evidence;
-mod features;
 mod likelihood;
 mod measure;
-mod patch;
 mod propose;
 mod regress;
 mod rivals;
 mod scorer;
+mod subscores;
+mod xic_group;
 
 pub use context::{Context, Workspace};
 pub use measure::Match;
-pub use propose::{Candidate, Roster, propose};
-pub use scorer::Weighing;
+pub use propose::{Candidate, Schedule, propose};
+pub use scorer::WeighedXics;
 
-use super::Coefficient;
+use crate::result::Coefficient;
 
 /// Each precursor's best peak in the block's core, as target and as decoy.
 pub fn search_block(
     context: &Context,
-    roster: &Roster,
+    schedule: &Schedule,
     coefficients: Option<&mut Vec<Coefficient>>,
 ) -> Vec<Match> {
-    let mut candidates = propose(context, roster);
+    let mut candidates = propose(context, schedule);
     rivals::settle(context, &mut candidates);
-    claims::stake(context, &candidates);
-    let finalists = evidence::choose_finalists(context, &candidates);
-    let fits = regress::regress(context, &finalists);
+    claims::claim_peaks(context, &candidates);
+    let peak_groups = evidence::choose_peak_groups(context, &candidates);
+    let fits = regress::regress(context, &peak_groups);
     if let Some(coefficients) = coefficients {
-        coefficients.extend(regress::coefficients(context, &finalists, &fits));
+        coefficients.extend(regress::coefficients(context, &peak_groups, &fits));
     }
-    measure::measure(context, &finalists, &fits)
+    measure::measure(context, &peak_groups, &fits)
 }

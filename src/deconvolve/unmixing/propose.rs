@@ -5,12 +5,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::context::{Context, Workspace};
-use super::rivals::Standing;
-use crate::deconvolve::Role;
-use crate::deconvolve::model::{Elution, Model, Prediction};
+use super::rivals::IsomerOutcome;
+use crate::calibration::{Elution, Model, Prediction};
 use crate::deconvolve::pattern::Pattern;
 use crate::library::Library;
 use crate::math::{fast, sort};
+use crate::result::Role;
 
 /// Enough for a peptide with several isomers that elute apart.
 const MOST_PEAKS: usize = 4;
@@ -20,7 +20,7 @@ const RUNNER_UP_SHARE: f32 = 0.7;
 const CONVINCING_MERIT: f32 = 25.0;
 /// What one or two stray peaks give.
 const LEAST_MERIT: f32 = 3.0;
-/// Among so many precursors, two fragments meet by chance too often to identify any. Weighing those meetings would
+/// Among so many precursors, two fragments meet by chance too often to identify any. WeighedXics those meetings would
 /// be most of the work.
 const LARGE_LIBRARY: usize = 300_000;
 const FEWEST_IONS_IN_LARGE_LIBRARY: f32 = 3.0;
@@ -50,7 +50,7 @@ pub struct Candidate {
     pub rank: u32,
     /// The probability that the peak is an unlisted modified form's.
     pub relative: f32,
-    pub standing: Option<Box<Standing>>,
+    pub outcome: Option<Box<IsomerOutcome>>,
 }
 
 impl Candidate {
@@ -61,14 +61,14 @@ impl Candidate {
 
 /// For each lane, the precursors to search. They are in order of expected time, which keeps the tiles
 /// that a thread reads in its cache.
-pub struct Roster(Vec<Vec<Entry>>);
+pub struct Schedule(Vec<Vec<Entry>>);
 
 struct Entry {
     precursor: u32,
     times: Range<f32>,
 }
 
-impl Roster {
+impl Schedule {
     pub fn new<'a>(
         lanes: impl IndexedParallelIterator<Item = &'a [u32]>,
         library: &Library,
@@ -89,13 +89,13 @@ impl Roster {
 }
 
 /// The candidates of one precursor and role lie together, and lanes ascend.
-pub fn propose(context: &Context, roster: &Roster) -> Vec<Candidate> {
+pub fn propose(context: &Context, schedule: &Schedule) -> Vec<Candidate> {
     // Peaks in the inner half of the margin belong to the next block, but compete with this one's.
     let allowed = context.core.start - 0.5 * context.margin..context.core.end + 0.5 * context.margin;
     let tasks: Vec<(u32, &[Entry])> = (0..)
         .zip(&context.lanes)
         .flat_map(|(lane, tracks)| {
-            roster.0[tracks.lane].chunks(PRECURSORS_PER_TASK).map(move |entries| (lane, entries))
+            schedule.0[tracks.lane].chunks(PRECURSORS_PER_TASK).map(move |entries| (lane, entries))
         })
         .collect();
     let run_task = |workspace: &mut Workspace, &(lane, entries): &(u32, &[Entry])| {
@@ -203,12 +203,12 @@ impl Subject<'_> {
             pattern: self.pattern,
             lane: self.lane,
             elution,
-            height: fast::exp(support.best_height() + workspace.ms2.patch.ln_floor),
+            height: fast::exp(support.best_height() + workspace.ms2.xics.ln_floor),
             score,
             ms1_support: envelope.at(step),
             rank: 0,
             relative: 0.0,
-            standing: None,
+            outcome: None,
         })
     }
 }

@@ -1,12 +1,12 @@
-//! Unmixes each scan into the finalists that elute then, by weighted non-negative least squares.
+//! Unmixes each scan into the peak groups that elute then, by weighted non-negative least squares.
 
 use rayon::prelude::*;
 
 use super::context::Context;
-use super::evidence::{Finalist, Matched, NO_PEAK};
+use super::evidence::{Matched, NO_PEAK, PeakGroup};
 use crate::deconvolve::pattern::{MOST_IONS, same_mz};
-use crate::deconvolve::{Coefficient, Role};
 use crate::math::{SparseRegression, sort};
+use crate::result::{Coefficient, Role};
 
 /// An ion expected this far above the floor, yet missing, was lost to a merged centroid.
 const DROPOUT_FLOORS: f32 = 4.0;
@@ -15,7 +15,7 @@ const LEAST_EXPLAINED: f32 = 0.6;
 /// An ion's own intensity is taken to be at most this many times its fitted one.
 const MOST_EXCESS: f32 = 3.0;
 
-/// One finalist in one scan.
+/// One peak group in one scan.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SlotFit {
     /// The summed intensity of its listed fragments.
@@ -43,15 +43,15 @@ impl SlotFit {
     }
 }
 
-/// Each finalist's slots, end to end.
+/// Each peak group's slots, end to end.
 pub struct Fits {
     starts: Vec<usize>,
     slots: Vec<SlotFit>,
 }
 
 impl Fits {
-    pub fn of(&self, finalist: usize) -> &[SlotFit] {
-        &self.slots[self.starts[finalist]..self.starts[finalist + 1]]
+    pub fn of(&self, peak_group: usize) -> &[SlotFit] {
+        &self.slots[self.starts[peak_group]..self.starts[peak_group + 1]]
     }
 }
 
@@ -60,22 +60,22 @@ struct Column {
     /// The scan's position in the run, and the tile that holds this copy of it: a multiplexed scan has
     /// one for each of its windows.
     scan: (u32, usize),
-    finalist: u32,
+    peak_group: u32,
     pattern: u8,
     slot: u32,
 }
 
-pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
+pub fn regress(context: &Context, peak_groups: &[PeakGroup]) -> Fits {
     let mut starts = vec![0];
     let mut columns = Vec::new();
-    for (index, finalist) in (0..).zip(finalists) {
-        let track = &context.lanes[finalist.candidate.lane as usize].ms2;
+    for (index, peak_group) in (0..).zip(peak_groups) {
+        let track = &context.lanes[peak_group.candidate.lane as usize].ms2;
         let scan = |slot: usize| (track.slots[slot].scan.position, track.tile_of(slot).window);
-        for pattern in 0..finalist.patterns.len() as u8 {
-            let column = |(slot, in_track)| Column { scan: scan(in_track), finalist: index, pattern, slot };
-            columns.extend((0..).zip(finalist.slots.clone()).map(column));
+        for pattern in 0..peak_group.patterns.len() as u8 {
+            let column = |(slot, in_track)| Column { scan: scan(in_track), peak_group: index, pattern, slot };
+            columns.extend((0..).zip(peak_group.slots.clone()).map(column));
         }
-        starts.push(starts[index as usize] + finalist.slots.len());
+        starts.push(starts[index as usize] + peak_group.slots.len());
     }
     sort::by(&mut columns, |column| sort::then(column.scan.1 as u32, column.scan.0));
     let mut solved = vec![SlotFit::default(); columns.len()];
@@ -87,14 +87,14 @@ pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
         rest = later;
     }
     scans.into_par_iter().for_each_init(ScanSolver::default, |solver, (columns, fits)| {
-        solver.solve(context, finalists, columns, fits)
+        solver.solve(context, peak_groups, columns, fits)
     });
-    let mut slots = vec![SlotFit::default(); starts[finalists.len()]];
+    let mut slots = vec![SlotFit::default(); starts[peak_groups.len()]];
     for (column, fit) in columns.iter().zip(solved) {
-        let sum = &mut slots[starts[column.finalist as usize] + column.slot as usize];
+        let sum = &mut slots[starts[column.peak_group as usize] + column.slot as usize];
         match column.pattern {
             0 => *sum = fit,
-            _ => sum.add(&fit, &finalists[column.finalist as usize].patterns, column.pattern),
+            _ => sum.add(&fit, &peak_groups[column.peak_group as usize].patterns, column.pattern),
         }
     }
     Fits { starts, slots }
@@ -103,18 +103,18 @@ pub fn regress(context: &Context, finalists: &[Finalist]) -> Fits {
 /// The positive coefficients of the targets that this block answers for.
 pub fn coefficients<'a>(
     context: &'a Context,
-    finalists: &'a [Finalist],
+    peak_groups: &'a [PeakGroup],
     fits: &'a Fits,
 ) -> impl Iterator<Item = Coefficient> {
-    let reported = |(_, finalist): &(usize, &Finalist)| {
-        finalist.candidate.role == Role::Target && context.core.contains(&finalist.candidate.elution.apex)
+    let reported = |(_, peak_group): &(usize, &PeakGroup)| {
+        peak_group.candidate.role == Role::Target && context.core.contains(&peak_group.candidate.elution.apex)
     };
-    finalists.iter().enumerate().filter(reported).flat_map(|(index, finalist)| {
-        let slots = &context.lanes[finalist.candidate.lane as usize].ms2.slots[finalist.slots.clone()];
+    peak_groups.iter().enumerate().filter(reported).flat_map(|(index, peak_group)| {
+        let slots = &context.lanes[peak_group.candidate.lane as usize].ms2.slots[peak_group.slots.clone()];
         let positive = slots.iter().zip(fits.of(index)).filter(|(_, fit)| fit.coefficient > 0.0);
         positive.map(|(slot, fit)| Coefficient {
             scan: slot.scan.position,
-            precursor: finalist.candidate.precursor,
+            precursor: peak_group.candidate.precursor,
             value: fit.coefficient,
         })
     })
@@ -131,15 +131,21 @@ struct ScanSolver {
 }
 
 impl ScanSolver {
-    fn solve(&mut self, context: &Context, finalists: &[Finalist], columns: &[Column], fits: &mut [SlotFit]) {
+    fn solve(
+        &mut self,
+        context: &Context,
+        peak_groups: &[PeakGroup],
+        columns: &[Column],
+        fits: &mut [SlotFit],
+    ) {
         let model = context.model();
-        let first = &finalists[columns[0].finalist as usize];
+        let first = &peak_groups[columns[0].peak_group as usize];
         let (track, slot) =
             (&context.lanes[first.candidate.lane as usize].ms2, first.slots.start + columns[0].slot as usize);
         let (tile, scan) = (track.tile_of(slot), track.slots[slot].scan);
         let cells = |column: &Column| {
             let Matched { ions, peaks } =
-                &finalists[column.finalist as usize].patterns[usize::from(column.pattern)];
+                &peak_groups[column.peak_group as usize].patterns[usize::from(column.pattern)];
             ions.iter().map(|ion| ion.share).zip(peaks[column.slot as usize * ions.len()..].iter().copied())
         };
         // What a peak below the floor probably was, given the height that was expected of it.
@@ -150,7 +156,7 @@ impl ScanSolver {
         self.row_of.resize(self.row_of.len().max(tile.len()), NO_PEAK);
         self.heights.clear();
         for column in columns {
-            let candidate = &finalists[column.finalist as usize].candidate;
+            let candidate = &peak_groups[column.peak_group as usize].candidate;
             // Only the best pattern is expected. The others take what it cannot explain.
             let apex = if column.pattern == candidate.pattern { candidate.height } else { 0.0 };
             let height = apex * model.shape.height(candidate.elution, scan.seconds);
@@ -208,7 +214,7 @@ impl ScanSolver {
                     self.regression.parts(self.row_of[peak as usize]).map(|part| part.1).sum::<f64>() as f32;
                 let part = if all > 0.0 { fitted / all } else { 0.0 };
                 *corrected = (seen * part).min(MOST_EXCESS * fitted + 0.5 * scan.floor);
-                let counted = if column.pattern == finalists[column.finalist as usize].candidate.pattern {
+                let counted = if column.pattern == peak_groups[column.peak_group as usize].candidate.pattern {
                     seen
                 } else {
                     seen * part

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use wide::f32x8;
 
-use super::likelihood::{Frame, Heights, Interference, Slack, parabola_peak};
-use super::patch::Patch;
-use crate::deconvolve::access::{Block, LEVELS, Scheme, Track};
-use crate::deconvolve::model::{CellTables, Elution, Model};
+use super::likelihood::{Frame, Heights, IntensitySpread, Interference, parabola_peak};
+use super::xic_group::XicGroup;
+use crate::calibration::{CellTables, Elution, LEVELS, Model};
+use crate::deconvolve::xic::{Block, Scheme, Track};
 use crate::math::fast;
 
 /// The spread of ln(peak width) among precursors.
@@ -18,11 +18,11 @@ pub struct Scorer<'a> {
     pub model: &'a Model,
     pub ms2: CellTables,
     pub ms1: CellTables,
-    pub listed: Slack,
-    pub isotope: Slack,
-    pub unlisted: Slack,
-    pub envelope: Slack,
-    ms1_response: Slack,
+    pub listed: IntensitySpread,
+    pub isotope: IntensitySpread,
+    pub unlisted: IntensitySpread,
+    pub envelope: IntensitySpread,
+    ms1_response: IntensitySpread,
     pub grid: Heights,
     interference_prior: Heights,
 }
@@ -47,14 +47,14 @@ impl<'a> Scorer<'a> {
             model,
             ms2,
             ms1,
-            listed: Slack::new(
+            listed: IntensitySpread::new(
                 model.library_error,
                 (0.1 * model.library_error * model.library_error).max(0.02),
             ),
-            isotope: Slack::new(model.library_error + 0.1, 0.1),
-            unlisted: Slack::new(0.9, 0.4),
-            envelope: Slack::new(0.25, 0.05),
-            ms1_response: Slack::new(model.ms1_response.map_or(1.0, |response| response.1), 0.03),
+            isotope: IntensitySpread::new(model.library_error + 0.1, 0.1),
+            unlisted: IntensitySpread::new(0.9, 0.4),
+            envelope: IntensitySpread::new(0.25, 0.05),
+            ms1_response: IntensitySpread::new(model.ms1_response.map_or(1.0, |response| response.1), 0.03),
             grid: Heights::grid(),
             interference_prior: Interference::prior(),
         }
@@ -63,14 +63,14 @@ impl<'a> Scorer<'a> {
     pub fn interference(
         &self,
         track: &Track,
-        patch: &Patch,
+        xics: &XicGroup,
         trace: usize,
         weighed: &[Heights],
     ) -> Interference {
         Interference::judge(
             track,
-            patch.hits(trace),
-            patch.traces[trace].chance,
+            xics.hits(trace),
+            xics.traces[trace].chance,
             weighed,
             &self.interference_prior,
         )
@@ -100,10 +100,10 @@ pub struct Refined {
     pub is_settled: bool,
 }
 
-/// A patch with what has been worked out about each of its traces.
+/// An XIC group with what has been worked out about each of its traces.
 #[derive(Default)]
-pub struct Weighing {
-    pub patch: Patch,
+pub struct WeighedXics {
+    pub xics: XicGroup,
     /// The profile in question, then the two that only another peptide would have.
     frames: [Frame; 3],
     /// Each trace against pure noise, by its own height.
@@ -113,11 +113,11 @@ pub struct Weighing {
     pub support: Vec<Heights>,
 }
 
-impl Weighing {
+impl WeighedXics {
     pub fn set_elution(&mut self, scorer: &Scorer, tables: &CellTables, elution: Elution) {
         for (frame, side) in self.frames.iter_mut().zip([0.0, -1.0, 1.0]) {
             let apex = elution.apex + side * Interference::OFFSET_FWHMS * elution.fwhm;
-            frame.set(tables, &self.patch, scorer.model.shape, Elution { apex, ..elution });
+            frame.set(tables, &self.xics, scorer.model.shape, Elution { apex, ..elution });
         }
     }
 
@@ -128,15 +128,15 @@ impl Weighing {
         tables: &CellTables,
         track: &Track,
         traces: Range<usize>,
-        slack: &Slack,
+        spread: &IntensitySpread,
     ) -> Heights {
-        let count = self.patch.traces.len();
+        let count = self.xics.traces.len();
         self.own.resize(count, Heights::default());
         self.others.resize(count, Interference::NONE);
         self.support.resize(count, Heights::default());
         let mut total = Heights::default();
         for trace in traces {
-            let (about, hits) = (&self.patch.traces[trace], self.patch.hits(trace));
+            let (about, hits) = (&self.xics.traces[trace], self.xics.hits(trace));
             if about.chance == 0.0 {
                 (self.own[trace], self.others[trace]) = (Heights::default(), Interference::NONE);
                 self.support[trace] = Heights::default();
@@ -146,23 +146,23 @@ impl Weighing {
             self.others[trace] = match hits.len() {
                 0 => Interference::NONE,
                 // One or two peaks gain little from another apex.
-                1 | 2 => scorer.interference(track, &self.patch, trace, &[own]),
+                1 | 2 => scorer.interference(track, &self.xics, trace, &[own]),
                 _ => {
                     let weighed =
                         [own, self.frames[1].weigh(tables, hits), self.frames[2].weigh(tables, hits)];
-                    scorer.interference(track, &self.patch, trace, &weighed)
+                    scorer.interference(track, &self.xics, trace, &weighed)
                 }
             };
             self.own[trace] = own;
             self.support[trace] =
-                slack.support(&own, fast::ln(about.ion.share), self.others[trace], &scorer.grid);
+                spread.support(&own, fast::ln(about.ion.share), self.others[trace], &scorer.grid);
             total = total.plus(&self.support[trace]);
         }
         total
     }
 
     /// Moves the apex, then the width, to where the weighed fragments fit best. `support` is theirs
-    /// at `elution`. The patch must be weighed again afterwards.
+    /// at `elution`. The XIC group must be weighed again afterwards.
     pub fn refine(&mut self, scorer: &Scorer, elution: Elution, support: f32, free_width: bool) -> Refined {
         const APEX_STEP_FWHMS: f32 = 0.25;
         const LN_WIDTH_STEP: f32 = 0.3;
@@ -182,10 +182,10 @@ impl Weighing {
 
     /// Holds the interference as last judged, so that the comparison stays sharp for strong peaks.
     fn fit_at(&mut self, scorer: &Scorer, elution: Elution) -> f32 {
-        self.frames[0].set(&scorer.ms2, &self.patch, scorer.model.shape, elution);
+        self.frames[0].set(&scorer.ms2, &self.xics, scorer.model.shape, elution);
         let mut total = Heights::default();
-        for (trace, about) in self.patch.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0) {
-            self.own[trace] = self.frames[0].weigh(&scorer.ms2, self.patch.hits(trace));
+        for (trace, about) in self.xics.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0) {
+            self.own[trace] = self.frames[0].weigh(&scorer.ms2, self.xics.hits(trace));
             total = total.plus(&scorer.listed.support(
                 &self.own[trace],
                 fast::ln(about.ion.share),
@@ -203,7 +203,7 @@ impl Weighing {
         const UNREMARKABLE: f32 = 10.0;
         const STANDING_WEIGHT: f32 = 3.0;
         let (mut sum, mut best, mut second) = (0.0, 0.0f32, 0.0f32);
-        for own in &self.own[..self.patch.traces.len()] {
+        for own in &self.own[..self.xics.traces.len()] {
             let ratio = own.largest();
             if ratio > UNREMARKABLE {
                 let standing = fast::ln(ratio / UNREMARKABLE);

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
 use super::numpress;
 use crate::formats::bytes::{Fault, Inflater, Parsed, unzstd};
 use crate::formats::limits::{MAX_ARRAY_BYTES, MAX_ARRAY_POINTS};
@@ -75,6 +78,13 @@ pub(super) struct Decoder {
     inflater: Inflater,
 }
 
+const FORGIVING_BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true),
+);
+
 impl Decoder {
     /// Replaces `values`. The declared length is never trusted.
     pub fn decode(&mut self, array: &Array, text: &[u8], values: &mut Vec<f64>) -> Parsed<()> {
@@ -82,7 +92,9 @@ impl Decoder {
         self.binary.clear();
         if base64_simd::STANDARD.decode_append(text, &mut self.binary).is_err() {
             // Some writers break lines or leave out the padding.
-            self.binary = base64_simd::forgiving_decode_to_vec(text)
+            let joined: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+            self.binary = FORGIVING_BASE64
+                .decode(joined)
                 .map_err(|_| Fault::damaged("an array is not valid base64"))?;
         }
         let unpacked;

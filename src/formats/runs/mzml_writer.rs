@@ -3,6 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::write::ZlibEncoder;
 use quick_xml::escape::escape;
 
@@ -164,7 +165,7 @@ impl<W: Write> MzmlWriter<W> {
         self.flag(if self.zlib { (1_000_574, "zlib compression") } else { (1_000_576, "no compression") });
         self.term(accession, name, "", unit);
         self.text.push_str("<binary>");
-        base64_simd::STANDARD.encode_append(&bytes, &mut self.text);
+        BASE64_STANDARD.encode_string(&bytes, &mut self.text);
         self.line("</binary>\n</binaryDataArray>");
         Ok(())
     }

@@ -1,16 +1,16 @@
 //! Weighs every combination of rivals on the ions that tell them apart.
 
 use super::fit::{Fitted, JointFit, Profiles};
-use super::{MOST_RIVALS, SharedIon, Standing};
-use crate::deconvolve::Role;
-use crate::deconvolve::access::Track;
-use crate::deconvolve::model::{Elution, GRID};
+use super::{IsomerOutcome, MOST_RIVALS, SharedIon};
+use crate::calibration::{Elution, GRID};
 use crate::deconvolve::pattern::{Pattern, PatternIon, same_mz};
 use crate::deconvolve::unmixing::context::{Context, Workspace};
 use crate::deconvolve::unmixing::likelihood::{Frame, Heights, Interference};
-use crate::deconvolve::unmixing::patch::{PATCH_FWHMS, Patch};
 use crate::deconvolve::unmixing::propose::Candidate;
+use crate::deconvolve::unmixing::xic_group::{XIC_FWHMS, XicGroup};
+use crate::deconvolve::xic::Track;
 use crate::math::{fast, sort};
+use crate::result::Role;
 
 /// More rivals than this at one time are not told apart.
 const MOST_PRESENT: u32 = 4;
@@ -44,7 +44,7 @@ struct Hypothesis {
     log_odds: f32,
 }
 
-/// The rivals, best first, with their standing and with the elution that the joint fit gives them.
+/// The rivals, best first, with their outcome and with the elution that the joint fit gives them.
 pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Workspace) -> Vec<Candidate> {
     let patterns: Vec<Pattern> = (rivals.iter())
         .map(|rival| {
@@ -58,23 +58,22 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
     let (scorer, track) = (&context.scorer, &context.lanes[rivals[0].lane as usize].ms2);
     let leader = rivals[0].elution;
     let apexes = rivals.iter().map(|rival| rival.elution.apex);
-    let reach = PATCH_FWHMS * leader.fwhm;
+    let reach = XIC_FWHMS * leader.fwhm;
     let weighing = &mut workspace.ms2;
-    weighing.patch.open(
+    weighing.xics.open(
         track,
         apexes.clone().fold(f32::MAX, f32::min) - reach..apexes.fold(f32::MIN, f32::max) + reach,
     );
-    let traces = weighing
-        .patch
-        .extract(track, rows.iter().map(|row| PatternIon { mz: row.mz, share: 1.0, ion: None }));
+    let traces =
+        weighing.xics.extract(track, rows.iter().map(|row| PatternIon { mz: row.mz, share: 1.0, ion: None }));
     weighing.set_elution(scorer, &scorer.ms2, leader);
     weighing.weigh(scorer, &scorer.ms2, track, traces, &scorer.listed);
 
-    let mut fit = JointFit::new(context.model(), &weighing.patch, &rows, &rivals);
+    let mut fit = JointFit::new(context.model(), &weighing.xics, &rows, &rivals);
     let mut judge = Judge {
         context,
         track,
-        patch: &weighing.patch,
+        xics: &weighing.xics,
         others: &weighing.others,
         frame: Frame::default(),
         profile: Vec::new(),
@@ -124,7 +123,7 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
             hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
         }
     }
-    crown(&mut rivals, &patterns, &rows, &hypotheses);
+    assign_confidence(&mut rivals, &patterns, &rows, &hypotheses);
     rivals
 }
 
@@ -185,7 +184,7 @@ fn distinct_rivals(rivals: &[Candidate], patterns: &[Pattern]) -> u32 {
 struct Judge<'a> {
     context: &'a Context<'a>,
     track: &'a Track<'a>,
-    patch: &'a Patch,
+    xics: &'a XicGroup,
     others: &'a [Interference],
     frame: Frame,
     profile: Vec<f32>,
@@ -206,7 +205,7 @@ impl Judge<'_> {
         let main = giving
             .clone()
             .max_by(|&a, &b| part(a).total_cmp(&part(b)))
-            .filter(|_| self.patch.traces[trace].chance > 0.0)?;
+            .filter(|_| self.xics.traces[trace].chance > 0.0)?;
         let height = |&seconds: &f32| {
             giving
                 .clone()
@@ -216,18 +215,18 @@ impl Judge<'_> {
                 .sum()
         };
         self.profile.clear();
-        self.profile.extend(self.patch.seconds.iter().map(height).map(|height: f32| fast::ln(height)));
-        self.frame.set_profile(&scorer.ms2, self.patch, self.profile.iter().copied());
-        let own = self.frame.weigh(&scorer.ms2, self.patch.hits(trace));
-        let slack = if row.guessed >> main & 1 == 1 { &scorer.unlisted } else { &scorer.listed };
-        let expected = fast::ln(part(main)) - self.patch.ln_floor;
+        self.profile.extend(self.xics.seconds.iter().map(height).map(|height: f32| fast::ln(height)));
+        self.frame.set_profile(&scorer.ms2, self.xics, self.profile.iter().copied());
+        let own = self.frame.weigh(&scorer.ms2, self.xics.hits(trace));
+        let spread = if row.guessed >> main & 1 == 1 { &scorer.unlisted } else { &scorer.listed };
+        let expected = fast::ln(part(main)) - self.xics.ln_floor;
         let mut other = self.others[trace];
-        if !self.patch.hits(trace).is_empty() {
+        if !self.xics.hits(trace).is_empty() {
             // Another peptide could have this very profile too.
-            let alike = scorer.interference(self.track, self.patch, trace, &[own]);
+            let alike = scorer.interference(self.track, self.xics, trace, &[own]);
             other = if alike.log_odds > other.log_odds { alike } else { other };
         }
-        Some((main, slack.support(&own, expected - scorer.grid.at(FITTED_STEP), other, &scorer.grid)))
+        Some((main, spread.support(&own, expected - scorer.grid.at(FITTED_STEP), other, &scorer.grid)))
     }
 }
 
@@ -256,7 +255,12 @@ fn priors(
     members(present).map(prior).sum()
 }
 
-fn crown(rivals: &mut [Candidate], patterns: &[Pattern], rows: &[Row], hypotheses: &[Hypothesis]) {
+fn assign_confidence(
+    rivals: &mut [Candidate],
+    patterns: &[Pattern],
+    rows: &[Row],
+    hypotheses: &[Hypothesis],
+) {
     if hypotheses.is_empty() {
         return;
     }
@@ -277,7 +281,7 @@ fn crown(rivals: &mut [Candidate], patterns: &[Pattern], rows: &[Row], hypothese
                 share_ions(&mut shared, rows, patterns, (index, other), height / rival.height, elution);
             }
         }
-        rival.standing = Some(Box::new(Standing { confidence, shared }));
+        rival.outcome = Some(Box::new(IsomerOutcome { confidence, shared }));
         if rival.is_plausible() {
             rival.rank = leading_rank;
         } else {

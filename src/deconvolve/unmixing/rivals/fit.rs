@@ -2,9 +2,9 @@
 
 use super::MOST_RIVALS;
 use super::contest::Row;
-use crate::deconvolve::model::{Elution, Model};
-use crate::deconvolve::unmixing::patch::Patch;
+use crate::calibration::{Elution, Model};
 use crate::deconvolve::unmixing::propose::Candidate;
+use crate::deconvolve::unmixing::xic_group::XicGroup;
 use crate::math::{Nnls, fast};
 
 const APEXES_PER_FWHM: f32 = 8.0;
@@ -42,12 +42,11 @@ pub struct JointFit {
 }
 
 impl JointFit {
-    pub fn new(model: &Model, patch: &Patch, rows: &[Row], rivals: &[Candidate]) -> Self {
-        let slots = patch.seconds.len();
+    pub fn new(model: &Model, xics: &XicGroup, rows: &[Row], rivals: &[Candidate]) -> Self {
+        let slots = xics.seconds.len();
         let mut observed = vec![0.0; rows.len() * slots];
         for trace in 0..rows.len() {
-            patch
-                .hits(trace)
+            xics.hits(trace)
                 .iter()
                 .for_each(|hit| observed[trace * slots + hit.slot as usize] = hit.intensity);
         }
@@ -56,10 +55,10 @@ impl JointFit {
         let largest_shares: Vec<f32> =
             rows.iter().map(|row| row.shares.into_iter().fold(0.0, f32::max)).collect();
         for slot in 0..slots {
-            let floor = fast::exp(patch.ln_floor + patch.floor_offsets[slot]);
+            let floor = fast::exp(xics.ln_floor + xics.floor_offsets[slot]);
             let scan = || {
                 (0..rows.len())
-                    .filter(|&row| rows[row].is_listed() && patch.traces[row].chance > 0.0)
+                    .filter(|&row| rows[row].is_listed() && xics.traces[row].chance > 0.0)
                     .map(|row| (row, observed[row * slots + slot]))
             };
             // Weights come from the family's overall height, so that they favour no rival.
@@ -80,7 +79,7 @@ impl JointFit {
 
         let leader = rivals[0].elution;
         let (first, last) =
-            (patch.seconds.first().unwrap_or(&leader.apex), patch.seconds.last().unwrap_or(&leader.apex));
+            (xics.seconds.first().unwrap_or(&leader.apex), xics.seconds.last().unwrap_or(&leader.apex));
         let usual = model.fwhm_seconds.at(leader.apex);
         let step = usual / APEXES_PER_FWHM;
         let apexes = (0..=((last - first) / step) as usize).map(|k| first + k as f32 * step);
@@ -89,7 +88,7 @@ impl JointFit {
         let profiles = elutions
             .iter()
             .flat_map(|&elution| {
-                patch.seconds.iter().map(move |&seconds| model.shape.height(elution, seconds))
+                xics.seconds.iter().map(move |&seconds| model.shape.height(elution, seconds))
             })
             .collect();
         let start = std::array::from_fn(|rival| {

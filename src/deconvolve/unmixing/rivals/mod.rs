@@ -7,9 +7,9 @@ mod fit;
 use rayon::prelude::*;
 
 use super::context::{Context, Workspace};
-use super::patch::Patch;
 use super::propose::Candidate;
-use crate::deconvolve::model::{Elution, PeakShape};
+use super::xic_group::XicGroup;
+use crate::calibration::{Elution, PeakShape};
 use crate::deconvolve::pattern::{MOST_IONS, Pattern};
 use crate::math::sort;
 
@@ -22,7 +22,7 @@ const MOST_RIVALS: usize = 7;
 
 /// How a candidate came out of a contest.
 #[derive(Debug, Clone)]
-pub struct Standing {
+pub struct IsomerOutcome {
     /// The probability that it is among the rivals present.
     pub confidence: f32,
     /// The ions of the rivals that are present with it.
@@ -40,7 +40,7 @@ struct SharedIon {
 
 impl Candidate {
     pub fn confidence(&self) -> Option<f32> {
-        self.standing.as_ref().map(|standing| standing.confidence)
+        self.outcome.as_ref().map(|outcome| outcome.confidence)
     }
 
     pub fn is_plausible(&self) -> bool {
@@ -50,16 +50,16 @@ impl Candidate {
     /// Takes the rivals' part out of a trace of the ion at `mz`, or of one of its isotopes.
     pub(super) fn remove_rivals(
         &self,
-        patch: &mut Patch,
+        xics: &mut XicGroup,
         trace: usize,
         mz: f32,
         is_ms1: bool,
         shape: PeakShape,
     ) {
-        let Some(standing) = &self.standing else { return };
-        let shared = standing.shared.iter().filter(|ion| ion.mz == mz && ion.is_ms1 == is_ms1);
+        let Some(outcome) = &self.outcome else { return };
+        let shared = outcome.shared.iter().filter(|ion| ion.mz == mz && ion.is_ms1 == is_ms1);
         if shared.clone().next().is_some() {
-            patch.apportion(trace, |seconds| {
+            xics.apportion(trace, |seconds| {
                 let own = shape.height(self.elution, seconds);
                 own / (own
                     + shared.clone().map(|ion| ion.ratio * shape.height(ion.elution, seconds)).sum::<f32>())

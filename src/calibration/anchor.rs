@@ -1,0 +1,37 @@
+//! What one confident identification shows about the run.
+
+use super::Elution;
+
+#[derive(Debug, Clone, Copy)]
+pub struct MassError {
+    pub mz: f32,
+    pub seconds: f32,
+    /// Before calibration.
+    pub ppm: f32,
+    pub level: u8,
+}
+
+/// One fragment in one scan.
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    pub sigmas_from_apex: f32,
+    /// ln of the fragment's fitted apex intensity over this scan's floor.
+    pub height: f32,
+    pub level: Option<u8>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Anchor {
+    pub library_time: Option<f32>,
+    pub elution: Elution,
+    /// ln of the strongest fragment's intensity over the floor.
+    pub height: f32,
+    pub fragment_errors: Vec<MassError>,
+    pub envelope_errors: Vec<MassError>,
+    pub cells: Vec<Cell>,
+    /// ln(observed / predicted) for the fragments, isotopes and envelope that should be clearly
+    /// visible. `None` for one that is not.
+    pub fragment_excess: Vec<f32>,
+    pub isotope_excess: Vec<Option<f32>>,
+    pub ms1_excess: Option<f32>,
+}

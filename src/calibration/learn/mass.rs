@@ -1,0 +1,66 @@
+//! Learns the m/z error: its drift in time, its bend over m/z, and its scatter at each intensity.
+
+use crate::calibration::{LEVEL_STEP, MassError, MassModel, TYPICAL_MZ};
+use crate::chem::Tolerance;
+use crate::math::stats::robust_spread;
+use crate::math::{Curve, fast, seed, sort};
+
+const FEWEST_PEAKS: usize = 20;
+const MOST_PEAKS: usize = 40_000;
+const PEAKS_PER_KNOT: usize = 400;
+/// The tolerance holds nearly all of even the faintest peaks; the likelihood weighs those within it.
+const TOLERANCE_SIGMAS: f32 = 3.3;
+/// Below this, the rounding of m/z to 32 bits and errors in the library matter.
+const LEAST_SIGMA_PPM: f32 = 0.4;
+
+/// `fixed` is a tolerance that the user chose.
+pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) -> Option<MassModel> {
+    if errors.len() < FEWEST_PEAKS {
+        return None;
+    }
+    // Chosen by their ion, so that one anchor more or less does not change which others are used.
+    let thinning = errors.len().div_ceil(MOST_PEAKS).next_power_of_two() as u64;
+    let sample = errors.iter().filter(|error| seed::mix(error.mz.to_bits().into()).is_multiple_of(thinning));
+    let fit = |point: &dyn Fn(&MassError) -> (f32, f32), knots: usize| {
+        let points: Vec<_> = sample.clone().map(point).collect();
+        if points.len() < 2 * PEAKS_PER_KNOT {
+            Curve::through_medians(&points, points.len(), 1)
+        } else {
+            Curve::fit(&points, PEAKS_PER_KNOT, knots)
+        }
+    };
+    let bend = fit(&|error| (error.mz, error.ppm - old.drift_ppm.at(error.seconds)), 4)?;
+    let drift = fit(&|error| (error.seconds, error.ppm - bend.at(error.mz)), 12)?;
+
+    // Scatter is measured in the tolerance's unit, as ppm at a typical m/z.
+    let unit = fixed.unwrap_or(match old.tolerance {
+        Tolerance::Mz(_) => old.tolerance,
+        Tolerance::Ppm(_) => Tolerance::Ppm(1.0),
+    });
+    let scale = |mz: f32| mz / TYPICAL_MZ * unit.half_width(TYPICAL_MZ) / unit.half_width(mz);
+    let residual = |error: &MassError| {
+        (error.level, (error.ppm - bend.at(error.mz) - drift.at(error.seconds)) * scale(error.mz))
+    };
+    let (steady, counting) = scatter(errors.iter().map(residual).collect())?;
+    let learned_ppm = TOLERANCE_SIGMAS * (steady + counting).sqrt();
+    let tolerance = fixed.unwrap_or(match unit {
+        Tolerance::Mz(_) => Tolerance::Mz(f64::from(learned_ppm * 1e-6 * TYPICAL_MZ)),
+        Tolerance::Ppm(_) => Tolerance::Ppm(f64::from(learned_ppm)),
+    });
+    let ppm = 1e6 * tolerance.half_width(TYPICAL_MZ) / TYPICAL_MZ;
+    Some(MassModel::new(drift, bend, tolerance, steady / (ppm * ppm), counting / (ppm * ppm)))
+}
+
+/// Fits variance = steady + counting × floor / intensity to the faintest and the strongest third.
+fn scatter(mut residuals: Vec<(u8, f32)>) -> Option<(f32, f32)> {
+    sort::by(&mut residuals, |residual| residual.0.into());
+    let third = residuals.len() / 3;
+    let summarise = |group: &[(u8, f32)]| {
+        let sigma = robust_spread(group.iter().map(|residual| residual.1))?.max(LEAST_SIGMA_PPM);
+        Some((fast::exp(-LEVEL_STEP * (f32::from(group[group.len() / 2].0) + 0.5)), sigma * sigma))
+    };
+    let (faint, strong) = (summarise(&residuals[..third])?, summarise(&residuals[2 * third..])?);
+    // Where even the faintest third is far above the floor, the line is not followed all the way.
+    let counting = ((faint.1 - strong.1) / (faint.0 - strong.0).max(0.25)).max(0.0);
+    Some(((strong.1 - counting * strong.0).max(0.5 * strong.1), counting))
+}

@@ -1,0 +1,64 @@
+//! Learns a run's model from its anchors.
+
+mod intensity;
+mod mass;
+mod time;
+
+pub use mass::learn as learn_mass;
+
+use super::{Anchor, Model, TYPICAL_MZ};
+use crate::chem::Tolerance;
+use crate::math::Curve;
+use crate::math::stats::median;
+use crate::result::CalibrationSummary;
+
+pub struct Calibration {
+    pub model: Model,
+    /// Zero where the model is still the first guess.
+    pub anchors: usize,
+}
+
+/// Keeps each part of `old` that the anchors say too little about.
+pub fn learn_model(
+    anchors: &[Anchor],
+    old: &Model,
+    tolerance: Option<Tolerance>,
+    cycle_seconds: f32,
+) -> Model {
+    let fragments: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.fragment_errors).copied().collect();
+    let envelopes: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.envelope_errors).copied().collect();
+    let fwhm_seconds = time::learn_width(anchors, cycle_seconds).unwrap_or(old.fwhm_seconds.clone());
+    let ((ms2_mass, ms1_mass), noise) = rayon::join(
+        || (mass::learn(&fragments, &old.ms2_mass, tolerance), mass::learn(&envelopes, &old.ms1_mass, None)),
+        || intensity::learn_noise(anchors, old.shape),
+    );
+    Model {
+        ms2_mass: ms2_mass.unwrap_or(old.ms2_mass.clone()),
+        ms1_mass: ms1_mass.unwrap_or(old.ms1_mass.clone()),
+        time: time::learn_times(anchors, &fwhm_seconds),
+        fwhm_seconds,
+        shape: time::learn_shape(anchors).unwrap_or(old.shape),
+        noise: noise.unwrap_or(old.noise),
+        library_error: intensity::learn_library_error(anchors).unwrap_or(old.library_error),
+        ms1_response: intensity::learn_ms1_response(anchors),
+        isotope_yield: intensity::learn_isotope_yield(anchors),
+    }
+}
+
+impl Calibration {
+    pub fn summary(&self) -> CalibrationSummary {
+        let model = &self.model;
+        let middle = |curve: &Curve| median(curve.knots().iter().map(|knot| knot.1)).unwrap_or(0.0);
+        let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
+        CalibrationSummary {
+            anchors: self.anchors,
+            ms2_shift_ppm: model.ms2_mass.usual_shift_ppm(),
+            ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
+            ms1_shift_ppm: model.ms1_response.map(|_| model.ms1_mass.usual_shift_ppm()),
+            ms1_tolerance_ppm: model.ms1_response.map(|_| model.ms1_mass.tolerance_ppm(TYPICAL_MZ)),
+            fwhm_minutes: middle(&model.fwhm_seconds) / 60.0,
+            time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),
+            time_error_minutes: model.time.as_ref().map(|time| middle(&time.error) / 60.0),
+        }
+    }
+}

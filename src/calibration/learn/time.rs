@@ -1,0 +1,66 @@
+//! Learns retention times, peak width and peak shape.
+
+use crate::calibration::{Anchor, LEVEL_STEP, PeakShape, TimeModel};
+use crate::math::Curve;
+use crate::math::stats::{centre_and_spread, quantile, robust_spread};
+
+const FEWEST_TIMED_ANCHORS: usize = 20;
+/// Library times are used if they leave less than this share of the apexes' spread.
+const USEFUL_SPREAD_SHARE: f32 = 0.5;
+
+pub fn learn_times(anchors: &[Anchor], fwhm_seconds: &Curve) -> Option<TimeModel> {
+    let points: Vec<(f32, f32)> =
+        anchors.iter().filter_map(|anchor| Some((anchor.library_time?, anchor.elution.apex))).collect();
+    if points.len() < FEWEST_TIMED_ANCHORS {
+        return None;
+    }
+    let apex = Curve::fit(&points, 35, 30)?.made_non_decreasing();
+    let misses: Vec<(f32, f32)> =
+        points.iter().map(|&(time, seconds)| (time, (seconds - apex.at(time)).abs())).collect();
+    let (middle, spread) = centre_and_spread(&points.iter().map(|point| point.1).collect::<Vec<_>>())?;
+    let overall = robust_spread(misses.iter().map(|miss| miss.1))?;
+    if overall >= USEFUL_SPREAD_SHARE * spread {
+        return None;
+    }
+    // A fit to few anchors looks better than it is, and no apex is known to better than part of a peak.
+    let caution = 1.0 + 8.0 / points.len() as f32;
+    let least = (0.5 * overall).max(0.25 * fwhm_seconds.at(middle));
+    let error = Curve::through_medians(&misses, 120, 8)?.map(|miss| caution * (1.4826 * miss).max(least));
+    let mut deviations: Vec<f32> = misses.iter().map(|&(time, miss)| miss / error.at(time)).collect();
+    let reach = (1.6 * quantile(&mut deviations, 0.97)?).clamp(3.6, 8.0);
+    Some(TimeModel { apex, error, reach })
+}
+
+/// From the stronger half of the anchors, whose widths are measured rather than assumed.
+pub fn learn_width(anchors: &[Anchor], cycle_seconds: f32) -> Option<Curve> {
+    const NARROWEST_CYCLES: f32 = 0.8;
+    let (middle, _) = centre_and_spread(&anchors.iter().map(|anchor| anchor.height).collect::<Vec<_>>())?;
+    let strong = anchors.iter().filter(|anchor| anchor.height >= middle);
+    let points: Vec<(f32, f32)> = strong.map(|anchor| (anchor.elution.apex, anchor.elution.fwhm)).collect();
+    Some(Curve::through_medians(&points, 100, 6)?.map(|fwhm| fwhm.max(NARROWEST_CYCLES * cycle_seconds)))
+}
+
+/// Where each flank of the strong fragments stops being Gaussian.
+pub fn learn_shape(anchors: &[Anchor]) -> Option<PeakShape> {
+    const FEWEST_CELLS: usize = 100;
+    const TURNS: [f32; 9] = [0.8, 1.0, 1.2, 1.4, 1.6, 1.9, 2.2, 2.6, 3.5];
+    let turn = |side: f32| {
+        let cells = anchors.iter().flat_map(|anchor| &anchor.cells);
+        let flank: Vec<_> = cells
+            .filter(|cell| cell.height > 3.0 && (1.5..3.0).contains(&(side * cell.sigmas_from_apex)))
+            .collect();
+        let misfit = |turn: f32| {
+            let miss = |cell: &&crate::calibration::Cell| {
+                let expected =
+                    cell.height + PeakShape { front: turn, tail: turn }.ln_height_at(cell.sigmas_from_apex);
+                cell.level.map_or(expected.max(0.0), |level| {
+                    (LEVEL_STEP * (f32::from(level) + 0.5) - expected).abs()
+                })
+            };
+            flank.iter().map(miss).sum::<f32>()
+        };
+        let best = TURNS.map(|turn| (misfit(turn), turn)).into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        best.filter(|_| flank.len() >= FEWEST_CELLS).map(|best| best.1)
+    };
+    Some(PeakShape { front: turn(-1.0)?, tail: turn(1.0)? })
+}

@@ -1,0 +1,66 @@
+//! What a true signal looks like in this run. Calibration learns every part from the run itself.
+
+mod anchor;
+mod learn;
+mod level;
+mod mass;
+mod noise;
+mod time;
+
+pub use anchor::{Anchor, Cell, MassError};
+pub use learn::{Calibration, learn_mass, learn_model};
+pub use level::{LEVEL_STEP, LEVELS, level};
+pub use mass::{MassModel, TYPICAL_MZ};
+pub use noise::{CellTables, GRID, GRID_LOW, GRID_STEP, Noise};
+pub use time::{Elution, PeakShape, Prediction, SIGMAS_PER_FWHM, TimeModel};
+
+use crate::chem::Tolerance;
+use crate::math::Curve;
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub ms2_mass: MassModel,
+    pub ms1_mass: MassModel,
+    /// `None` where the library's times are absent or say nothing about this run.
+    pub time: Option<TimeModel>,
+    pub fwhm_seconds: Curve,
+    pub shape: PeakShape,
+    pub noise: Noise,
+    /// The standard deviation of ln(observed / library) among a precursor's fragments.
+    pub library_error: f32,
+    /// ln(MS1 intensity / summed fragment intensity) and its spread. `None` leaves MS1 out.
+    pub ms1_response: Option<(f32, f32)>,
+    /// Fragment isotope peaks relative to natural abundance. `None` where the run shows none, as
+    /// after deisotoping or very narrow isolation.
+    pub isotope_yield: Option<f32>,
+}
+
+impl Model {
+    /// Loose enough for any high-resolution run, at the cost of sensitivity.
+    pub fn first_guess(tolerance: Tolerance, cycle_seconds: f32) -> Self {
+        // Methods are designed for about this many scans across a peak's half height.
+        const CYCLES_PER_FWHM: f32 = 3.5;
+        Self {
+            ms2_mass: MassModel::uncalibrated(tolerance),
+            ms1_mass: MassModel::uncalibrated(tolerance),
+            time: None,
+            fwhm_seconds: Curve::constant(CYCLES_PER_FWHM * cycle_seconds),
+            shape: PeakShape::default(),
+            noise: Noise { ions_at_floor: 2.0, relative_error: 0.4, dropout: 0.05 },
+            library_error: 0.7,
+            ms1_response: None,
+            isotope_yield: None,
+        }
+    }
+
+    /// Of an observed intensity about the one that the library predicts.
+    pub fn variance(&self, expected: f32, floor: f32) -> f32 {
+        let relative =
+            self.library_error * self.library_error + self.noise.relative_error * self.noise.relative_error;
+        floor * (expected + 0.3 * floor) / self.noise.ions_at_floor + relative * expected * expected
+    }
+
+    pub fn widest_fwhm(&self) -> f32 {
+        self.fwhm_seconds.knots().iter().fold(0.0, |widest, knot| knot.1.max(widest))
+    }
+}

@@ -1,0 +1,102 @@
+//! False discovery rates (FDR), q-values and posterior error probabilities (PEP) from decoy counts.
+
+use crate::math::stats::isotonic;
+use crate::math::{fast, sort};
+
+/// The customary bound for a localised site. Above it a match's q-value is at least its wrong-form PEP, so that
+/// a run's many certain identifications cannot carry it into the report.
+const RESOLVED_WRONG_FORM_PEP: f32 = 0.25;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Scored {
+    pub score: f32,
+    pub is_decoy: bool,
+    /// The probability of an error that decoys cannot show, such as the wrong isomer.
+    pub wrong_form_pep: f32,
+}
+
+impl Scored {
+    pub fn new(score: f32, is_decoy: bool) -> Self {
+        Self { score, is_decoy, wrong_form_pep: 0.0 }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct ErrorRate {
+    pub q_value: f32,
+    pub pep: f32,
+}
+
+/// The log-odds of being both a real signal and free of the wrong form.
+pub fn discount(log_odds: f32, wrong_form_pep: f32) -> f32 {
+    let wrong = fast::sigmoid(-log_odds) + fast::sigmoid(log_odds) * wrong_form_pep;
+    fast::ln((1.0 - wrong_form_pep).max(1e-6)) - fast::softplus(-log_odds) - fast::ln(wrong)
+}
+
+/// In the order given. The false discovery rate is (decoys + 1 + the targets' wrong-form PEPs) / targets, and
+/// equal scores stand or fall together.
+pub fn error_rates(matches: &[Scored]) -> Vec<ErrorRate> {
+    let mut order: Vec<u32> = (0..matches.len() as u32).collect();
+    // Decoys lead a tie, so that the isotonic fit pools it.
+    sort::by(&mut order, |&index| {
+        sort::then(sort::falling(matches[index as usize].score), !matches[index as usize].is_decoy)
+    });
+    let mut rates = vec![ErrorRate::default(); matches.len()];
+    let (mut targets, mut errors) = (0.0, 1.0);
+    for tie in order.chunk_by(|&a, &b| matches[a as usize].score == matches[b as usize].score) {
+        for one in tie.iter().map(|&index| &matches[index as usize]) {
+            targets += f64::from(!one.is_decoy);
+            errors += if one.is_decoy { 1.0 } else { f64::from(one.wrong_form_pep) };
+        }
+        tie.iter()
+            .for_each(|&index| rates[index as usize].q_value = (errors / f64::max(targets, 1.0)) as f32);
+    }
+    // The leading decoy is the "+ 1": without it, the best matches would be called certain.
+    let labels = order.iter().map(|&index| f32::from(matches[index as usize].is_decoy));
+    let decoy_shares = isotonic(std::iter::once(1.0).chain(labels));
+    let mut lowest = 1.0f32;
+    for (&index, &decoy_share) in order.iter().zip(&decoy_shares[1..]).rev() {
+        let rate = &mut rates[index as usize];
+        lowest = lowest.min(rate.q_value);
+        let by_chance = (decoy_share / (1.0 - decoy_share)).min(1.0);
+        let wrong_form_pep = matches[index as usize].wrong_form_pep;
+        let q_value =
+            if wrong_form_pep > RESOLVED_WRONG_FORM_PEP { lowest.max(wrong_form_pep) } else { lowest };
+        *rate = ErrorRate { q_value, pep: by_chance + (1.0 - by_chance) * wrong_form_pep };
+    }
+    rates
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn q_values(matches: &[Scored]) -> Vec<f32> {
+        error_rates(matches).iter().map(|rate| rate.q_value).collect()
+    }
+
+    #[test]
+    fn counts_one_more_decoy_than_it_sees() {
+        let matches: Vec<_> = "TTTTDTD"
+            .bytes()
+            .zip(0u8..)
+            .map(|(kind, rank)| Scored::new(-f32::from(rank), kind == b'D'))
+            .collect();
+        assert_eq!(q_values(&matches), [0.25, 0.25, 0.25, 0.25, 0.4, 0.4, 0.6]);
+        assert_eq!(error_rates(&matches)[0].pep, 0.25);
+    }
+
+    #[test]
+    fn a_tie_cannot_favour_targets() {
+        let matches: Vec<_> = (0..200).map(|i| Scored::new(1.0, i >= 100)).collect();
+        assert!(q_values(&matches).iter().all(|&q| q == 1.0));
+    }
+
+    #[test]
+    fn wrong_forms_count_as_errors() {
+        assert_eq!(q_values(&[Scored { wrong_form_pep: 0.25, ..Scored::new(1.0, false) }; 4]), [0.5; 4]);
+        let mut matches = vec![Scored::new(2.0, false); 200];
+        matches.push(Scored { wrong_form_pep: 0.4, ..Scored::new(1.0, false) });
+        assert_eq!(q_values(&matches)[199..], [0.005, 0.4]);
+    }
+}

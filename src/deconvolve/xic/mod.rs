@@ -1,0 +1,12 @@
+//! Extracted ion chromatograms (XICs): finds an ion's peaks over time without holding the run.
+
+mod block;
+mod ion_current;
+mod scheme;
+mod tile;
+mod track;
+
+pub use block::{Block, plan_blocks};
+pub use ion_current::IonCurrent;
+pub use scheme::{Lane, Scheme};
+pub use track::{Found, Span, Track};

@@ -1,0 +1,105 @@
+//! Which scans saw which precursors. No repeating cycle is assumed.
+
+use crate::library::Library;
+use crate::math::sort;
+use crate::math::stats::median;
+use crate::run::{Isolation, Scan, Window, group_windows, scan_seconds};
+
+/// An m/z range that no window edge cuts, so that all its precursors are seen by the same scans.
+#[derive(Debug)]
+pub struct Lane {
+    pub windows: Vec<usize>,
+    pub ms1_window: Option<usize>,
+    pub precursors: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub struct Scheme {
+    pub windows: Vec<Window>,
+    /// Only lanes that hold precursors, by voltage and then by m/z.
+    pub lanes: Vec<Lane>,
+    /// The time of each scan of the run.
+    pub seconds: Vec<f32>,
+}
+
+impl Scheme {
+    /// Places the library's precursors that `searchable` accepts.
+    pub fn new(scans: &[Scan], library: &Library, searchable: impl Fn(usize) -> bool) -> Self {
+        let seconds = scan_seconds(scans);
+        let windows = group_windows(scans, &seconds);
+        let mut by_mz: Vec<(f64, u32)> = (library.precursors().iter().enumerate())
+            .filter(|&(index, _)| searchable(index))
+            .map(|(index, precursor)| (precursor.mz, index as u32))
+            .collect();
+        sort::by(&mut by_mz, |entry| entry.0.to_bits());
+        let mut voltages: Vec<_> = windows.iter().map(|window| window.volts).collect();
+        voltages.dedup();
+        let lanes = voltages.into_iter().flat_map(|volts| lanes_at(volts, &windows, &by_mz)).collect();
+        Self { windows, lanes, seconds }
+    }
+
+    /// The m/z range that the run fragmented. `None` where it has no MS2 scan with a window.
+    pub fn coverage(&self) -> Option<Isolation> {
+        let ranges = self.windows.iter().filter_map(|window| window.isolation);
+        ranges.reduce(|a, b| Isolation { low: a.low.min(b.low), high: a.high.max(b.high) })
+    }
+
+    /// The positions of the scans that see a lane, by time.
+    pub fn timeline(&self, lane: usize) -> Vec<u32> {
+        let mut scans: Vec<u32> = self.lanes[lane]
+            .windows
+            .iter()
+            .flat_map(|&window| &self.windows[window].scans)
+            .copied()
+            .collect();
+        sort::by(&mut scans, |&scan| sort::then(sort::rising(self.seconds[scan as usize]), scan));
+        scans.dedup();
+        scans
+    }
+
+    /// How many precursors some window covers.
+    pub fn precursor_count(&self) -> usize {
+        let mut all: Vec<u32> = self.lanes.iter().flat_map(|lane| &lane.precursors).copied().collect();
+        sort::by(&mut all, |&precursor| precursor.into());
+        all.dedup();
+        all.len()
+    }
+
+    /// The usual time between two looks at a precursor.
+    pub fn cycle_seconds(&self) -> Option<f32> {
+        let rate = |&window: &usize| {
+            let scans = &self.windows[window].scans;
+            let lasting = self.seconds[*scans.last()? as usize] - self.seconds[scans[0] as usize];
+            (lasting > 0.0).then(|| (scans.len() - 1) as f32 / lasting)
+        };
+        let cycles = self.lanes.iter().flat_map(|lane| {
+            let rate: f32 = lane.windows.iter().filter_map(rate).sum();
+            std::iter::repeat_n(1.0 / rate, if rate > 0.0 { lane.precursors.len() } else { 0 })
+        });
+        median(cycles)
+    }
+}
+
+fn lanes_at(volts: Option<i32>, windows: &[Window], by_mz: &[(f64, u32)]) -> Vec<Lane> {
+    let ranges: Vec<(usize, Isolation)> = (windows.iter().enumerate())
+        .filter(|(_, window)| window.volts == volts)
+        .filter_map(|(index, window)| Some((index, window.isolation?)))
+        .collect();
+    let mut edges: Vec<f64> = ranges.iter().flat_map(|(_, range)| [range.low, range.high]).collect();
+    sort::by(&mut edges, |&edge| sort::rising(edge as f32));
+    edges.dedup();
+    let ms1_at =
+        |volts| windows.iter().position(|window| window.isolation.is_none() && window.volts == volts);
+    let ms1_window = ms1_at(volts).or_else(|| ms1_at(None));
+    let lane = |edges: &[f64]| {
+        let [first, last] = [edges[0], edges[1]].map(|edge| by_mz.partition_point(|entry| entry.0 < edge));
+        let covering = ranges.iter().filter(|(_, range)| range.contains(edges[0])).map(|(index, _)| *index);
+        let windows: Vec<usize> = covering.take(if first < last { usize::MAX } else { 0 }).collect();
+        (!windows.is_empty()).then(|| Lane {
+            windows,
+            ms1_window,
+            precursors: by_mz[first..last].iter().map(|entry| entry.1).collect(),
+        })
+    };
+    edges.windows(2).filter_map(lane).collect()
+}

@@ -1,0 +1,99 @@
+//! The engine's evidence, with the names that a plot's legend needs.
+
+use serde::Serialize;
+
+use super::tables::PrecursorRow;
+use crate::deconvolve::{self, Evidence, UnmixedScan};
+use crate::library::Library;
+use crate::result::RunResult;
+use crate::run::{Isolation, ScanSource};
+use crate::{Error, Result};
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct PrecursorLabel {
+    sequence: String,
+    charge: u8,
+    /// Whether the search found a peak for it, at any q-value.
+    has_peak: bool,
+}
+
+impl PrecursorRow {
+    pub fn find(library: &Library, result: &RunResult, precursor: u32) -> Result<Self> {
+        let found = result.accepted(1.0).find(|found| found.precursor == precursor);
+        let absent = || Error::Setting {
+            name: "precursor",
+            cause: format!("is {precursor}, which has no peak in this run"),
+        };
+        Ok(Self::new(library, found.ok_or_else(absent)?))
+    }
+}
+
+fn labels(
+    library: &Library,
+    result: &RunResult,
+    precursors: impl Iterator<Item = u32>,
+) -> Vec<PrecursorLabel> {
+    let mut has_peak = vec![false; library.precursors().len()];
+    for found in result.accepted(1.0) {
+        has_peak[found.precursor as usize] = true;
+    }
+    let label = |precursor: u32| {
+        let entry = &library.precursors()[precursor as usize];
+        let has_peak = has_peak[precursor as usize];
+        PrecursorLabel { sequence: entry.peptide.to_string(), charge: entry.charge, has_peak }
+    };
+    precursors.map(label).collect()
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct PeakView {
+    row: PrecursorRow,
+    evidence: Evidence,
+    /// One for each of the evidence's isomers.
+    isomers: Vec<PrecursorLabel>,
+}
+
+impl PeakView {
+    pub fn read(
+        run: &mut dyn ScanSource,
+        library: &Library,
+        result: &RunResult,
+        precursor: u32,
+    ) -> Result<Self> {
+        let row = PrecursorRow::find(library, result, precursor)?;
+        let evidence = deconvolve::explain(run, library, result, precursor)?;
+        let isomers = labels(library, result, evidence.isomers.iter().map(|isomer| isomer.precursor));
+        Ok(Self { row, evidence, isomers })
+    }
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ScanView {
+    /// Its position in the run, counted from 0.
+    position: usize,
+    minutes: f64,
+    isolations: Vec<Isolation>,
+    scan: UnmixedScan,
+    /// One for each of the scan's components.
+    precursors: Vec<PrecursorLabel>,
+}
+
+impl ScanView {
+    pub fn read(
+        run: &mut dyn ScanSource,
+        library: &Library,
+        result: &RunResult,
+        position: usize,
+    ) -> Result<Self> {
+        let header = run.scans().get(position).cloned().ok_or_else(|| Error::Setting {
+            name: "position",
+            cause: format!("is {position}, but the run has {} scans", run.scans().len()),
+        })?;
+        let scan = deconvolve::unmix_scan(run, library, result, position as u32)?;
+        let precursors = labels(library, result, scan.components.iter().map(|part| part.precursor));
+        Ok(Self { position, minutes: header.minutes, isolations: header.isolations, scan, precursors })
+    }
+}

@@ -1,0 +1,98 @@
+//! The data of the quality-control plots, thinned to what a screen can show.
+
+use serde::Serialize;
+
+use crate::library::Library;
+use crate::result::{Identification, Role, RunResult};
+use crate::run::Isolation;
+
+const MOST_POINTS: usize = 2000;
+const SCORE_BINS: usize = 50;
+const CURVE_STEPS: u16 = 100;
+/// The curve of identifications reaches at least this q-value.
+const CURVE_Q: f64 = 0.05;
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct QualityPoint {
+    minutes: f32,
+    library_time: Option<f32>,
+    raw_error_ppm: f32,
+    calibrated_error_ppm: f32,
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ScoreBin {
+    low: f32,
+    high: f32,
+    targets: usize,
+    decoys: usize,
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Quality {
+    /// Points of (minutes, intensity).
+    total_ion_current: Vec<(f32, f32)>,
+    /// In the order in which they were first acquired.
+    windows: Vec<Isolation>,
+    /// An even sample of the accepted identifications.
+    sample: Vec<QualityPoint>,
+    score_bins: Vec<ScoreBin>,
+    /// The lowest accepted score.
+    threshold_score: Option<f32>,
+    /// Points of (q-value, accepted precursors).
+    accepted_by_q: Vec<(f64, usize)>,
+}
+
+impl Quality {
+    pub fn new(windows: &[Isolation], library: &Library, result: &RunResult, q: f64) -> Self {
+        let point = |found: &Identification| QualityPoint {
+            minutes: found.apex,
+            library_time: library.precursors()[found.precursor as usize].time,
+            raw_error_ppm: found.raw_error_ppm,
+            calibrated_error_ppm: found.calibrated_error_ppm,
+        };
+        let stride = |count: usize| count.div_ceil(MOST_POINTS).max(1);
+        let current = &result.total_ion_current;
+        let mean = |points: &[(f32, f32)]| {
+            let (minutes, intensity) = points.iter().fold((0.0, 0.0), |sum, p| (sum.0 + p.0, sum.1 + p.1));
+            (minutes / points.len() as f32, intensity / points.len() as f32)
+        };
+        Self {
+            total_ion_current: current.chunks(stride(current.len())).map(mean).collect(),
+            windows: windows.to_vec(),
+            sample: result.accepted(q).step_by(stride(result.accepted(q).count())).map(point).collect(),
+            score_bins: score_bins(&result.identifications),
+            threshold_score: result.accepted(q).map(|found| found.score).reduce(f32::min),
+            accepted_by_q: accepted_by_q(result, (2.0 * q).clamp(CURVE_Q, 1.0)),
+        }
+    }
+}
+
+fn score_bins(identifications: &[Identification]) -> Vec<ScoreBin> {
+    let scored = || identifications.iter().filter(|found| found.score.is_finite());
+    let (low, high) =
+        scored().fold((f32::MAX, f32::MIN), |(low, high), f| (low.min(f.score), high.max(f.score)));
+    if low >= high {
+        return Vec::new();
+    }
+    let width = (high - low) / SCORE_BINS as f32;
+    let edge = |bin: usize| low + bin as f32 * width;
+    let mut bins: Vec<_> = (0..SCORE_BINS)
+        .map(|bin| ScoreBin { low: edge(bin), high: edge(bin + 1), targets: 0, decoys: 0 })
+        .collect();
+    for found in scored() {
+        let bin = &mut bins[(((found.score - low) / width) as usize).min(SCORE_BINS - 1)];
+        *if found.role == Role::Target { &mut bin.targets } else { &mut bin.decoys } += 1;
+    }
+    bins
+}
+
+fn accepted_by_q(result: &RunResult, most: f64) -> Vec<(f64, usize)> {
+    let mut q_values: Vec<_> = result.accepted(most).map(|found| found.q_value).collect();
+    q_values.sort_by(f32::total_cmp);
+    let thresholds = (0..=CURVE_STEPS).map(|step| most * f64::from(step) / f64::from(CURVE_STEPS));
+    thresholds.map(|q| (q, q_values.partition_point(|&value| value <= q as f32))).collect()
+}

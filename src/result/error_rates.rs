@@ -1,0 +1,46 @@
+//! Gives identifications their q-values and PEPs, and explains a result in which none passes.
+
+use super::{Identification, Role, RunResult};
+use crate::confidence::{Scored, error_rates};
+use crate::math::sort;
+
+/// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.
+pub fn with_error_rates(mut identifications: Vec<Identification>) -> Vec<Identification> {
+    sort::by(&mut identifications, |found| sort::then(sort::falling(found.score), found.precursor));
+    set_error_rates(&mut identifications);
+    identifications
+}
+
+pub fn set_error_rates(identifications: &mut [Identification]) {
+    let rates = error_rates(&identifications.iter().map(Identification::scored).collect::<Vec<_>>());
+    for (found, rate) in identifications.iter_mut().zip(rates) {
+        (found.q_value, found.pep) = (rate.q_value, rate.pep);
+    }
+}
+
+impl Identification {
+    pub(crate) fn scored(&self) -> Scored {
+        Scored { wrong_form_pep: self.doubt, ..Scored::new(self.score, self.role == Role::Decoy) }
+    }
+}
+
+/// `remedy` says what to check where nothing matched at all.
+pub fn why_nothing(result: &RunResult, q: f64, remedy: &str) -> Option<String> {
+    /// Chance alone seldom puts enough targets in a row to reach this q-value.
+    const SUGGESTIVE_Q: f32 = 0.1;
+    if result.accepted(q).next().is_some() {
+        return None;
+    }
+    let lowest = result.accepted(1.0).map(|found| found.q_value).fold(1.0, f32::min);
+    Some(if lowest <= SUGGESTIVE_Q {
+        let (needed, found) = ((1.0 / q).ceil(), result.accepted(lowest.into()).count());
+        let lowest = (lowest * 1000.0).ceil() / 1000.0;
+        format!(
+            "No precursor reached a q-value of {q}, which takes at least {needed} identifications. {found} reach {lowest}: raise the q-value threshold to see them."
+        )
+    } else {
+        format!(
+            "No precursor was identified: the peptides that were sought match this run no better than decoys do. {remedy}"
+        )
+    })
+}

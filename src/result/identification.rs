@@ -1,0 +1,104 @@
+//! What a search of one run gives.
+
+use serde::{Deserialize, Serialize};
+
+use crate::chem::Tolerance;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    #[default]
+    Target,
+    /// Made by the engine from the precursor, to count false matches.
+    Decoy,
+}
+
+/// A precursor's best peak in one run. Times are minutes.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Identification {
+    /// Its position in the library.
+    pub precursor: u32,
+    pub role: Role,
+    /// The one among its library patterns that fits best, counted from 0.
+    pub pattern: u8,
+    /// Higher is better. Comparable within the run only.
+    pub score: f32,
+    pub q_value: f32,
+    /// The probability that this one identification is false.
+    pub pep: f32,
+    /// The probability that it is present given its rivals. `None` where it has no rival.
+    pub isomer_confidence: Option<f32>,
+    /// The wrong-form PEP, or probability of an error that decoys cannot show: that the signal belongs to a rival, or to a
+    /// modified form that the library lacks. The score, q-value and PEP already allow for it.
+    pub doubt: f32,
+    pub apex: f32,
+    pub start: f32,
+    pub stop: f32,
+    pub fwhm: f32,
+    pub predicted_apex: Option<f32>,
+    /// The area under the unmixed chromatogram, in intensity times seconds.
+    pub quantity: f32,
+    pub ms1_area: f32,
+    /// Interference-corrected areas of the searched fragments, from the library's most intense down.
+    pub fragment_quantities: Vec<f32>,
+    /// The fragments' mean error before and after calibration.
+    pub raw_error_ppm: f32,
+    pub calibrated_error_ppm: f32,
+}
+
+/// What the engine learned about the run, in figures that a person can check.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct CalibrationSummary {
+    /// How many confident identifications the calibration rests on.
+    pub anchors: usize,
+    pub ms2_shift_ppm: f32,
+    pub ms2_tolerance_ppm: f32,
+    pub ms1_shift_ppm: Option<f32>,
+    pub ms1_tolerance_ppm: Option<f32>,
+    pub fwhm_minutes: f32,
+    /// Points of (library time, minutes in the run). Empty where library times were not used.
+    pub time_curve: Vec<(f32, f32)>,
+    pub time_error_minutes: Option<f32>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunResult {
+    pub file_name: String,
+    /// Targets and decoys at every q-value, best first, and at most one of each for a precursor.
+    pub identifications: Vec<Identification>,
+    /// The library precursors that some isolation window covers.
+    pub searched: usize,
+    /// `None` for Specter, which does not calibrate.
+    pub calibration: Option<CalibrationSummary>,
+    /// The fragment tolerance that was used.
+    pub tolerance: Option<Tolerance>,
+    /// Points of (minutes, summed intensity), from the MS1 scans where the run has them.
+    pub total_ion_current: Vec<(f32, f32)>,
+    /// Entrapments searched for each other precursor, where the library does not hold them all.
+    pub entrapment_ratio: Option<f64>,
+    pub warnings: Vec<String>,
+}
+
+impl RunResult {
+    /// The targets with a q-value of at most `q`, best first.
+    pub fn accepted(&self, q: f64) -> impl Iterator<Item = &Identification> {
+        self.identifications
+            .iter()
+            .filter(move |found| found.role == Role::Target && found.q_value <= q as f32)
+    }
+}
+
+/// A precursor's regression coefficient in one scan: the summed intensity of its library fragments.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// Its position in the run.
+    pub scan: u32,
+    /// Its position in the library.
+    pub precursor: u32,
+    pub value: f32,
+}

@@ -1,0 +1,13 @@
+//! What every search gives: identifications, peptide-spectrum matches (PSMs) and their error rates.
+
+mod entrapment;
+mod error_rates;
+mod identification;
+mod psm;
+
+pub use entrapment::EntrapmentCheck;
+pub(crate) use error_rates::{set_error_rates, why_nothing, with_error_rates};
+pub use identification::{CalibrationSummary, Coefficient, Identification, Role, RunResult};
+pub use psm::{
+    FEATURE_NAMES, LEAST_PROBABILITY, MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch,
+};

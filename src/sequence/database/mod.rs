@@ -1,0 +1,373 @@
+//! Every peptide that a search considers, by mass, in twelve bytes each.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::chem::{
+    Digestion, Enzyme, Ladder, Modification, ModificationRule, Peptide, Protein, Site, WATER, residue_mass,
+};
+use crate::library::decoy::{Shuffler, sequence_hash};
+use crate::math::sort;
+use crate::{Error, Result, SequenceSettings, Settings};
+
+/// About 1.5 GB while it is built, which a browser can still hold.
+const MOST_FORMS: usize = 40_000_000;
+/// A peptide with more modified forms than this keeps those with the fewest modifications.
+const MOST_FORMS_PER_PEPTIDE: usize = 500;
+const SITE_BITS: u32 = 6;
+const CHOICE_BITS: u32 = SITE_BITS + 4;
+
+#[derive(Debug, Clone, Copy)]
+struct Sequence {
+    hash: u64,
+    protein: u32,
+    start: u32,
+    length: u8,
+    is_semi_specific: bool,
+    starts_protein: bool,
+}
+
+/// A sequence with one choice of variable modifications.
+#[derive(Debug, Clone, Copy)]
+struct Form {
+    mass: f32,
+    sequence: u32,
+    /// For each modification, its rule counted from 1 and then its site.
+    choices: u32,
+}
+
+/// A form as itself or in another order of residues.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Candidate {
+    pub form: u32,
+    /// 0 for the target and 1 for its decoy; 2 for its entrapment and 3 for that one's decoy.
+    pub variant: u8,
+}
+
+impl Candidate {
+    pub fn is_decoy(self) -> bool {
+        self.variant % 2 == 1
+    }
+
+    pub fn is_entrapment(self) -> bool {
+        self.variant >= 2
+    }
+
+    /// The candidate that a decoy stands against, or the candidate itself.
+    pub fn target(self) -> Self {
+        Self { variant: self.variant & !1, ..self }
+    }
+}
+
+/// The digested proteins of one or more FASTA files.
+pub struct Database {
+    pub(super) name: String,
+    pub(super) proteins: Vec<Protein>,
+    pub(super) enzyme: Enzyme,
+    pub(super) variants: u8,
+    fixed: Vec<ModificationRule>,
+    variable: Vec<ModificationRule>,
+    /// By hash, each once, with leucine and isoleucine alike.
+    sequences: Vec<Sequence>,
+    forms: Vec<Form>,
+}
+
+/// A candidate written out. Reused, so that it does not allocate.
+#[derive(Default)]
+pub struct Peptidoform {
+    pub residues: Vec<u8>,
+    pub modifications: Vec<Modification>,
+    pub masses: Vec<f64>,
+    pub ladder: Ladder,
+    pub variable_count: u32,
+    pub is_semi_specific: bool,
+    pub starts_protein: bool,
+    /// The same for all forms and variants of a sequence.
+    pub family: u64,
+    shuffler: Shuffler,
+}
+
+impl Peptidoform {
+    pub fn mass(&self) -> f64 {
+        self.masses.iter().sum::<f64>() + WATER
+    }
+
+    pub fn peptide(&self) -> Option<Peptide> {
+        Peptide::new(std::str::from_utf8(&self.residues).ok()?, self.modifications.clone())
+    }
+
+    pub fn modify(&mut self, modification: Modification) {
+        self.modifications.push(modification);
+        let index = modification.site.residue(self.masses.len());
+        self.masses[index] += modification.mass;
+        self.ladder.fill(&self.masses);
+    }
+}
+
+impl Database {
+    /// `name` stands for the files in messages.
+    pub fn new(name: &str, proteins: Vec<Protein>, settings: &Settings) -> Result<Self> {
+        settings.validate()?;
+        let options = &settings.sequence;
+        let (fixed, variable) = options.rules()?;
+        let too_large = || {
+            let cause =
+                format!("with these settings it gives more than {} million peptides", MOST_FORMS / 1_000_000);
+            Error::input(
+                name,
+                cause,
+                "Allow fewer variable modifications or missed cleavages, use specific ends, or search fewer proteins",
+            )
+        };
+        let sequences = digest(&proteins, options).ok_or_else(too_large)?;
+        let variants = if settings.entrapment { 4 } else { 2 };
+        let mut database = Self {
+            name: name.into(),
+            proteins,
+            enzyme: options.enzyme,
+            variants,
+            fixed,
+            variable,
+            sequences,
+            forms: Vec::new(),
+        };
+        let mut forms = Vec::new();
+        const BATCH: usize = 1 << 16;
+        for start in (0..database.sequences.len()).step_by(BATCH) {
+            let batch = (start..database.sequences.len().min(start + BATCH)).into_par_iter();
+            let add = |(mut forms, mut peptidoform), sequence| {
+                database.add_forms(
+                    sequence as u32,
+                    options.max_variable_modifications,
+                    &mut peptidoform,
+                    &mut forms,
+                );
+                (forms, peptidoform)
+            };
+            forms.par_extend(batch.fold(Default::default, add).flat_map_iter(|(forms, _)| forms));
+            if forms.len() > MOST_FORMS {
+                return Err(too_large());
+            }
+        }
+        if forms.is_empty() {
+            let cause = format!(
+                "the enzyme gives no peptide of {} to {} residues from it",
+                options.min_length, options.max_length
+            );
+            return Err(Error::input(name, cause, "Check the file and the enzyme"));
+        }
+        sort::by(&mut forms, |form| sort::rising(form.mass));
+        database.forms = forms;
+        Ok(database)
+    }
+
+    /// How many peptides it holds, counting each modified form.
+    pub fn peptides(&self) -> usize {
+        self.forms.len()
+    }
+
+    pub(super) fn mass(&self, form: usize) -> f32 {
+        self.forms[form].mass
+    }
+
+    pub(super) fn residues(&self, form: usize) -> &[u8] {
+        let about = self.sequences[self.forms[form].sequence as usize];
+        &self.proteins[about.protein as usize].sequence.as_bytes()[about.start as usize..]
+            [..about.length.into()]
+    }
+
+    pub(super) fn length(&self, form: usize) -> usize {
+        self.sequences[self.forms[form].sequence as usize].length.into()
+    }
+
+    pub(super) fn is_semi_specific(&self, form: usize) -> bool {
+        self.sequences[self.forms[form].sequence as usize].is_semi_specific
+    }
+
+    pub(super) fn between(&self, low: f64, high: f64) -> Range<usize> {
+        let before = |mass: f64| self.forms.partition_point(|form| f64::from(form.mass) < mass);
+        before(low)..before(high.max(low))
+    }
+
+    /// Whether a shuffled sequence happens to be a real one.
+    pub(super) fn holds(&self, residues: &[u8]) -> bool {
+        self.sequences.binary_search_by_key(&sequence_hash(residues), |sequence| sequence.hash).is_ok()
+    }
+
+    /// False for a decoy or entrapment that cannot be made.
+    pub(super) fn fill(&self, candidate: Candidate, peptidoform: &mut Peptidoform) -> bool {
+        let form = self.forms[candidate.form as usize];
+        let residues = self.fill_unmodified(form.sequence, peptidoform);
+        let mut choices = form.choices;
+        while choices != 0 {
+            let (rule, site) = ((choices % (1 << CHOICE_BITS)) >> SITE_BITS, choices % (1 << SITE_BITS));
+            peptidoform.modifications.push(self.variable[rule as usize - 1].at(unpack(site)));
+            (choices, peptidoform.variable_count) = (choices >> CHOICE_BITS, peptidoform.variable_count + 1);
+        }
+        if candidate.variant > 0 {
+            let Some(order) = peptidoform.shuffler.order(residues, u64::from(candidate.variant) - 1) else {
+                return false;
+            };
+            peptidoform
+                .residues
+                .iter_mut()
+                .zip(order)
+                .for_each(|(residue, &from)| *residue = residues[usize::from(from)]);
+            peptidoform
+                .modifications
+                .iter_mut()
+                .for_each(|modification| modification.site = modification.site.after(order));
+        }
+        peptidoform.masses.clear();
+        peptidoform.masses.extend(peptidoform.residues.iter().filter_map(|&residue| residue_mass(residue)));
+        peptidoform
+            .modifications
+            .iter()
+            .for_each(|one| peptidoform.masses[one.site.residue(residues.len())] += one.mass);
+        peptidoform.ladder.fill(&peptidoform.masses);
+        true
+    }
+
+    /// Fills in all but the masses, with fixed modifications only.
+    fn fill_unmodified(&self, sequence: u32, peptidoform: &mut Peptidoform) -> &[u8] {
+        let about = self.sequences[sequence as usize];
+        let residues = &self.proteins[about.protein as usize].sequence.as_bytes()[about.start as usize..]
+            [..about.length.into()];
+        peptidoform.residues.clear();
+        peptidoform.residues.extend_from_slice(residues);
+        peptidoform.modifications.clear();
+        for rule in &self.fixed {
+            peptidoform
+                .modifications
+                .extend(rule.sites_on(residues, about.starts_protein).map(|site| rule.at(site)));
+        }
+        (peptidoform.variable_count, peptidoform.family) = (0, about.hash);
+        (peptidoform.is_semi_specific, peptidoform.starts_protein) =
+            (about.is_semi_specific, about.starts_protein);
+        residues
+    }
+
+    fn add_forms(&self, sequence: u32, most: u8, peptidoform: &mut Peptidoform, forms: &mut Vec<Form>) {
+        let residues = self.fill_unmodified(sequence, peptidoform);
+        let fixed: f64 = peptidoform.modifications.iter().map(|one| one.mass).sum();
+        let mass = residues.iter().filter_map(|&residue| residue_mass(residue)).sum::<f64>() + fixed + WATER;
+        let first = forms.len();
+        forms.push(Form { mass: mass as f32, sequence, choices: 0 });
+        // Each form is extended by sites after its last, so that each combination arises once.
+        let mut next = first;
+        while let Some(&form) = forms
+            .get(next)
+            .filter(|form| form.choices.checked_ilog2().map_or(0, |bit| bit / CHOICE_BITS + 1) < most.into())
+        {
+            for (number, rule) in (1..).zip(&self.variable) {
+                let free = rule
+                    .sites_on(residues, peptidoform.starts_protein)
+                    .filter(|site| peptidoform.modifications.iter().all(|one| one.site != *site));
+                for site in
+                    free.map(pack).filter(|&site| form.choices == 0 || site > form.choices % (1 << SITE_BITS))
+                {
+                    if forms.len() - first < MOST_FORMS_PER_PEPTIDE {
+                        forms.push(Form {
+                            mass: form.mass + rule.mass as f32,
+                            sequence,
+                            choices: form.choices << CHOICE_BITS | number << SITE_BITS | site,
+                        });
+                    }
+                }
+            }
+            next += 1;
+        }
+    }
+}
+
+const LAST_SITE: u32 = (1 << SITE_BITS) - 1;
+
+fn pack(site: Site) -> u32 {
+    match site {
+        Site::NTerminus => 0,
+        Site::Residue(index) => u32::from(index) + 1,
+        Site::CTerminus => LAST_SITE,
+    }
+}
+
+fn unpack(site: u32) -> Site {
+    match site {
+        0 => Site::NTerminus,
+        LAST_SITE => Site::CTerminus,
+        _ => Site::Residue(site as u16 - 1),
+    }
+}
+
+/// `None` where there are too many.
+fn digest(proteins: &[Protein], options: &SequenceSettings) -> Option<Vec<Sequence>> {
+    const BATCH: usize = 2000;
+    let digestion = Digestion {
+        enzyme: options.enzyme,
+        missed_cleavages: options.missed_cleavages.into(),
+        semi_specific: options.semi_specific,
+        lengths: options.min_length.into()..=options.max_length.into(),
+    };
+    let cut = |protein: usize| {
+        let (residues, mut sequences) = (proteins[protein].sequence.as_bytes(), Vec::new());
+        digestion.cut(residues, |cut| {
+            let (start, length) = (cut.residues.start as u32, cut.residues.len() as u8);
+            let hash = sequence_hash(&residues[cut.residues]);
+            sequences.push(Sequence {
+                hash,
+                protein: protein as u32,
+                start,
+                length,
+                is_semi_specific: cut.is_semi_specific,
+                starts_protein: cut.starts_protein,
+            });
+        });
+        sequences
+    };
+    let mut sequences: Vec<Sequence> = Vec::new();
+    for start in (0..proteins.len()).step_by(BATCH) {
+        sequences.par_extend((start..proteins.len().min(start + BATCH)).into_par_iter().flat_map_iter(cut));
+        if sequences.len() > MOST_FORMS {
+            return None;
+        }
+    }
+    sort::by(&mut sequences, |sequence| sequence.hash);
+    sequences.dedup_by(|later, earlier| {
+        if later.hash == earlier.hash {
+            earlier.is_semi_specific &= later.is_semi_specific;
+            earlier.starts_protein |= later.starts_protein;
+        }
+        later.hash == earlier.hash
+    });
+    sequences.shrink_to_fit();
+    Some(sequences)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn holds_each_modified_form_once_in_order_of_mass() {
+        let mut settings = Settings::default();
+        settings.sequence.variable_modifications = vec!["Oxidation@M".into(), "Acetyl@[".into()];
+        (settings.sequence.max_variable_modifications, settings.sequence.missed_cleavages) = (2, 0);
+        let protein = |sequence: &str| Protein { sequence: sequence.into(), ..Protein::default() };
+        let database =
+            Database::new("test", vec![protein("ACMDEMK"), protein("KGLDEFGRGIDEFGR")], &settings).unwrap();
+        let mut peptidoform = Peptidoform::default();
+        let mut fill = |form: usize, variant: u8| {
+            assert!(database.fill(Candidate { form: form as u32, variant }, &mut peptidoform));
+            assert!((peptidoform.mass() - f64::from(database.mass(form))).abs() < 1e-3);
+            peptidoform.peptide().unwrap().to_string().replace("UniMod:", "")
+        };
+        let forms: Vec<String> = (0..database.peptides()).map(|form| fill(form, 0)).collect();
+        let expected = "GLDEFGR AC(4)MDEMK AC(4)M(35)DEMK AC(4)MDEM(35)K AC(4)M(35)DEM(35)K (1)AC(4)MDEMK (1)AC(4)M(35)DEMK (1)AC(4)MDEM(35)K";
+        assert_eq!(forms.join(" "), expected);
+        let decoy = fill(4, 1);
+        assert!(
+            decoy != forms[4] && decoy.contains("C(4)") && decoy.matches("M(35)").count() == 2,
+            "{decoy}"
+        );
+    }
+}

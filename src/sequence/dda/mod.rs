@@ -1,0 +1,56 @@
+//! Search of chimeric DDA spectra, in rounds.
+
+mod attenuate;
+mod foreign;
+mod rounds;
+
+pub use self::attenuate::Explained;
+pub use self::foreign::Located;
+use self::rounds::search_in_rounds;
+use super::database::Database;
+use super::psm::conclude::{RunPsms, finish};
+use super::psm::model::Model;
+use super::psm::quantify::quantify;
+use super::psm::reading::{is_high_resolution, read_spectra};
+use crate::result::SequenceResult;
+use crate::run::ScanSource;
+use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
+
+/// Finds every peptide in each spectrum of a DDA run, and quantifies them from their MS1 features.
+pub fn search_dda(
+    run: &mut dyn ScanSource,
+    database: &Database,
+    settings: &Settings,
+    progress: OnProgress,
+) -> Result<SequenceResult> {
+    settings.validate()?;
+    let is_high_resolution = is_high_resolution(run, settings.tolerance)?;
+    let spectra = read_spectra(run, is_high_resolution, &mut |share| {
+        progress(Progress::new(Stage::Calibrating, 0.5 * share))
+    })?;
+    if spectra.is_empty() {
+        return Err(Error::input(
+            run.name(),
+            "it has no MS2 scans with a precursor",
+            "Convert the run again with all MS levels",
+        ));
+    }
+    let (psms, model) = search_in_rounds(
+        database,
+        &spectra,
+        Model::first_guess(settings, is_high_resolution),
+        settings,
+        progress,
+    );
+    progress(Progress::new(Stage::Scoring, 0.0));
+    let mut result = RunPsms { database, model: &model, spectra: &spectra, shifts: None, psms }
+        .conclude(run.name(), settings.q);
+    drop(spectra);
+    result.spectra.ms1_features = quantify(run, &mut result, &model, settings, progress)?;
+    if !is_high_resolution && settings.tolerance.is_none() {
+        result.run.warnings.push(
+            "The fragment spectra are of low resolution, and were matched with a tolerance in m/z.".into(),
+        );
+    }
+    Ok(finish(result, run, settings, progress))
+}

@@ -1,0 +1,242 @@
+//! DIA-MS2pep's search and refinement of pseudo-spectra (Hou et al. 2022).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::precursors::{LEAST_COELUTION, coelution, precursor_signals};
+use super::pseudo_spectra::ElutionProfiles;
+use crate::Settings;
+use crate::chem::PROTON;
+use crate::math::sort;
+use crate::math::stats::centre_and_spread;
+use crate::sequence::database::{Database, Peptidoform};
+use crate::sequence::psm::fragment_index::{Query, Sought};
+use crate::sequence::psm::matching::{Matching, Precursors, rescore};
+use crate::sequence::psm::model::{Model, TrainingSet};
+use crate::sequence::psm::scoring::Psm;
+use crate::sequence::psm::shifts::{LEAST_SITE_PROBABILITY, Shifts};
+use crate::sequence::psm::spectrum::Spectrum;
+use crate::sequence::psm::subscores::COELUTION;
+
+/// A pseudo-spectrum often still holds several peptides.
+const MOST_PSMS: usize = 5;
+const CALIBRATION_SPECTRA: usize = 3000;
+const OPEN_SHIFTS_DA: (f64, f64) = (-100.0, 400.0);
+const WINDOW_MARGIN_DA: f64 = 3.0;
+const MOST_DIFFERENT_RESIDUES: usize = 2;
+/// The score at which a random match is expected once in a hundred spectra.
+const CLEAR_SCORE: f32 = 4.6;
+
+pub struct PseudoSpectra<'a> {
+    pub database: &'a Database,
+    pub spectra: &'a [Spectrum],
+    pub elution_profiles: &'a [ElutionProfiles],
+    pub settings: &'a Settings,
+}
+
+impl PseudoSpectra<'_> {
+    /// The confident unmodified peptides of up to `most` pseudo-spectra.
+    pub fn training_set(&self, model: &Model, most: usize, report: &mut dyn FnMut(f32)) -> TrainingSet {
+        let mut psms = self.unmodified(model, self.spectra.len().div_ceil(most).max(1), report);
+        rescore(&mut psms);
+        TrainingSet::gather(&psms, self.spectra, self.database)
+    }
+
+    pub fn calibrate(&self, first_guess: &Model, report: &mut dyn FnMut(f32)) -> Model {
+        first_guess.learn(&self.training_set(first_guess, CALIBRATION_SPECTRA, report), self.settings)
+    }
+
+    /// The refined PSMs, with their probabilities.
+    pub fn search(&self, model: &Model, shifts: &mut Shifts, report: &mut dyn FnMut(f32)) -> Vec<Psm> {
+        let mut psms = self.unmodified(model, 1, &mut |share| report(0.2 * share));
+        // Check 1: a PSM stands as it is only if MS1 shows its precursor. Check 2: the others may be modified.
+        psms.retain(|psm| psm.envelope.isotopes() > 0);
+        let mut modified = self.modified(model, shifts, &mut |share| report(0.2 + 0.4 * share));
+        psms.append(&mut modified);
+        psms = self.refined(psms, model);
+        let common = learn_common_shifts(&psms, shifts);
+        psms.retain(|psm| psm.shift.as_ref().is_none_or(|shift| !common.contains(&(shift.rule as usize))));
+        psms.append(&mut self.with_shifts(model, shifts, &common, &mut |share| report(0.6 + 0.4 * share)));
+        let (mut modified, mut plain): (Vec<Psm>, Vec<Psm>) =
+            self.refined(psms, model).into_iter().partition(|psm| psm.shift.is_some());
+        modified
+            .retain(|psm| psm.shift.as_ref().is_some_and(|shift| shift.probability > LEAST_SITE_PROBABILITY));
+        rescore(&mut plain);
+        rescore(&mut modified);
+        plain.append(&mut modified);
+        plain
+    }
+
+    fn refined(&self, mut psms: Vec<Psm>, model: &Model) -> Vec<Psm> {
+        keep_accurate(&mut psms, self.spectra, model);
+        sort::by(&mut psms, |psm| sort::then(psm.spectrum, sort::falling(psm.score)));
+        let refine = |peptidoform: &mut Peptidoform, psms: &[Psm]| self.drop_repeats(psms, peptidoform);
+        psms.par_chunk_by(|a, b| a.spectrum == b.spectrum)
+            .map_init(Peptidoform::default, refine)
+            .flatten_iter()
+            .collect()
+    }
+
+    fn matching<'a>(&'a self, model: &'a Model, shifts: Option<&'a Shifts>) -> Matching<'a> {
+        Matching {
+            database: self.database,
+            model,
+            spectra: self.spectra,
+            precursors: Precursors::InWindow,
+            most_psms: MOST_PSMS,
+            shifts,
+        }
+    }
+
+    fn with_coelution(&self, mut psms: Vec<Psm>, model: &Model) -> Vec<Psm> {
+        psms.par_iter_mut().for_each(|psm| {
+            psm.features.0[COELUTION] = coelution(psm, &self.elution_profiles[psm.spectrum as usize], model)
+        });
+        psms
+    }
+
+    fn unmodified(&self, model: &Model, stride: usize, report: &mut dyn FnMut(f32)) -> Vec<Psm> {
+        let matching = self.matching(model, None);
+        let queries = matching.queries((0..self.spectra.len() as u32).step_by(stride));
+        self.with_coelution(matching.psms(&queries, &|_, _| false, report), model)
+    }
+
+    /// Tries each clear MS1 signal as the precursor of a peptide with one unknown modification.
+    fn modified(&self, model: &Model, shifts: &Shifts, report: &mut dyn FnMut(f32)) -> Vec<Psm> {
+        let probes_of = |number: usize| {
+            let spectrum = &self.spectra[number];
+            precursor_signals(spectrum, &self.elution_profiles[number], model).into_iter().map(
+                move |signal| {
+                    let mass = |mz: f64| (mz - PROTON) * f64::from(signal.charge);
+                    let forms = match self.settings.sequence.open_search {
+                        true => self
+                            .database
+                            .between(signal.mass - OPEN_SHIFTS_DA.1, signal.mass - OPEN_SHIFTS_DA.0),
+                        false => self.database.between(
+                            mass(spectrum.isolation.low) - WINDOW_MARGIN_DA,
+                            mass(spectrum.isolation.high) + WINDOW_MARGIN_DA,
+                        ),
+                    };
+                    Query {
+                        spectrum: number as u32,
+                        charge: signal.charge,
+                        forms,
+                        sought: Sought::Mass(signal.mass),
+                        log_prior: 0.0,
+                    }
+                },
+            )
+        };
+        let queries: Vec<Query> = (0..self.spectra.len()).into_par_iter().flat_map_iter(probes_of).collect();
+        let mut psms = self
+            .with_coelution(self.matching(model, Some(shifts)).psms(&queries, &|_, _| false, report), model);
+        psms.retain(|psm| psm.features.0[COELUTION] > LEAST_COELUTION);
+        psms
+    }
+
+    /// Seeks each of these modifications as if it had been declared, which needs no clear MS1 signal to start from.
+    fn with_shifts(
+        &self,
+        model: &Model,
+        shifts: &Shifts,
+        numbers: &[usize],
+        report: &mut dyn FnMut(f32),
+    ) -> Vec<Psm> {
+        const CHARGES: std::ops::RangeInclusive<u8> = 2..=4;
+        let matching = self.matching(model, Some(shifts));
+        let shifted = |plain: Query| {
+            let (window, charge) = (self.spectra[plain.spectrum as usize].isolation, f64::from(plain.charge));
+            numbers.iter().map(move |&number| {
+                let [low, high] =
+                    [window.low, window.high].map(|mz| (mz - PROTON) * charge - shifts.rule(number).mass);
+                Query { forms: self.database.between(low, high), sought: Sought::Shift(number), ..plain }
+            })
+        };
+        let plain = matching
+            .queries(0..self.spectra.len() as u32)
+            .into_iter()
+            .filter(|query| CHARGES.contains(&query.charge));
+        let queries: Vec<Query> = plain.flat_map(shifted).filter(|query| !query.forms.is_empty()).collect();
+        let mut psms = matching.psms(&queries, &|_, _| false, report);
+        psms.retain(|psm| psm.envelope.isotopes() > 1);
+        self.with_coelution(psms, model)
+    }
+
+    /// Of one pseudo-spectrum's PSMs, best first, keeps those that no better one accounts for.
+    fn drop_repeats(&self, psms: &[Psm], peptidoform: &mut Peptidoform) -> Vec<Psm> {
+        let mut retained: Vec<(&Psm, Vec<u8>)> = Vec::new();
+        for psm in psms {
+            self.database.fill(psm.candidate, peptidoform);
+            let own = &peptidoform.residues;
+            let accounts_for_it = |(better, other): &(&Psm, Vec<u8>)| {
+                // Check 1: one precursor is one peptide.
+                let same_precursor =
+                    better.charge == psm.charge && (better.mz - psm.mz).abs() < 1e-5 * psm.mz;
+                // Check 4: one holds the other, as a missed cleavage would make it.
+                let holds = |long: &[u8], short: &[u8]| {
+                    long.len() > short.len() && (long.starts_with(short) || long.ends_with(short))
+                };
+                // Check 5: they are homologues.
+                let is_homologue = own.len() == other.len()
+                    && own.iter().zip(other).filter(|(a, b)| a != b).count() <= MOST_DIFFERENT_RESIDUES;
+                same_precursor
+                    || holds(own, other)
+                    || holds(other, own)
+                    || is_homologue
+                    || shares_most_peaks(psm, better)
+            };
+            if !retained.iter().any(accounts_for_it) {
+                retained.push((psm, own.clone()));
+            }
+        }
+        retained.into_iter().map(|(psm, _)| psm.clone()).collect()
+    }
+}
+
+/// The modifications that several peptides clearly carry, whose priors become what the run shows.
+fn learn_common_shifts(psms: &[Psm], shifts: &mut Shifts) -> Vec<usize> {
+    const FEWEST_PEPTIDES: i32 = 3;
+    /// Each takes as long as a search for unmodified peptides.
+    const MOST_SHIFTS: usize = 6;
+    let clear = psms.iter().filter(|psm| psm.score > 2.0 * CLEAR_SCORE);
+    let peptides: BTreeSet<_> = clear
+        .map(|psm| (psm.shift.as_ref().map(|shift| shift.rule), psm.family, psm.candidate.is_decoy()))
+        .collect();
+    let mut surplus = BTreeMap::new();
+    for (rule, _, is_decoy) in peptides {
+        *surplus.entry(rule).or_insert(0) += if is_decoy { -1 } else { 1 };
+    }
+    let plain = surplus.remove(&None).unwrap_or(0).max(1);
+    let mut common: Vec<(usize, i32)> =
+        surplus.into_iter().filter_map(|(rule, count)| Some((rule? as usize, count))).collect();
+    common.retain(|&(_, count)| count >= FEWEST_PEPTIDES);
+    sort::by(&mut common, |&(_, count)| sort::falling(count as f32));
+    common.truncate(MOST_SHIFTS);
+    common.iter().for_each(|&(number, count)| shifts.set_share(number, count as f32 / plain as f32));
+    common.into_iter().map(|(number, _)| number).collect()
+}
+
+fn shares_most_peaks(psm: &Psm, better: &Psm) -> bool {
+    let signed = |one: &crate::sequence::psm::scoring::Matched| {
+        one.support.max(0.0) * if better.matched.iter().any(|other| other.mz == one.mz) { 1.0 } else { -1.0 }
+    };
+    psm.matched.iter().map(signed).sum::<f32>() > 0.0
+}
+
+/// Check 3: the precursor's error lies within three standard deviations of the clearest PSMs' mean.
+fn keep_accurate(psms: &mut Vec<Psm>, spectra: &[Spectrum], model: &Model) {
+    const FEWEST_CLEAR: usize = 20;
+    let error = |psm: &Psm| {
+        psm.envelope.error.map(|error| {
+            error.ppm - model.survey_mass.shift_ppm(error.mz, spectra[psm.spectrum as usize].seconds)
+        })
+    };
+    let clear: Vec<f32> =
+        psms.iter().filter(|psm| psm.score > CLEAR_SCORE && psm.shift.is_none()).filter_map(error).collect();
+    if let Some((mean, spread)) =
+        centre_and_spread(&clear).filter(|(_, spread)| clear.len() >= FEWEST_CLEAR && *spread > 0.0)
+    {
+        psms.retain(|psm| error(psm).is_some_and(|error| (error - mean).abs() <= 3.0 * spread));
+    }
+}

@@ -1,0 +1,259 @@
+//! Weighs one peptide against one spectrum: a likelihood ratio over all its fragments, with the
+//! precursor's envelope and retention time.
+
+use super::envelope::Envelope;
+use super::fragment_index::Query;
+use super::model::Model;
+use super::shifts::Shift;
+use super::spectrum::Spectrum;
+use super::subscores::Subscores;
+use crate::calibration::{MassError, level};
+use crate::chem::{Ion, NEUTRON, PROTON};
+use crate::math::fast;
+use crate::sequence::database::{Candidate, Database, Peptidoform};
+
+/// The chance that a fragment is missing however strong it should be.
+const DROPOUT: f32 = 0.07;
+const STRENGTHS: usize = 5;
+const TABLE: usize = 128;
+const TABLE_STEPS_PER_HEIGHT: f32 = 10.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Matched {
+    pub ion: Ion,
+    pub mz: f32,
+    pub intensity: f32,
+    pub support: f32,
+}
+
+/// A peptide-spectrum match.
+#[derive(Debug, Clone)]
+pub struct Psm {
+    pub spectrum: u32,
+    pub candidate: Candidate,
+    pub charge: u8,
+    /// Calculated, with any shift.
+    pub mz: f64,
+    pub shift: Option<Shift>,
+    pub family: u64,
+    /// Counted from 1.
+    pub round: u8,
+    /// A log-likelihood ratio less the ln of the number of peptides tried.
+    pub score: f32,
+    pub features: Subscores,
+    /// The probability of an error that decoys cannot show.
+    pub wrong_form_pep: f32,
+    /// From the classifier, with the wrong-form PEP allowed for.
+    pub log_odds: f32,
+    pub probability: f32,
+    /// ln of the matched fragments' summed intensity.
+    pub strength: f32,
+    pub matched: Vec<Matched>,
+    /// The matched fragments' mean error after calibration.
+    pub error_ppm: f32,
+    pub envelope: Envelope,
+    pub selected_error: Option<MassError>,
+}
+
+/// One possible ion of the peptide.
+#[derive(Debug, Clone, Copy)]
+pub struct Expected {
+    pub ion: Ion,
+    pub ln_intensity: f32,
+    pub peak: Option<PeakMatch>,
+    /// Its log-likelihood ratio at the best strength.
+    pub support: f32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PeakMatch {
+    pub index: usize,
+    pub height: f32,
+    /// As a share of the tolerance.
+    pub error: f32,
+    /// ln of how much likelier its m/z and height are for the ion than by chance, at a perfect height.
+    evidence: f32,
+}
+
+/// The ions that could be in the spectrum's range of m/z.
+pub fn ions_of<'a>(
+    peptidoform: &'a Peptidoform,
+    charge: u8,
+    spectrum: &Spectrum,
+) -> impl Iterator<Item = (Ion, f32)> + use<'a> {
+    const SHORTEST_DOUBLY_CHARGED: u8 = 5;
+    let length = peptidoform.residues.len() as u8;
+    let lowest = spectrum.peaks.first().map_or(0.0, |peak| peak.mz - 1.0);
+    let [n_terminal, c_terminal] = spectrum.series;
+    let doubly = |from_charge: u8| if charge >= from_charge { SHORTEST_DOUBLY_CHARGED } else { length };
+    let kinds =
+        [(n_terminal, 1, 2), (c_terminal, 1, 1), (c_terminal, 2, doubly(2)), (n_terminal, 2, doubly(3))];
+    let ions = kinds.into_iter().flat_map(move |(series, charge, first)| {
+        (first..length).map(move |number| Ion::new(series, number, charge))
+    });
+    const HIGHEST_MZ: f32 = 2000.0;
+    ions.filter_map(|ion| Some((ion, peptidoform.ladder.mz(ion)? as f32)))
+        .filter(move |(_, mz)| (lowest..HIGHEST_MZ).contains(mz))
+}
+
+pub struct Scorer<'a> {
+    pub database: &'a Database,
+    pub model: &'a Model,
+    /// ln of the chance that an ion is missed, by its expected height over the floor.
+    ln_missed: [f32; TABLE],
+}
+
+/// A thread's buffers, which after [`Scorer::weigh`] describe the peptide that was weighed.
+#[derive(Default)]
+pub struct Workspace {
+    pub peptidoform: Peptidoform,
+    pub ions: Vec<Expected>,
+}
+
+/// What [`Scorer::weigh`] found, apart from the ions.
+#[derive(Debug, Clone, Copy)]
+pub struct Weighed {
+    pub fragments: f32,
+    pub envelope: Envelope,
+    pub selected_error: Option<MassError>,
+    pub isotope_error: f32,
+    pub selected_support: f32,
+    pub time_deviation: f32,
+    pub total: f32,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(database: &'a Database, model: &'a Model) -> Self {
+        let ln_missed = std::array::from_fn(|step| {
+            let height = (step as f32 - 0.5 * TABLE as f32) / TABLE_STEPS_PER_HEIGHT;
+            fast::ln(DROPOUT + (1.0 - DROPOUT) * fast::normal_below(-height / model.fragments.error))
+        });
+        Self { database, model, ln_missed }
+    }
+
+    /// Weighs the peptide that `workspace` holds.
+    pub fn weigh(
+        &self,
+        spectrum: &Spectrum,
+        query: &Query,
+        is_narrow: bool,
+        workspace: &mut Workspace,
+    ) -> Weighed {
+        let fragments = self.weigh_fragments(spectrum, query.charge, workspace);
+        let (charge, model) = (f64::from(query.charge), self.model);
+        let mz = workspace.peptidoform.mass() / charge + PROTON;
+        let envelope = Envelope::seek(
+            spectrum.surveys.iter().map(|survey| &**survey),
+            &model.survey_mass,
+            mz as f32,
+            query.charge,
+        );
+        let (mut selected_error, mut isotope_error, mut selected_support) = (None, 0.0, 0.0);
+        if let Some(selected) = spectrum.selected_mz.filter(|_| is_narrow) {
+            isotope_error = ((selected - mz) * charge / NEUTRON).round().max(0.0);
+            let ppm = (1e6 * (selected - mz - isotope_error * NEUTRON / charge) / mz) as f32;
+            selected_error = Some(MassError { mz: mz as f32, seconds: spectrum.seconds, ppm, level: 0 });
+            let mass = &model.selected_mass;
+            selected_support = mass.log_ratio(
+                (ppm - mass.shift_ppm(mz as f32, spectrum.seconds)) / mass.tolerance_ppm(mz as f32),
+                0,
+            );
+        }
+        let predicted =
+            model.time.as_ref().zip(model.time.as_ref().and_then(|_| workspace.peptidoform.peptide()));
+        let time_deviation = predicted.map_or(0.0, |(time, peptide)| {
+            (spectrum.seconds / 60.0 - time.minutes(&peptide)) / time.error_minutes
+        });
+        // The selected ion always has an envelope, so there it only tells which isotope was picked.
+        let precursor = if is_narrow { selected_support + 0.3 * envelope.support } else { envelope.support };
+        let time = -2.5 * fast::ln(1.0 + time_deviation * time_deviation / 4.0);
+        let total = fragments + precursor + time + query.log_prior + self.log_prior(&workspace.peptidoform);
+        Weighed {
+            fragments,
+            envelope,
+            selected_error,
+            isotope_error: isotope_error as f32,
+            selected_support,
+            time_deviation,
+            total,
+        }
+    }
+
+    /// Rarer kinds of peptide are as many in the database as the common one, and so need more evidence.
+    fn log_prior(&self, peptidoform: &Peptidoform) -> f32 {
+        let missed = self.database.enzyme.missed_cleavages(&peptidoform.residues) as f32;
+        -1.2 * missed
+            - 1.5 * peptidoform.variable_count as f32
+            - 4.0 * f32::from(peptidoform.is_semi_specific)
+    }
+
+    pub fn weigh_fragments(&self, spectrum: &Spectrum, charge: u8, workspace: &mut Workspace) -> f32 {
+        let Workspace { peptidoform, ions } = workspace;
+        ions.clear();
+        let drift_ppm = self.model.fragment_mass.drift_ppm.at(spectrum.seconds);
+        for (ion, mz) in ions_of(peptidoform, charge, spectrum) {
+            // One peak is evidence for one ion.
+            let is_free = |peak: &PeakMatch| {
+                ions.iter().all(|other: &Expected| other.peak.is_none_or(|other| other.index != peak.index))
+            };
+            let peak = self.match_peak(spectrum, ion, mz, drift_ppm).filter(is_free);
+            ions.push(Expected {
+                ion,
+                ln_intensity: self.model.fragments.ln_intensity(&peptidoform.residues, charge, ion),
+                peak,
+                support: 0.0,
+            });
+        }
+        let seen = ions.iter().filter_map(|one| Some(one.peak?.height - one.ln_intensity));
+        let apparent = seen.clone().sum::<f32>() / seen.count().max(1) as f32;
+        // Only the luckier ions of a faint peptide are seen, so it is weaker than they suggest.
+        let strengths: [f32; STRENGTHS] =
+            std::array::from_fn(|step| apparent - 0.6 * self.model.fragments.error * step as f32);
+        let total = |strength: f32| ions.iter().map(|one| self.support(one, strength)).sum::<f32>();
+        let (total, strength) = strengths
+            .map(|strength| (total(strength), strength))
+            .into_iter()
+            .fold((f32::MIN, 0.0), |best, one| if one.0 > best.0 { one } else { best });
+        ions.iter_mut().for_each(|one| one.support = self.support(one, strength));
+        total
+    }
+
+    fn match_peak(&self, spectrum: &Spectrum, ion: Ion, mz: f32, drift_ppm: f32) -> Option<PeakMatch> {
+        // Very short ions are shared by many peptides, whatever the density of peaks around them.
+        const COMMON_ION_CHANCE: [f32; 3] = [0.4, 0.04, 0.005];
+        const LN_NORMAL_DENSITY: f32 = -0.919;
+        let mass = &self.model.fragment_mass;
+        let (centre, half_width) =
+            (mz + mz * 1e-6 * (drift_ppm + mass.bend_ppm.at(mz)), mass.tolerance.half_width(mz));
+        let index = spectrum.find(centre, half_width)?;
+        let peak = &spectrum.peaks[index];
+        let (height, error) = (spectrum.height(peak), (peak.mz - centre) / half_width);
+        let chance =
+            peak.chance(half_width) + COMMON_ION_CHANCE.get(usize::from(ion.number) - 1).unwrap_or(&0.0);
+        let ln_background = -height / spectrum.mean_height - fast::ln(spectrum.mean_height);
+        let by_isotope = match peak.charge {
+            0 => 0.0,
+            charge if charge == ion.charge => 0.3,
+            _ => -2.0,
+        };
+        let by_height = LN_NORMAL_DENSITY - fast::ln(self.model.fragments.error) - ln_background.max(-4.0);
+        Some(PeakMatch {
+            index,
+            height,
+            error,
+            evidence: mass.log_ratio(error, level(height)) - fast::ln(chance) + by_isotope + by_height,
+        })
+    }
+
+    #[inline]
+    fn support(&self, ion: &Expected, strength: f32) -> f32 {
+        let expected = strength + ion.ln_intensity;
+        let step = (expected * TABLE_STEPS_PER_HEIGHT + 0.5 * TABLE as f32) as usize;
+        let missed = self.ln_missed[step.min(TABLE - 1)];
+        ion.peak.map_or(missed, |peak| {
+            let misfit = (peak.height - expected) / self.model.fragments.error;
+            // A peak far too tall may still hide the ion.
+            (peak.evidence - 0.5 * misfit * misfit).max(if misfit > 0.0 { 0.0 } else { missed })
+        })
+    }
+}
