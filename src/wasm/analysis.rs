@@ -21,22 +21,23 @@ use crate::run::{ScanSource, run_name};
 use crate::{Error, Result, Settings};
 
 /// Keeps results as the browser's files, outside wasm memory, and hands each to the page.
-struct Shelf<'a> {
+struct BrowserStore<'a> {
     earlier: Vec<Input>,
     on_result: &'a Function,
 }
 
-impl Store for Shelf<'_> {
+impl Store for BrowserStore<'_> {
     fn earlier(&self, file_name: &str) -> Vec<Input> {
         self.earlier.iter().filter(|result| result.name().starts_with(run_name(file_name))).cloned().collect()
     }
 
     fn keep(&mut self, saved: &SavedRun) -> Result<Input> {
         let name = format!("{}.unmix", run_name(&saved.source.file));
-        let tell =
-            |kept: File| self.on_result.call2(&JsValue::NULL, &kept, &to_js(&saved.label())?).map(|_| kept);
-        let kept = file::create(&name, &saved.to_bytes()).and_then(tell);
-        Ok(file::open(kept.map_err(|_| {
+        let tell = |result: File| {
+            self.on_result.call2(&JsValue::NULL, &result, &to_js(&saved.label())?).map(|_| result)
+        };
+        let result = file::create(&name, &saved.to_bytes()).and_then(tell);
+        Ok(file::open(result.map_err(|_| {
             Error::input(&name, "the browser has no room for it", "Search fewer runs at once")
         })?)
         .0)
@@ -84,7 +85,7 @@ impl Analysis {
             coefficients: None,
             needs_library: false,
         };
-        let store = &mut Shelf { earlier: inputs_of(results), on_result };
+        let store = &mut BrowserStore { earlier: inputs_of(results), on_result };
         let ((gathered, predicted), timing) = metered(on_status, |monitor| search.run(store, monitor))?;
         Ok(Self { gathered, predicted, timing, table: PrecursorTable::default(), saved: None })
     }
@@ -102,7 +103,7 @@ impl Analysis {
             Ok(Member { result, run: runs.iter().find(|run| run.is(&source)).cloned() })
         };
         let members = inputs_of(results).into_iter().map(member).collect::<Result<_>>()?;
-        let store = &mut Shelf { earlier: Vec::new(), on_result };
+        let store = &mut BrowserStore { earlier: Vec::new(), on_result };
         let (gathered, timing) =
             metered(on_status, |monitor| gather(members, &|_| {}, store, OpenRun::default(), monitor))?;
         Ok(Self { gathered, predicted: None, timing, table: PrecursorTable::default(), saved: None })

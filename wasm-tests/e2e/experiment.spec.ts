@@ -69,9 +69,9 @@ test("closing the tab in mid-search loses no finished run", async ({ page, conte
 
   const next = await context.newPage();
   await next.goto(site.url);
-  await expect(next.locator(".kept")).toContainText(/[2-5] runs against example-library.tsv/);
+  await expect(next.locator(".stored")).toContainText(/[2-5] runs against example-library.tsv/);
   await expectAccessible(next);
-  await next.screenshot({ path: info.outputPath("kept.png"), fullPage: true });
+  await next.screenshot({ path: info.outputPath("stored.png"), fullPage: true });
   await searchFiles(next, files);
   await expect(next.locator(".title")).toContainText(/[2-5] runs had been finished earlier/);
   const report = await downloaded(next, "report.tsv");
@@ -82,10 +82,10 @@ test("closing the tab in mid-search loses no finished run", async ({ page, conte
   expect((await downloaded(next, "report.tsv")).equals(report)).toBe(true);
   await button(next, "New search").click();
   await button(next, "Delete 6 runs against example-library.tsv").click();
-  await expect(next.locator(".kept")).toHaveCount(0);
+  await expect(next.locator(".stored")).toHaveCount(0);
   await next.reload();
   await expect(button(next, "Try the example")).toBeVisible();
-  await expect(next.locator(".kept")).toHaveCount(0);
+  await expect(next.locator(".stored")).toHaveCount(0);
 });
 
 test("results move between the page and the command line as files", async ({ page, site, example }, info) => {

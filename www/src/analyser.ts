@@ -16,11 +16,11 @@ import type { BuildSettings, FeatureSettings, Status } from "./engine/types.ts";
 import styles from "./styles/analyser.css?inline";
 import { dropZone, fileList } from "./ui/chooser.ts";
 import { define, problem } from "./ui/dom.ts";
-import { Kept, keptList } from "./ui/kept.ts";
 import { progress } from "./ui/progress.ts";
+import { StoredResults, storedList } from "./ui/stored-results.ts";
 import "./ui/results.ts";
+import { ChosenFiles } from "./ui/chosen-files.ts";
 import { settingsFor, settingsForm } from "./ui/settings-form.ts";
-import { Shelf } from "./ui/shelf.ts";
 import { plan } from "./ui/tasks.ts";
 import "./views/built-library.ts";
 import "./views/found-features.ts";
@@ -43,8 +43,8 @@ class Analyser extends LitElement implements UnmixAnalyser {
   static override styles = unsafeCSS(styles);
   static override properties = { settings: { attribute: false } };
   declare settings: SettingsInput | undefined;
-  readonly #shelf = new Shelf(this);
-  readonly #kept = new Kept(this);
+  readonly #chosen = new ChosenFiles(this);
+  readonly #stored = new StoredResults(this);
   #phase: Phase = { state: "choosing" };
   #dragging = false;
 
@@ -57,15 +57,15 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   get pristine(): boolean {
-    return this.state === "choosing" && this.#shelf.items.length === 0 && !this.settings;
+    return this.state === "choosing" && this.#chosen.items.length === 0 && !this.settings;
   }
 
   async load(inputs: Inputs, { start = false } = {}): Promise<void> {
     await this.#work("Fetching the files", async (options) => {
       const files = await toFiles(inputs, options.signal);
       options.signal.throwIfAborted();
-      this.#shelf.items = [];
-      this.#shelf.add(
+      this.#chosen.items = [];
+      this.#chosen.add(
         Object.values(files)
           .flat()
           .filter((file) => file !== undefined),
@@ -91,8 +91,8 @@ class Analyser extends LitElement implements UnmixAnalyser {
     this.#phase = phase;
     if (before.state === "searching") before.cancel.abort();
     if (before.state === "done") before.held.close();
-    if (this.isConnected && (phase.state === "choosing" || phase.state === "failed")) this.#shelf.read();
-    else this.#shelf.pause();
+    if (this.isConnected && (phase.state === "choosing" || phase.state === "failed")) this.#chosen.read();
+    else this.#chosen.pause();
     this.requestUpdate();
     if (phase.state !== before.state) this.#emit("unmix-state", phase.state);
     if (this.analysis) this.#emit("unmix-result", this.analysis);
@@ -130,20 +130,20 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   async #search(inputs: Inputs, simulated: boolean, options: Options): Promise<Phase> {
-    this.#shelf.pause();
-    const results = [...(inputs.results ?? []), ...(simulated ? [] : await this.#kept.files())];
+    this.#chosen.pause();
+    const results = [...(inputs.results ?? []), ...(simulated ? [] : await this.#stored.files())];
     const settings = settingsFor(this.settings ?? {}, Boolean(inputs.library));
     const held = await search(
       { ...inputs, results },
-      { ...options, settings, onResult: simulated ? undefined : this.#kept.add },
+      { ...options, settings, onResult: simulated ? undefined : this.#stored.add },
     );
     return { state: "done", task: "search", held, simulated };
   }
 
   #open(results: File[]): Promise<void> {
-    const runs = this.#shelf.of("run");
+    const runs = this.#chosen.of("run");
     return this.#work("Opening the results", async (options) => {
-      const held = await combine({ results, runs }, { ...options, onResult: this.#kept.add });
+      const held = await combine({ results, runs }, { ...options, onResult: this.#stored.add });
       return { state: "done", task: "search", held, simulated: false };
     });
   }
@@ -168,8 +168,8 @@ class Analyser extends LitElement implements UnmixAnalyser {
 
   /** Makes a built library the one to search with. */
   #adopt(library: File, sources: File[]): void {
-    this.#shelf.items = this.#shelf.items.filter(({ file, kind }) => !sources.includes(file) || kind === "fasta");
-    this.#shelf.add([library]);
+    this.#chosen.items = this.#chosen.items.filter(({ file, kind }) => !sources.includes(file) || kind === "fasta");
+    this.#chosen.add([library]);
     this.reset();
   }
 
@@ -178,7 +178,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   #readAttributes(): void {
-    if (this.hasAttribute("keep")) this.#kept.open();
+    if (this.hasAttribute("keep")) this.#stored.open();
     const attribute = (name: string) => this.getAttribute(name)?.trim() || undefined;
     try {
       this.settings ??= JSON.parse(attribute("settings") ?? "null") ?? undefined;
@@ -210,27 +210,27 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const accepts = this.state === "choosing" || this.state === "failed";
     event.dataTransfer.dropEffect = accepts ? "copy" : "none";
     this.#dragging = accepts && event.type === "dragover";
-    if (accepts && event.type === "drop") this.#shelf.add([...event.dataTransfer.files]);
+    if (accepts && event.type === "drop") this.#chosen.add([...event.dataTransfer.files]);
     this.requestUpdate();
   }
 
   #start(): TemplateResult {
-    const { inputs, results, run, sources, note } = plan(this.#shelf);
+    const { inputs, results, run, sources, note } = plan(this.#chosen);
     const start = () => inputs && this.#work("Starting the engine", (options) => this.#search(inputs, false, options));
     const task = (label: string, act: (() => unknown) | undefined) =>
       act && html`<button class="large" @click=${act}>${label}</button>`;
     const failure = this.#phase.state === "failed" ? this.#phase.error : undefined;
-    const chosen = this.#shelf.items.length > 0;
+    const hasFiles = this.#chosen.items.length > 0;
     const form = {
       settings: this.settings ?? {},
-      hasLibrary: this.#shelf.of("library").length > 0 || this.#shelf.of("fasta").length === 0,
-      hasManyRuns: this.#shelf.of("run").length > 1,
+      hasLibrary: this.#chosen.of("library").length > 0 || this.#chosen.of("fasta").length === 0,
+      hasManyRuns: this.#chosen.of("run").length > 1,
       open: failure instanceof UnmixError && failure.kind === "setting",
     };
     return html`
       <slot></slot>
       <div class="start ${this.#dragging ? "dragging" : ""}">
-        ${dropZone(this.#shelf)}
+        ${dropZone(this.#chosen)}
         ${failure ? problem(messageOf(failure)) : nothing}
         <div class="actions">
           <button class="large primary" ?disabled=${!inputs} @click=${start}>Search</button>
@@ -238,11 +238,11 @@ class Analyser extends LitElement implements UnmixAnalyser {
           ${task("Find MS1 features", run && (() => this.#findFeatures(run, {})))}
           ${task("Build a library", sources && (() => this.#build(sources, {})))}
           <button class="large" @click=${this.runExample}>Try the example</button>
-          <span class="hint" role="status">${chosen ? note : "No data at hand? The example is a short simulated run."}</span>
+          <span class="hint" role="status">${hasFiles ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
-        ${fileList(this.#shelf)}
+        ${fileList(this.#chosen)}
         ${settingsForm(form, (settings) => (this.settings = settings))}
-        ${keptList(this.#kept, (files) => this.#open(files))}
+        ${storedList(this.#stored, (files) => this.#open(files))}
       </div>`;
   }
 
@@ -250,7 +250,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const reset = () => this.reset();
     switch (done.task) {
       case "search":
-        return html`${problem(this.#kept.error)}
+        return html`${problem(this.#stored.error)}
           <unmix-results .analysis=${done.held} .simulated=${done.simulated} .onRestart=${reset}></unmix-results>`;
       case "features":
         return html`<unmix-found-features .map=${done.held} .onRestart=${reset}

@@ -26,9 +26,9 @@ const KEYS: Record<string, readonly [number, number, number]> = {
 
 /** `undefined` for the whole range. */
 function within([first, last]: Range, centre: number, width: number): Range | undefined {
-  const kept = Math.max(width, (last - first) / DEEPEST_ZOOM);
-  const low = Math.max(first, Math.min(centre - kept / 2, last - kept));
-  return kept >= last - first ? undefined : [low, low + kept];
+  const span = Math.max(width, (last - first) / DEEPEST_ZOOM);
+  const low = Math.max(first, Math.min(centre - span / 2, last - span));
+  return span >= last - first ? undefined : [low, low + span];
 }
 
 interface Point {

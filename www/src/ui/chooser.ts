@@ -1,9 +1,9 @@
 /** The drop zone, and the files that have landed in it. */
 
 import { html, nothing, type TemplateResult } from "lit";
+import type { ChosenFile, ChosenFiles } from "./chosen-files.ts";
 import { problem } from "./dom.ts";
 import { bytes } from "./format.ts";
-import type { Item, Shelf } from "./shelf.ts";
 
 const KINDS = {
   run: "Run",
@@ -15,7 +15,7 @@ const KINDS = {
 };
 const ORDER = Object.keys(KINDS);
 
-function fileCard(item: Item, shelf: Shelf): TemplateResult {
+function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
   const { file, kind, description, error } = item;
   const facts = description?.facts.map(([term, value]) => html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
   return html`
@@ -28,19 +28,19 @@ function fileCard(item: Item, shelf: Shelf): TemplateResult {
         ${description?.warnings.map((warning) => html`<p class="notice warn">${warning}</p>`)}
         ${problem(error)}
       </div>
-      <button class="tool" aria-label="Remove ${file.name}" @click=${() => shelf.remove(item)}>✕</button>
+      <button class="tool" aria-label="Remove ${file.name}" @click=${() => chosen.remove(item)}>✕</button>
     </li>`;
 }
 
-export function dropZone(shelf: Shelf): TemplateResult {
+export function dropZone(chosen: ChosenFiles): TemplateResult {
   const onPick = (event: Event) => {
     const input = event.target as HTMLInputElement;
-    shelf.add([...(input.files ?? [])]);
+    chosen.add([...(input.files ?? [])]);
     // So that choosing the same file again is a change.
     input.value = "";
   };
   return html`
-    <label class="drop ${shelf.items.length ? "slim" : ""}">
+    <label class="drop ${chosen.items.length ? "slim" : ""}">
       <input type="file" multiple @change=${onPick} />
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
       <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span></strong>
@@ -50,8 +50,8 @@ export function dropZone(shelf: Shelf): TemplateResult {
 }
 
 /** Cards grow as their files are read, so buttons belong above them. */
-export function fileList(shelf: Shelf): unknown {
-  const items = shelf.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
+export function fileList(chosen: ChosenFiles): unknown {
+  const items = chosen.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
   if (items.length === 0) return nothing;
-  return html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, shelf))}</ul>`;
+  return html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, chosen))}</ul>`;
 }

@@ -1,7 +1,7 @@
 /** What can be done with the chosen files. */
 
 import type { Inputs } from "../engine/sources.ts";
-import type { Shelf } from "./shelf.ts";
+import type { ChosenFiles } from "./chosen-files.ts";
 
 /** Each task's inputs where it can start, with a line for the user. */
 export interface Plan {
@@ -16,12 +16,12 @@ export interface Plan {
   note: string;
 }
 
-function searchPlan(shelf: Shelf): Plan {
-  const [runs, libraries, fasta] = [shelf.of("run"), shelf.of("library"), shelf.of("fasta")];
-  const [results, unimod] = [shelf.of("result"), shelf.of("modifications")];
+function searchPlan(chosen: ChosenFiles): Plan {
+  const [runs, libraries, fasta] = [chosen.of("run"), chosen.of("library"), chosen.of("fasta")];
+  const [results, unimod] = [chosen.of("result"), chosen.of("modifications")];
   if (libraries.length + fasta.length === 0) {
     if (results.length) return { note: runs.length ? "" : "Add the runs too, to see their chromatograms." };
-    if (shelf.of("matches").length) return { note: runs.length ? "" : "Add the runs that the pepXML names." };
+    if (chosen.of("matches").length) return { note: runs.length ? "" : "Add the runs that the pepXML names." };
     return { note: `To search, add ${runs.length ? "" : "a run, and "}a spectral library or a FASTA file.` };
   }
   if (runs.length === 0) return { note: "To search, add a run." };
@@ -31,20 +31,20 @@ function searchPlan(shelf: Shelf): Plan {
   const notes = [
     libraries.length === 0 && "With no library, the search uses the FASTA alone.",
     runs.length > 1 && `The ${runs.length} runs are analysed as one experiment.`,
-    shelf.items.some(({ error }) => error) && "Files with an error are left out.",
+    chosen.items.some(({ error }) => error) && "Files with an error are left out.",
   ];
   const inputs = { runs, library: libraries[0], fasta, modifications: unimod[0], results };
   return { inputs, note: notes.filter(Boolean).join(" ") };
 }
 
-export function plan(shelf: Shelf): Plan {
-  if (shelf.sorting) return { note: "Looking at your files…" };
-  const [runs, results, matches] = [shelf.of("run"), shelf.of("result"), shelf.of("matches")];
-  const spectra = [...shelf.of("library"), ...results, ...matches];
+export function plan(chosen: ChosenFiles): Plan {
+  if (chosen.sorting) return { note: "Looking at your files…" };
+  const [runs, results, matches] = [chosen.of("run"), chosen.of("result"), chosen.of("matches")];
+  const spectra = [...chosen.of("library"), ...results, ...matches];
   return {
-    ...searchPlan(shelf),
+    ...searchPlan(chosen),
     results: results.length ? results : undefined,
     run: runs.length === 1 ? runs[0] : undefined,
-    sources: spectra.length ? [...spectra, ...(matches.length ? runs : []), ...shelf.of("fasta")] : undefined,
+    sources: spectra.length ? [...spectra, ...(matches.length ? runs : []), ...chosen.of("fasta")] : undefined,
   };
 }

@@ -12,7 +12,7 @@ export function precursorHeading(row: PrecursorRow, q: number, rivals = "Isomer 
     "q-value": probability(row.q_value),
     [rivals]: row.isomer_confidence === null ? "" : percent(row.isomer_confidence),
   });
-  const doubt =
+  const badge =
     row.q_value > Math.fround(q) ? html`<span class="badge warn">Above the q-value threshold</span>` : nothing;
-  return html`<div class="peak-head"><h2>${precursorName(row)} ${doubt}</h2>${about}</div>`;
+  return html`<div class="peak-head"><h2>${precursorName(row)} ${badge}</h2>${about}</div>`;
 }

@@ -1,4 +1,4 @@
-/** Finished runs, kept in the browser's own storage so that a reload or a crash loses none. */
+/** Finished runs, held in the browser's own storage so that a reload or a crash loses none. */
 
 import { createStore, del, set, type UseStore, values } from "idb-keyval";
 import { html, nothing, type ReactiveControllerHost } from "lit";
@@ -14,7 +14,7 @@ interface Entry extends ResultLabel {
   saved: number;
 }
 
-export class Kept {
+export class StoredResults {
   entries: Entry[] = [];
   error: string | undefined;
   readonly #host: ReactiveControllerHost;
@@ -25,7 +25,7 @@ export class Kept {
     this.#host = host;
   }
 
-  /** Until this is called, nothing is kept. */
+  /** Until this is called, nothing is stored. */
   open(): void {
     this.#store = createStore("unmix", "results");
     this.#change(async () => undefined);
@@ -59,31 +59,31 @@ export class Kept {
   }
 }
 
-export function keptList(kept: Kept, onOpen: (files: File[]) => void): unknown {
-  const newestFirst = kept.entries.toSorted((a, b) => b.saved - a.saved);
+export function storedList(stored: StoredResults, onOpen: (files: File[]) => void): unknown {
+  const newestFirst = stored.entries.toSorted((a, b) => b.saved - a.saved);
   const searches = [...Map.groupBy(newestFirst, ({ search }) => search).values()];
   const row = (entry: Entry) => html`<li>
     <span>${entry.run} <span class="hint">${bytes(entry.file.size)}</span></span>
     <button class="tool" aria-label="Save the result of ${entry.run}" @click=${() => download(entry.file, entry.file.name)}>Save</button>
-    <button class="tool" aria-label="Delete the result of ${entry.run}" @click=${() => kept.remove([entry])}>Delete</button>
+    <button class="tool" aria-label="Delete the result of ${entry.run}" @click=${() => stored.remove([entry])}>Delete</button>
   </li>`;
   const card = (entries: Entry[]) => {
     const title = `${count(entries.length, "run")} against ${entries[0]?.against}`;
     const sorted = entries.toSorted((a, b) => a.run.localeCompare(b.run));
-    return html`<li class="card kept">
+    return html`<li class="card stored">
       <details>
         <summary><strong>${title}</strong> <span class="hint">${new Date(entries[0]?.saved ?? 0).toLocaleString()}</span></summary>
         <ul>${sorted.map(row)}</ul>
       </details>
       <button aria-label="Open ${title}" @click=${() => onOpen(sorted.map(({ file }) => file))}>Open</button>
-      <button aria-label="Delete ${title}" @click=${() => kept.remove(entries)}>Delete</button>
+      <button aria-label="Delete ${title}" @click=${() => stored.remove(entries)}>Delete</button>
     </li>`;
   };
-  if (searches.length === 0) return kept.error ? problem(kept.error) : nothing;
+  if (searches.length === 0) return stored.error ? problem(stored.error) : nothing;
   return html`<section class="files">
     <h2>Kept in this browser</h2>
     <p class="hint">Searching the same files again skips these runs. They stay until you delete them.</p>
-    ${problem(kept.error)}
+    ${problem(stored.error)}
     <ul class="files">${searches.map(card)}</ul>
   </section>`;
 }

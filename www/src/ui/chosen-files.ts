@@ -6,7 +6,7 @@ import { messageOf } from "../engine/error.ts";
 import type { Description } from "../engine/protocol.ts";
 import type { Kind } from "../engine/types.ts";
 
-export interface Item {
+export interface ChosenFile {
   file: File;
   /** Unknown until the file's first bytes have been read. */
   kind?: Kind;
@@ -14,8 +14,8 @@ export interface Item {
   error?: string;
 }
 
-export class Shelf {
-  items: Item[] = [];
+export class ChosenFiles {
+  items: ChosenFile[] = [];
   readonly #host: ReactiveControllerHost;
   #reading = new AbortController();
 
@@ -36,13 +36,13 @@ export class Shelf {
   add(files: Iterable<File>): void {
     for (const file of files) {
       const same = (old: File) => old.size === file.size && old.lastModified === file.lastModified;
-      const replaced = (item: Item) => item.file.name === file.name && (item.error || same(item.file));
+      const replaced = (item: ChosenFile) => item.file.name === file.name && (item.error || same(item.file));
       this.items = [...this.items.filter((item) => !replaced(item)), { file }];
     }
     this.read();
   }
 
-  remove(item: Item): void {
+  remove(item: ChosenFile): void {
     this.items = this.items.filter((other) => other !== item);
     this.read();
   }
@@ -60,12 +60,12 @@ export class Shelf {
     if (this.#unread.length) void this.#readAll(this.#reading.signal);
   }
 
-  get #unread(): Item[] {
+  get #unread(): ChosenFile[] {
     return this.items.filter(({ description, error }) => !description && !error);
   }
 
   async #readAll(signal: AbortSignal): Promise<void> {
-    const forEach = async (work: (item: Item) => Promise<void>) => {
+    const forEach = async (work: (item: ChosenFile) => Promise<void>) => {
       for (const item of this.#unread) {
         try {
           await work(item);
