@@ -28,7 +28,7 @@ fn ratios_between_conditions_survive_unequal_loading() {
         assert!(error < 0.15, "{error} for a log ratio of {expected}");
     }
     let (right, wrong) = folder.true_and_false("out/report.tsv");
-    assert!(right > 4000 && wrong * 50 < right, "{right} true, {wrong} false");
+    assert!(right > 4000 && wrong * 200 < right, "{right} true, {wrong} false");
     assert_eq!(folder.json("out/summary.json")["has_second_pass"], true);
     assert!(fs::read(folder.path("out/report.parquet")).unwrap().ends_with(b"PAR1"));
 }

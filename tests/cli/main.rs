@@ -6,6 +6,7 @@ mod experiment;
 mod features;
 mod patterns;
 mod refusals;
+mod released;
 mod search;
 mod sequences;
 #[path = "../common/shared.rs"]

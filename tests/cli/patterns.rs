@@ -61,5 +61,5 @@ fn a_library_from_a_dda_search_finds_its_peptides_in_dia() {
     folder.succeed("search example.mzML --library built.blib --out dia");
     let ((right, wrong), listed) =
         (folder.true_and_false("dia/report.tsv"), folder.table("dda/report.tsv").len());
-    assert!(right * 10 > listed * 8 && wrong * 40 < right, "{right} true and {wrong} false of {listed}");
+    assert!(right * 10 > listed * 8 && wrong * 100 < right, "{right} true and {wrong} false of {listed}");
 }

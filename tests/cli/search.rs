@@ -24,7 +24,7 @@ fn the_example_is_found_whatever_the_thread_count() {
     };
     let found = report.iter().filter(is_true).count();
     assert!(found * 10 > truth.len() * 7, "{found} of {}", truth.len());
-    assert!(found * 100 >= report.len() * 97, "{found} true of {}", report.len());
+    assert!(found * 100 >= report.len() * 99, "{found} true of {}", report.len());
     assert!(report.iter().all(|row| row["Run"] == "example" && number(row, "Q.Value") <= 0.01));
     assert!(report.iter().any(|row| !row["Isomer.Confidence"].is_empty()));
     assert_eq!(folder.json("one/summary.json")["runs"][0]["precursors"], report.len());

@@ -18,7 +18,7 @@ fn later_rounds_find_the_other_peptides_of_chimeric_spectra() {
     folder.succeed(&format!("{DDA} --threads 3 --out again"));
     folder.assert_same("all", "again");
     let [first, all] = ["first", "all"].map(|out| folder.true_and_false(&format!("{out}/report.tsv")));
-    assert!(first.0 > 350 && all.0 * 2 > first.0 * 3 && all.1 * 40 < all.0, "{first:?} {all:?}");
+    assert!(first.0 > 350 && all.0 * 2 > first.0 * 3 && all.1 * 100 < all.0, "{first:?} {all:?}");
 
     let run = &folder.json("all/summary.json")["runs"][0];
     assert!(run["rounds"][1]["new_peptides"].as_u64() > Some(0));
@@ -90,7 +90,7 @@ fn a_dia_run_and_a_fasta_file_are_enough_and_give_a_library() {
     folder.succeed("search example.mzML --library saved.blib --out again");
     for out in ["free", "again"] {
         let (right, wrong) = folder.true_and_false(&format!("{out}/report.tsv"));
-        assert!(right > 1000 && wrong * 30 < right, "{out}: {right} true, {wrong} false");
+        assert!(right > 1000 && wrong * 70 < right, "{out}: {right} true, {wrong} false");
     }
 }
 
@@ -101,7 +101,7 @@ fn ms2pep_discovers_an_undeclared_modification_and_its_site() {
         "search example.mzML --fasta example.fasta --method ms2pep --q 0.1 --pseudo-spectra --out out",
     );
     let (right, wrong) = folder.true_and_false("out/report.tsv");
-    assert!(right > 700 && wrong * 10 < right, "{right} true, {wrong} false");
+    assert!(right > 700 && wrong * 35 < right, "{right} true, {wrong} false");
     let truth = folder.values("example-truth.tsv", "Precursor.Id");
     let matches = folder.table("out/runs/example.matches.tsv");
     let placed: Vec<_> =
@@ -141,5 +141,5 @@ fn a_real_dda_slice_gives_more_peptides_than_sage_at_an_honest_error_rate() {
     folder.succeed(&format!("search {RUN} --fasta human_swissprot_targets.fasta --entrapment --out out"));
     let run = &folder.json("out/summary.json")["runs"][0];
     assert!(run["peptides"].as_u64() >= Some(288), "{run}");
-    assert!(run["entrapment"]["estimated_fdp"].as_f64() < Some(0.03), "{run}");
+    assert!(run["entrapment"]["estimated_fdp"].as_f64() < Some(0.015), "{run}");
 }

@@ -66,6 +66,10 @@ fn entrapments_estimate_the_true_error_rate() {
         (0.02..0.07).contains(&true_fdp) && (true_fdp..0.085).contains(&check.estimated_fdp),
         "{true_fdp} {check:?}"
     );
+    // Here the false ones are many, so chance moves their share far less than a doubling would.
+    let wrong = result.accepted(0.2).filter(|found| !is_true(found, &analytes[..3000])).count();
+    let true_fdp = wrong as f64 / result.accepted(0.2).count() as f64;
+    assert!(true_fdp < 0.25, "{true_fdp}");
 }
 
 #[test]

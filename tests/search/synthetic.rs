@@ -177,7 +177,7 @@ pub fn assert_finds(result: &RunResult, analytes: &[Analyte], least_recall: f32)
     let right = result.accepted(0.01).filter(|found| is_true(found, analytes)).count() as f32;
     let wrong = result.accepted(0.01).count() as f32 - right;
     assert!(
-        right >= least_recall * present && wrong <= 0.03 * right,
+        right >= least_recall * present && wrong <= 0.015 * right,
         "{right} true and {wrong} false of {present}"
     );
 }
