@@ -14,6 +14,7 @@ pub(crate) mod sort;
 mod sparse;
 pub(crate) mod stats;
 
+pub(crate) use cholesky::Cholesky;
 pub(crate) use curve::Curve;
 pub(crate) use lasso::{Knot, LassoPath, coefficient_at};
 pub(crate) use nnls::Nnls;

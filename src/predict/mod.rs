@@ -1,51 +1,121 @@
-//! Predicts fragment intensities and retention times from sequence, with models learned from the
-//! run's own identifications.
+//! Predicts spectra, retention times, ion mobilities and charges from sequence, with small networks that
+//! `training/` makes. [`Adapted`] fits them to a run.
+//!
+//! The hidden layers work in 16-bit fixed point. That doubles the width of a vector instruction, and leaves
+//! platforms no rounding to differ in.
 
-mod fragments;
-mod time;
+mod adapt;
+mod layers;
+mod networks;
+mod per_run;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod weights;
 
-use nalgebra::{DMatrix, DVector};
+pub use adapt::{Adapted, Example};
+pub use per_run::{FragmentPredictor, ObservedSpectrum, TimePredictor};
+pub use spectrum::{FragmentFilter, PredictedSpectrum};
+#[cfg(feature = "web")]
+pub use weights::load_weights;
 
-pub use fragments::{FragmentPredictor, ObservedSpectrum};
-pub use time::TimePredictor;
+use crate::Result;
+use crate::chem::{Modification, Peptide};
+use crate::chem::{WATER, residue_mass};
+use crate::math::fast;
+use layers::Units;
+use networks::{IonOutput, Networks, PeptideOutput};
+use tokens::Tokens;
 
-/// Normal equations for a linear model with a ridge towards zero.
-struct Ridge {
-    gram: DMatrix<f64>,
-    projection: DVector<f64>,
+/// Precursors of a higher charge are predicted as if they had this one.
+pub const MOST_CHARGE: u8 = 6;
+
+/// A borrowed peptide, which keeps [`Peptide`]'s invariant.
+#[derive(Debug, Clone, Copy)]
+pub struct PeptideRef<'a> {
+    pub residues: &'a [u8],
+    pub modifications: &'a [Modification],
 }
 
-impl Ridge {
-    fn new(size: usize, strength: f64) -> Self {
-        Self { gram: DMatrix::from_diagonal_element(size, size, strength), projection: DVector::zeros(size) }
-    }
-
-    fn add(&mut self, terms: &[(usize, f32)], target: f32, weight: f32) {
-        for &(row, value) in terms {
-            self.projection[row] += f64::from(weight * value * target);
-            terms
-                .iter()
-                .for_each(|&(column, other)| self.gram[(row, column)] += f64::from(weight * value * other));
-        }
-    }
-
-    /// By Gauss-Seidel sweeps, whose rounding is the same on every platform.
-    fn solve(&self) -> Vec<f32> {
-        const SWEEPS: usize = 300;
-        let mut weights = vec![0.0; self.projection.len()];
-        for _ in 0..SWEEPS {
-            for (row, products) in self.gram.column_iter().enumerate() {
-                let fitted: f64 =
-                    products.iter().zip(&weights).map(|(product, weight)| product * weight).sum();
-                weights[row] += (self.projection[row] - fitted) / products[row];
-            }
-        }
-        weights.into_iter().map(|weight| weight as f32).collect()
+impl<'a> From<&'a Peptide> for PeptideRef<'a> {
+    fn from(peptide: &'a Peptide) -> Self {
+        Self { residues: peptide.sequence().as_bytes(), modifications: peptide.modifications() }
     }
 }
 
-fn letter(residue: u8) -> usize {
-    usize::from(residue.saturating_sub(b'A')).min(LETTERS - 1)
+impl PeptideRef<'_> {
+    fn mass(self) -> f64 {
+        let residues: f64 = self.residues.iter().copied().filter_map(residue_mass).sum();
+        residues + self.modifications.iter().map(|one| one.mass).sum::<f64>() + WATER
+    }
 }
 
-const LETTERS: usize = 26;
+/// One thread's buffers. Once they have grown to the longest peptide, predicting allocates nothing.
+#[derive(Default)]
+pub struct Workspace {
+    tokens: Tokens,
+    first: Vec<Units>,
+    /// What the output layer reads, bond after bond.
+    features: Vec<Units>,
+    spectrum: PredictedSpectrum,
+}
+
+/// The shipped networks, with output layers that are either theirs or fitted to a run.
+#[derive(Clone)]
+pub struct Predictor {
+    networks: &'static Networks,
+    spectrum: IonOutput,
+    coarse: IonOutput,
+    time: PeptideOutput,
+    mobility: PeptideOutput,
+}
+
+impl Predictor {
+    /// Fails only in a browser, where the weights are a download that must come first.
+    pub fn shipped() -> Result<&'static Self> {
+        weights::shipped()
+    }
+
+    pub fn spectrum<'w>(
+        &self,
+        peptide: PeptideRef,
+        charge: u8,
+        workspace: &'w mut Workspace,
+    ) -> &'w mut PredictedSpectrum {
+        self.networks.spectrum_features(peptide, charge, workspace);
+        self.spectrum.apply(peptide, charge, workspace)
+    }
+
+    /// Several times as fast as [`Self::spectrum`], and good enough to tell which ions are the strongest.
+    pub fn coarse_spectrum<'w>(
+        &self,
+        peptide: PeptideRef,
+        charge: u8,
+        workspace: &'w mut Workspace,
+    ) -> &'w mut PredictedSpectrum {
+        self.networks.coarse_features(peptide, charge, workspace);
+        self.coarse.apply(peptide, charge, workspace)
+    }
+
+    /// On about the iRT scale, also after adaptation.
+    pub fn time(&self, peptide: PeptideRef, workspace: &mut Workspace) -> f32 {
+        self.time.apply(&self.networks.time_features(peptide, workspace), &workspace.tokens)
+    }
+
+    /// 1/K0 in nitrogen, in V·s/cm².
+    pub fn mobility(&self, peptide: PeptideRef, charge: u8, workspace: &mut Workspace) -> f32 {
+        let features = self.networks.mobility_features(peptide, charge, workspace);
+        self.networks.mobility_by_mass(peptide, charge)
+            * fast::exp(self.mobility.apply(&features, &workspace.tokens))
+    }
+
+    /// The share of the peptide's identifications that each charge from 1 would have, were every m/z isolated.
+    pub fn charges(&self, peptide: PeptideRef, workspace: &mut Workspace) -> [f32; MOST_CHARGE as usize] {
+        let logits = self.networks.charge_logits(peptide, workspace);
+        let top = logits.into_iter().fold(f32::MIN, f32::max);
+        let odds = logits.map(|logit| fast::exp(logit - top));
+        let total: f32 = odds.iter().sum();
+        odds.map(|odds| odds / total)
+    }
+}

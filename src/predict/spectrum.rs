@@ -1,0 +1,155 @@
+//! A predicted spectrum, and the choice of its strongest ions.
+
+use std::ops::Range;
+
+use wide::bytemuck::cast;
+use wide::{f32x4, f32x8};
+
+use super::PeptideRef;
+use crate::chem::{Ion, Ladder, Loss, Series};
+use crate::chem::{PROTON, WATER, residue_mass};
+use crate::library::Fragment;
+use crate::math::fast;
+use crate::math::simd::LANES;
+
+/// The ln intensities that are told apart, where all ions together have about 0.
+const FAINTEST: f32 = -23.0;
+const BRIGHTEST: f32 = 8.0;
+/// Stands for an ion that the precursor cannot give.
+const IMPOSSIBLE: f32 = -100.0;
+
+/// Which ions are worth a place in a library.
+#[derive(Debug, Clone)]
+pub struct FragmentFilter {
+    pub most: usize,
+    /// In residues.
+    pub shortest: u8,
+    pub mz: Range<f32>,
+}
+
+#[derive(Default)]
+pub struct PredictedSpectrum {
+    /// Each bond's ln intensities, of b, y, b²⁺ and y²⁺ and then of the same less H₃PO₄.
+    bonds: Vec<f32x8>,
+    has_losses: bool,
+    residue_masses: Vec<f64>,
+    ladder: Ladder,
+    keys: Vec<f32x4>,
+}
+
+/// The bond and the lane of an ion that is of a predicted kind.
+pub fn place_of(ion: Ion, bonds: usize) -> Option<(usize, usize)> {
+    let number = usize::from(ion.number);
+    let (bond, series) = match ion.series {
+        Series::B => (number.checked_sub(1)?, 0),
+        Series::Y => (bonds.checked_sub(number)?, 1),
+        _ => return None,
+    };
+    let loss = [Loss::None, Loss::PhosphoricAcid].iter().position(|&loss| loss == ion.loss)?;
+    (bond < bonds && matches!(ion.charge, 1 | 2))
+        .then(|| (bond, series + 2 * usize::from(ion.charge - 1) + 4 * loss))
+}
+
+fn ion_at(bond: usize, lane: usize, bonds: usize) -> Ion {
+    let (series, number) = [(Series::B, bond + 1), (Series::Y, bonds - bond)][lane % 2];
+    let loss = [Loss::None, Loss::PhosphoricAcid][lane / 4];
+    Ion { series, number: number as u8, charge: 1 + (lane / 2 % 2) as u8, loss }
+}
+
+impl PredictedSpectrum {
+    #[inline(always)]
+    pub(super) fn fill(
+        &mut self,
+        peptide: PeptideRef,
+        charge: u8,
+        phosphates: Option<(usize, usize)>,
+        outputs: impl Iterator<Item = f32x8>,
+    ) {
+        let ceiling = |is_possible: bool| if is_possible { BRIGHTEST } else { IMPOSSIBLE };
+        let double = ceiling(charge > 1);
+        let by_charge =
+            f32x8::new([BRIGHTEST, BRIGHTEST, double, double, BRIGHTEST, BRIGHTEST, double, double]);
+        let (first, last) = phosphates.unwrap_or((usize::MAX, 0));
+        self.has_losses = phosphates.is_some();
+        self.bonds.clear();
+        self.bonds.extend(outputs.enumerate().map(|(bond, ions)| {
+            let (b, y) = (ceiling(first <= bond), ceiling(last > bond));
+            let by_loss = f32x8::new([BRIGHTEST, BRIGHTEST, BRIGHTEST, BRIGHTEST, b, y, b, y]);
+            ions.fast_max(f32x8::splat(FAINTEST)).fast_min(by_charge).fast_min(by_loss)
+        }));
+        self.residue_masses.clear();
+        self.residue_masses
+            .extend(peptide.residues.iter().map(|&residue| residue_mass(residue).unwrap_or(0.0)));
+        for modification in peptide.modifications {
+            self.residue_masses[modification.site.residue(peptide.residues.len())] += modification.mass;
+        }
+    }
+
+    /// On a scale where all ions sum to about 1. `None` for an ion that is impossible, or of a kind not predicted.
+    #[inline]
+    pub fn ln_intensity(&self, ion: Ion) -> Option<f32> {
+        let (bond, lane) = place_of(ion, self.bonds.len())?;
+        Some(self.bonds[bond].as_array()[lane]).filter(|&value| value > IMPOSSIBLE)
+    }
+
+    /// Replaces `fragments` by those that pass the filter, from the strongest, whose intensity is 1.
+    pub fn strongest(&mut self, filter: &FragmentFilter, fragments: &mut Vec<Fragment>) {
+        fragments.clear();
+        self.ladder.fill(&self.residue_masses);
+        self.fill_keys(filter);
+        // Each round takes the largest key below the last, which needs no branch that could be mispredicted.
+        let (mut below, mut top) = (f32::MAX, None);
+        while fragments.len() < filter.most {
+            let limit = f32x4::splat(below);
+            let [a, b, c, d] = self
+                .keys
+                .iter()
+                .fold(f32x4::ZERO, |best, &keys| best.fast_max(keys & keys.simd_lt(limit)))
+                .to_array();
+            below = a.max(b).max(c.max(d));
+            if below == 0.0 {
+                break;
+            }
+            let (level, place) = (below as i32 / PLACES, (below as i32 % PLACES) as usize);
+            let ion = ion_at(place / LANES, place % LANES, self.bonds.len());
+            let intensity = fast::exp((level - *top.get_or_insert(level)) as f32 / LEVELS_PER_LN);
+            fragments.extend(self.ladder.mz(ion).map(|mz| Fragment {
+                mz: mz as f32,
+                intensity,
+                ion: Some(ion),
+            }));
+        }
+    }
+
+    /// An ion's key is a whole number that holds its intensity and its place, or 0 if the filter refuses it.
+    fn fill_keys(&mut self, filter: &FragmentFilter) {
+        let lost = Loss::PhosphoricAcid.mass() as f32;
+        let losses = f32x8::new([0.0, 0.0, 0.0, 0.0, lost, lost, lost, lost]);
+        let per_charge = f32x8::new([1.0, 1.0, 0.5, 0.5, 1.0, 1.0, 0.5, 0.5]);
+        let by_series = |b: f32, y: f32| f32x8::new([b, y, b, y, b, y, b, y]);
+        let whole = (self.residue_masses.iter().sum::<f64>() + WATER) as f32;
+        let (mut masses, mut lengths) =
+            (by_series(0.0, whole) - losses, by_series(0.0, self.residue_masses.len() as f32));
+        let (step, mut places) = (by_series(1.0, -1.0), f32x8::new(std::array::from_fn(|lane| lane as f32)));
+        self.keys.clear();
+        for (&ions, &mass) in self.bonds.iter().zip(&self.residue_masses) {
+            (masses, lengths) = (masses + step * mass as f32, lengths + step);
+            let mz = masses * per_charge + PROTON as f32;
+            let is_wanted = ions.simd_gt(f32x8::splat(IMPOSSIBLE))
+                & lengths.simd_ge(f32x8::splat(filter.shortest.into()))
+                & mz.simd_ge(f32x8::splat(filter.mz.start))
+                & mz.simd_lt(f32x8::splat(filter.mz.end));
+            let levels = ((ions - (FAINTEST - 0.5)) * LEVELS_PER_LN).fast_trunc_int().round_float();
+            let [intact, after_loss]: [f32x4; 2] = cast((levels * PLACES as f32 + places) & is_wanted);
+            self.keys.push(intact);
+            if self.has_losses {
+                self.keys.push(after_loss);
+            }
+            places += f32x8::splat(LANES as f32);
+        }
+    }
+}
+
+/// Levels and places together fill the 24 bits that an `f32` holds exactly.
+const LEVELS_PER_LN: f32 = 256.0;
+const PLACES: i32 = 256 * LANES as i32;
