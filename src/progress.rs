@@ -10,7 +10,7 @@ pub enum Stage {
     ReadingLibrary,
     Digesting,
     IndexingRun,
-    /// A first search, from which a library is predicted.
+    /// A survey of a few windows, which gives a first calibration.
     LearningRun,
     PredictingLibrary,
     Calibrating,
@@ -21,6 +21,8 @@ pub enum Stage {
     SecondPass,
     Combining,
     BuildingLibrary,
+    /// Picking the precursors that are worth a search, where there are very many.
+    Shortlisting,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! What one confident identification shows about the run.
 
 use super::Elution;
+use crate::chem::Ion;
 
 #[derive(Debug, Clone, Copy)]
 pub struct MassError {
@@ -22,6 +23,8 @@ pub struct Cell {
 
 #[derive(Debug, Clone, Default)]
 pub struct Anchor {
+    /// Its position in the library.
+    pub precursor: u32,
     pub library_time: Option<f32>,
     pub elution: Elution,
     /// ln of the strongest fragment's intensity over the floor.
@@ -34,4 +37,6 @@ pub struct Anchor {
     pub fragment_excess: Vec<f32>,
     pub isotope_excess: Vec<Option<f32>>,
     pub ms1_excess: Option<f32>,
+    /// Where it was asked for: each ion's height over the floor, or 0 if it was not seen.
+    pub spectrum: Vec<(Ion, f32)>,
 }

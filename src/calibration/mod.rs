@@ -8,7 +8,7 @@ mod noise;
 mod time;
 
 pub use anchor::{Anchor, Cell, MassError};
-pub use learn::{Calibration, learn_mass, learn_model};
+pub use learn::{Calibration, learn_mass, learn_model, learn_times_of_slice};
 pub use level::{LEVEL_STEP, LEVELS, level};
 pub use mass::{MassModel, TYPICAL_MZ};
 pub use noise::{CellTables, GRID, GRID_LOW, GRID_STEP, Noise};
@@ -16,6 +16,7 @@ pub use time::{Elution, PeakShape, Prediction, SIGMAS_PER_FWHM, TimeModel};
 
 use crate::chem::Tolerance;
 use crate::math::Curve;
+use crate::math::stats::median;
 
 #[derive(Debug, Clone)]
 pub struct Model {
@@ -58,6 +59,10 @@ impl Model {
         let relative =
             self.library_error * self.library_error + self.noise.relative_error * self.noise.relative_error;
         floor * (expected + 0.3 * floor) / self.noise.ions_at_floor + relative * expected * expected
+    }
+
+    pub fn usual_fwhm(&self) -> f32 {
+        median(self.fwhm_seconds.knots().iter().map(|knot| knot.1)).unwrap_or(0.0)
     }
 
     pub fn widest_fwhm(&self) -> f32 {

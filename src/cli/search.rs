@@ -76,9 +76,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         settings: &settings,
         limits: LibraryOptions::default(),
         coefficients: if arguments.coefficients { Some(&mut sink) } else { None },
-        needs_library: saved_library.is_some(),
     };
-    let ((mut gathered, library), timing) = metered(|monitor| search.run(&mut folder, monitor))?;
+    let (mut gathered, timing) = metered(|monitor| search.run(&mut folder, monitor))?;
     written?;
     if gathered.resumed > 0 {
         say(&format!("Runs that an earlier search had finished: {}", gathered.resumed));
@@ -86,7 +85,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     folder.conclude(&gathered.experiment, coefficients.into_iter().collect(), &timing)?;
     if let Some((format, mut draft)) = saved_library {
         let cause = "applies only to DIA runs with the default method; `unmix library build` makes a library from any result";
-        let library = library.ok_or(Error::Setting { name: "save-library", cause: cause.into() })?;
+        if !gathered.experiment.is_predicted() {
+            return Err(Error::Setting { name: "save-library", cause: cause.into() });
+        }
+        let library = inputs.predict_library(&settings, None, &mut |_| {})?;
         draft.write(|out| formats::write_library(&library, format, out))?;
         draft.publish()?;
     }

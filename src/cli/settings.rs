@@ -15,6 +15,23 @@ pub(super) fn by_name<T: DeserializeOwned>(name: &str) -> std::result::Result<T,
     T::deserialize(StringDeserializer::new(name.to_ascii_lowercase().replace('-', "_")))
 }
 
+#[derive(Clone)]
+struct Charges(Vec<u8>);
+
+fn charges(list: &str) -> std::result::Result<Charges, String> {
+    let mut charges = Vec::new();
+    for part in list.split(',') {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        match (first.trim().parse::<u8>(), last.trim().parse()) {
+            (Ok(first), Ok(last)) if first <= last => charges.extend(first..=last),
+            _ => return Err(format!("`{part}` is neither a charge nor a rising range of charges")),
+        }
+    }
+    charges.sort_unstable();
+    charges.dedup();
+    Ok(Charges(charges))
+}
+
 #[derive(Args)]
 pub(super) struct ToleranceFlags {
     /// Fragment tolerance in ppm [default: from the run; 10 for specter]
@@ -100,6 +117,9 @@ struct SequenceFlags {
     /// On one peptide [default: 1]
     #[arg(long, value_name = "N")]
     max_variable_mods: Option<u8>,
+    /// DIA: the precursor charges to search, as in 2,3 or 1-4 [default: those likely for each peptide]
+    #[arg(long, value_name = "LIST", value_parser = charges)]
+    charges: Option<Charges>,
     /// DDA: how far a peptide may lie from the selected ion [default: from the run]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     precursor_ppm: Option<f64>,
@@ -153,6 +173,7 @@ impl SequenceFlags {
         }
         settings.precursor_tolerance =
             self.precursor_ppm.map(Tolerance::Ppm).or(settings.precursor_tolerance);
+        settings.charges = self.charges.clone().map(|charges| charges.0).or(settings.charges.take());
         settings.rounds = self.rounds.or(settings.rounds);
         settings.semi_specific |= self.semi_specific;
         settings.delete_explained |= self.delete_explained;

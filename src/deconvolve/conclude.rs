@@ -2,25 +2,35 @@
 
 use rayon::prelude::*;
 
-use super::unmixing::Match;
+use super::sought::Sought;
+use super::unmixing::{Match, Subscore};
 use crate::confidence::{Example, classify, discount};
-use crate::library::Library;
 use crate::library::decoy::sequence_hash;
+use crate::math::{fast, sort};
 use crate::result::{Identification, Role, with_error_rates};
 
 /// The best peak so far of each precursor's target and decoy.
-pub struct BestMatches {
+pub struct BestMatches<'a> {
+    sought: Sought<'a>,
+    /// By pair, and then by role.
     places: Vec<[Option<u32>; 2]>,
     matches: Vec<Match>,
 }
 
-impl BestMatches {
-    pub fn new(library: &Library) -> Self {
-        Self { places: vec![[None; 2]; library.precursors().len()], matches: Vec::new() }
+impl<'a> BestMatches<'a> {
+    pub fn new(sought: Sought<'a>) -> Self {
+        Self { sought, places: vec![[None; 2]; sought.library.precursors().len()], matches: Vec::new() }
     }
 
-    pub fn offer(&mut self, new: Match) {
-        let place = &mut self.places[new.identification.precursor as usize][new.identification.role as usize];
+    pub fn offer(&mut self, mut new: Match) {
+        let Identification { precursor, role, .. } = new.identification;
+        if let Some(priors) = self.sought.priors(precursor) {
+            new.identification.score += priors.ln_odds();
+            new.features.set(Subscore::ChargeShare, priors.ln_charge_share);
+            new.features.set(Subscore::MissedCleavages, priors.missed_cleavages.into());
+            new.features.set(Subscore::SemiSpecific, priors.is_semi_specific.into());
+        }
+        let place = &mut self.places[self.sought.pair(precursor) as usize][role as usize];
         match place.map(|place| &mut self.matches[place as usize]) {
             Some(old) if old.merit < new.merit => *old = new,
             Some(_) => {}
@@ -31,10 +41,34 @@ impl BestMatches {
         }
     }
 
+    /// Tells each match how well its peptide's other charges match at the same time. A decoy's are decoys.
+    fn describe_other_charges(&mut self) {
+        const SAME_APEX_FWHMS: f32 = 0.4;
+        let precursor = |one: &Match| &self.sought.library.precursors()[one.identification.precursor as usize];
+        let key = |one: &Match| precursor(one).identity_at(0) ^ one.identification.role as u64;
+        let mut order: Vec<(u64, usize)> = self.matches.iter().map(key).zip(0..).collect();
+        sort::by(&mut order, |entry| entry.0);
+        for forms in order.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, own) in forms {
+                let Identification { apex, fwhm, .. } = self.matches[own].identification;
+                let others = forms.iter().filter(|other| other.1 != own).map(|other| &self.matches[other.1].identification);
+                let coeluting = others.filter(|other| (other.apex - apex).abs() < SAME_APEX_FWHMS * fwhm);
+                let best = coeluting.fold(0.0, |best, other| other.score.max(best));
+                self.matches[own].features.set(Subscore::OtherCharges, fast::signed_ln(0.25 * best));
+            }
+        }
+    }
+
     /// The winner of each target-decoy pair, best first.
-    pub fn conclude(self, library: &Library) -> Vec<Identification> {
+    pub fn conclude(mut self) -> Vec<Identification> {
+        let library = self.sought.library;
+        let has_priors = self.matches.first().is_some_and(|one| self.sought.priors(one.identification.precursor).is_some());
+        if has_priors && crate::knob!("SIB", true) {
+            self.describe_other_charges();
+        }
+        crate::lap!("matches {}", self.matches.len());
         let rival = |found: &Identification| {
-            self.places[found.precursor as usize][1 - found.role as usize].map(|place| place as usize)
+            self.places[self.sought.pair(found.precursor) as usize][1 - found.role as usize].map(|place| place as usize)
         };
         // A tie goes to the decoy.
         let beats = |role: Role, own: f32, other: f32| own > other || (own == other && role == Role::Decoy);
@@ -42,7 +76,7 @@ impl BestMatches {
             let Match { identification: found, features, merit } = &self.matches[index];
             let sequence = library.precursors()[found.precursor as usize].peptide.sequence();
             Example {
-                features: &features.0,
+                features: if has_priors { &features.0 } else { &features.0[..Subscore::ChargeShare as usize] },
                 score: found.score,
                 is_decoy: found.role == Role::Decoy,
                 family: sequence_hash(sequence.as_bytes()),

@@ -13,7 +13,7 @@ pub const FEWEST_IONS: usize = 3;
 const ENOUGH_ANNOTATED: usize = 4;
 /// Peptide fragments lie near whole multiples of this mass.
 const MEAN_NUCLEON_MASS: f32 = 1.000_5;
-const METHYLENE: f64 = 14.015_65;
+pub const METHYLENE: f64 = 14.015_65;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PatternIon {

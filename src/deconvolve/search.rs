@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::calibrate::{MARGIN_FWHMS, calibrate};
+use super::calibrate::{Calibrator, MARGIN_FWHMS, Purpose};
+use super::shortlisting::search_space;
+use super::sought::{Shortlist, Sought};
+use super::space::LargeLibrary;
 use super::conclude::BestMatches;
 use super::pattern::FEWEST_IONS;
 use super::specter;
@@ -16,6 +19,9 @@ use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
 
 const NO_MATCH_REMEDY: &str = "Check that the library is for this organism, enzyme and labelling, and that it is large enough to \
     estimate an error rate. For low-resolution fragments, set a tolerance in m/z.";
+
+/// Beyond so many precursors in the run's windows, the prefilter saves more time than it takes.
+const PREFILTERED_LIBRARY: usize = 500_000;
 
 /// Receives coefficients in batches, on the thread that started the search.
 pub type OnCoefficients<'a> = &'a mut dyn FnMut(&[Coefficient]);
@@ -64,11 +70,20 @@ fn run_search(
     let sparse = (0..library.precursors().len()).filter(|&precursor| !is_searchable(precursor)).count();
     require_overlap(run, library, &scheme, sparse, fewest_ions)?;
 
+    let searched = scheme.precursor_count();
     let mut result = match settings.method {
         Method::Specter => specter::search(run, library, &scheme, settings, progress, sink)?,
-        _ => search_by_unmixing(run, library, &scheme, settings, progress, sink)?,
+        _ if searched > crate::knob!("PL", PREFILTERED_LIBRARY) => {
+            search_shortlist(run, &mut LargeLibrary::new(library, is_searchable), settings, progress, sink)?
+        }
+        _ => {
+            let calibrator = Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
+            let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
+            let (calibration, _) = calibrator.refine(run, library.into(), calibrator.first_guess(), Purpose::Model, &mut report)?;
+            search_calibrated(run, library.into(), &scheme, &calibration, progress, sink)?
+        }
     };
-    (result.file_name, result.searched) = (run.name().to_owned(), scheme.precursor_count());
+    (result.file_name, result.searched) = (run.name().to_owned(), searched);
     let mut warnings = run.warnings();
     if sparse > 0 {
         warnings.push(format!(
@@ -87,28 +102,48 @@ fn run_search(
     Ok(result)
 }
 
-fn search_by_unmixing(
+/// With positions in the whole library, where a shortlist has its own.
+fn search_shortlist(
     run: &mut dyn ScanSource,
-    library: &Library,
-    scheme: &Scheme,
+    space: &mut LargeLibrary,
     settings: &Settings,
     progress: OnProgress,
-    mut sink: Option<OnCoefficients>,
+    sink: Option<OnCoefficients>,
 ) -> Result<RunResult> {
-    let cycle_seconds = scheme.cycle_seconds().ok_or_else(|| {
+    let mut sink = sink.map(|sink| {
+        |shortlist: &Shortlist, batch: &[Coefficient]| {
+            let place = |&one: &Coefficient| Coefficient { precursor: shortlist.picks[one.precursor as usize].pair, ..one };
+            sink(&batch.iter().map(place).collect::<Vec<_>>());
+        }
+    });
+    let (shortlist, mut result) = search_space(run, space, settings, progress, sink.as_mut().map(|sink| sink as _))?;
+    result.identifications.iter_mut().for_each(|found| found.precursor = shortlist.picks[found.precursor as usize].pair);
+    Ok(result)
+}
+
+pub(super) fn cycle_seconds(run: &dyn ScanSource, scheme: &Scheme) -> Result<f32> {
+    scheme.cycle_seconds().ok_or_else(|| {
         Error::input(
             run.name(),
             "no isolation window is scanned at two different times, so there are no chromatograms",
             "Use a whole DIA run with its scan times",
         )
-    })?;
-    let calibration = calibrate(run, library, scheme, cycle_seconds, settings.tolerance, progress)?;
-    let model = &calibration.model;
+    })
+}
 
-    let schedule = Schedule::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), library, model);
+pub(super) fn search_calibrated(
+    run: &mut dyn ScanSource,
+    sought: Sought,
+    scheme: &Scheme,
+    calibration: &Calibration,
+    progress: OnProgress,
+    mut sink: Option<OnCoefficients>,
+) -> Result<RunResult> {
+    let (library, model) = (sought.library, &calibration.model);
+    let schedule = Schedule::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), sought, model);
     let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
     let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
-    let (mut best, mut current) = (BestMatches::new(library), IonCurrent::default());
+    let (mut best, mut current) = (BestMatches::new(sought), IonCurrent::default());
     let blocks = plans.len() as f32;
     for (done, plan) in plans.into_iter().enumerate() {
         progress(Progress::new(Stage::Searching, done as f32 / blocks));
@@ -124,14 +159,14 @@ fn search_by_unmixing(
     }
 
     progress(Progress::new(Stage::Scoring, 0.0));
-    let identifications = best.conclude(library);
+    let identifications = {crate::lap!("blocks"); best.conclude()};
     progress(Progress::new(Stage::Scoring, 1.0));
     Ok(RunResult {
         identifications,
         calibration: Some(calibration.summary()),
         tolerance: Some(model.ms2_mass.tolerance),
         total_ion_current: current.points(run.scans(), scheme),
-        warnings: calibration_warnings(&calibration, library, scheme),
+        warnings: calibration_warnings(calibration, library, scheme),
         ..RunResult::default()
     })
 }

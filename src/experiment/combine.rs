@@ -157,6 +157,11 @@ impl Experiment {
         if self.has_second_pass { in_run.max(self.global_group_q[group as usize]) } else { in_run }
     }
 
+    /// Whether its runs are DIA, and were searched against spectra that were predicted from FASTA files.
+    pub(crate) fn is_predicted(&self) -> bool {
+        self.provenance.library.is_none() && self.provenance.allows_second_pass()
+    }
+
     /// Joins `.unmix` results. It refuses those whose library, FASTA files or settings differ.
     pub fn combine(results: impl IntoIterator<Item = Input>) -> Result<Self> {
         let mut combiner = Combiner::default();

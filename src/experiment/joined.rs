@@ -5,19 +5,8 @@ use std::sync::Arc;
 
 use super::{Provenance, SavedRun};
 use crate::library::{Fragment, Library, Precursor, Proteins};
-use crate::math::seed;
 use crate::result::{Identification, RunResult};
 use crate::{Error, Result};
-
-/// Equal for precursors of one charge whose residues and modifications differ only in their order.
-pub(super) fn isomer_family(precursor: &Precursor) -> u64 {
-    let residues =
-        precursor.peptide.sequence().bytes().map(|residue| if residue == b'I' { b'L' } else { residue });
-    let masses = precursor.peptide.modifications().iter().map(|one| (one.mass * 100.0).round().to_bits());
-    // An entrapment is an order of its target's residues, but no isomer that a sample could hold.
-    let kind = 1 << 20 | u64::from(precursor.is_entrapment()) << 8 | u64::from(precursor.charge);
-    residues.map(u64::from).chain(masses).chain([kind]).map(seed::mix).fold(0, u64::wrapping_add)
-}
 
 /// Quantities of the fragments `from`, in the order of the fragments `to`.
 pub(super) fn reordered(quantities: &[f32], from: &[Fragment], to: &[Fragment]) -> Vec<f32> {

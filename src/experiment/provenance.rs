@@ -80,7 +80,9 @@ fn setting_difference(name: &str, own: &Value, other: &Value) -> Option<String> 
     match (own, other) {
         _ if own == other || LATER_SETTINGS.contains(&name) => None,
         (Value::Object(fields), Value::Object(others)) if !name.ends_with("tolerance") => {
-            fields.iter().find_map(|(name, own)| setting_difference(name, own, others.get(name)?))
+            // A setting is not written while it is unset.
+            let differ = |name: &String| setting_difference(name, &own[name], &other[name]);
+            fields.keys().chain(others.keys()).find_map(differ)
         }
         _ => Some(format!("with the setting `{name}` at {own} rather than {other}")),
     }

@@ -12,7 +12,7 @@ use super::align::{Alignment, align, fit};
 use super::blend::blend;
 use super::columns::{get_library, put_library};
 use super::global::{Best, best_of_each};
-use super::joined::{Joined, isomer_family};
+use super::joined::Joined;
 use super::{CONFIDENT_Q, Provenance, SavedRun};
 use crate::Result;
 use crate::formats::{Archive, Input};
@@ -148,9 +148,9 @@ impl Refiner {
         let times =
             measured.iter().filter_map(|one| library.precursors()[one.place].time.zip(one.precursor.time));
         let to_minutes = fit(&times.collect::<Vec<_>>());
-        let families: HashSet<u64> = measured.iter().map(|one| isomer_family(&one.precursor)).collect();
+        let families: HashSet<u64> = measured.iter().map(|one| one.precursor.isomer_family()).collect();
         let mut isomers: Vec<_> = library.precursors().iter().enumerate().collect();
-        isomers.retain(|(_, precursor)| families.contains(&isomer_family(precursor)));
+        isomers.retain(|(_, precursor)| families.contains(&precursor.isomer_family()));
         sort::by(&mut isomers, |(_, precursor)| in_order(precursor));
         for (place, precursor) in isomers {
             let time = precursor.time.zip(to_minutes.as_ref()).map(|(time, curve)| curve.at(time));

@@ -6,23 +6,17 @@ use serde::{Deserialize, Serialize};
 
 use super::Provenance;
 use super::columns::{get_identifications, get_library, put_identifications, put_library};
-use super::joined::isomer_family;
 use super::matches::{get_matches, put_matches};
 use crate::chem::{Ladder, Tolerance};
 use crate::deconvolve::searched_patterns;
 use crate::formats::{Archive, Fingerprint, Input};
 use crate::library::{Fragment, Library, Precursor};
 use crate::result::{
-    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra,
+    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra, keep_plausible,
 };
 use crate::run::{Isolation, Scan};
-use crate::{Result, Settings};
+use crate::Result;
 
-/// Worse identifications than this are dropped, unless the settings report them. They are mostly noise,
-/// and with a large library would be most of the file.
-const MOST_SAVED_Q: f64 = 0.2;
-/// So many are kept in any case, to show why a search found little.
-const FEWEST_SAVED: usize = 5000;
 /// A DDA run has a window for each scan, of which a plot needs no more than this.
 const MOST_WINDOWS: usize = 2000;
 
@@ -98,13 +92,6 @@ impl Header {
     }
 }
 
-/// Drops the worst identifications of a list that starts with the best.
-pub(super) fn keep_plausible(identifications: &mut Vec<Identification>, settings: &Settings) {
-    let most = settings.q.max(MOST_SAVED_Q) as f32;
-    let last = identifications.iter().rposition(|found| found.q_value <= most);
-    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_SAVED));
-}
-
 fn windows(scans: &[Scan]) -> Vec<Isolation> {
     let mut seen = HashSet::new();
     let all = scans.iter().flat_map(|scan| &scan.isolations).copied();
@@ -124,11 +111,11 @@ impl SavedRun {
     ) -> Self {
         keep_plausible(&mut first.identifications, &provenance.settings);
         let precursors = library.precursors();
-        let family = |found: &Identification| isomer_family(&precursors[found.precursor as usize]);
+        let family = |found: &Identification| precursors[found.precursor as usize].isomer_family();
         let families: HashSet<u64> = first.identifications.iter().map(family).collect();
         let (mut subset, mut places) = (Library::default(), vec![0; precursors.len()]);
         for (index, precursor) in precursors.iter().enumerate() {
-            if families.contains(&isomer_family(precursor)) {
+            if families.contains(&precursor.isomer_family()) {
                 places[index] = subset.precursors().len() as u32;
                 subset.push_patterns(precursor.clone(), searched_patterns(library, index));
             }

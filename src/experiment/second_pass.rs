@@ -1,11 +1,11 @@
 //! Searches a run again, against the library refined from the whole experiment.
 
 use super::joined::{Union, reordered};
-use super::saved::{SecondPass, keep_plausible};
+use super::saved::SecondPass;
 use super::{Refinement, SavedRun};
 use crate::deconvolve::{self, searched_patterns};
 use crate::library::Library;
-use crate::result::{Identification, set_error_rates};
+use crate::result::{Identification, keep_plausible, set_error_rates};
 use crate::run::ScanSource;
 use crate::{Error, OnProgress, Result};
 

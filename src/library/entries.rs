@@ -30,18 +30,25 @@ pub struct Precursor {
     pub mz: f64,
     /// Retention time in the library's own unit.
     pub time: Option<f32>,
+    /// 1/K0, in V·s/cm².
+    pub mobility: Option<f32>,
     pub proteins: Arc<Proteins>,
 }
 
 impl Precursor {
     /// With the calculated m/z, no time and no proteins.
     pub fn new(peptide: Peptide, charge: u8) -> Self {
-        Self { mz: peptide.mz(charge), peptide, charge, time: None, proteins: Arc::default() }
+        Self { mz: peptide.mz(charge), peptide, charge, time: None, mobility: None, proteins: Arc::default() }
     }
 
     /// Equal for the same modified sequence and charge.
     pub(crate) fn identity(&self) -> u64 {
-        let start = seed::mix(seed::hash(self.peptide.sequence().as_bytes()) ^ u64::from(self.charge));
+        self.identity_at(self.charge)
+    }
+
+    /// As if it had this charge.
+    pub(crate) fn identity_at(&self, charge: u8) -> u64 {
+        let start = seed::mix(seed::hash(self.peptide.sequence().as_bytes()) ^ u64::from(charge));
         self.peptide.modifications().iter().fold(start, |key, modification| {
             let site = match modification.site {
                 Site::NTerminus => 0,
@@ -52,6 +59,16 @@ impl Precursor {
             seed::mix(seed::mix(key ^ site) ^ modification.unimod.map_or(shift, u64::from))
         })
     }
+
+/// Equal for precursors of one charge whose residues and modifications differ only in their order.
+pub(crate) fn isomer_family(&self) -> u64 {
+    let residues =
+        self.peptide.sequence().bytes().map(|residue| if residue == b'I' { b'L' } else { residue });
+    let masses = self.peptide.modifications().iter().map(|one| (one.mass * 100.0).round().to_bits());
+    // An entrapment is an order of its target's residues, but no isomer that a sample could hold.
+    let kind = 1 << 20 | u64::from(self.is_entrapment()) << 8 | u64::from(self.charge);
+    residues.map(u64::from).chain(masses).chain([kind]).map(seed::mix).fold(0, u64::wrapping_add)
+}
 
     /// The modified sequence followed by the charge.
     pub fn id(&self) -> String {
@@ -91,6 +108,12 @@ impl Library {
 
     pub(super) fn precursors_mut(&mut self) -> &mut [Precursor] {
         &mut self.precursors
+    }
+
+    pub(crate) fn reserve(&mut self, precursors: usize, fragments: usize) {
+        self.precursors.reserve_exact(precursors);
+        self.fragment_ends.reserve_exact(precursors);
+        self.fragments.reserve_exact(fragments);
     }
 
     pub fn push(&mut self, precursor: Precursor, fragments: &[Fragment]) {

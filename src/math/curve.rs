@@ -18,6 +18,11 @@ impl Curve {
         Self { knots: vec![(0.0, y)] }
     }
 
+    /// `from` must lie left of `to`.
+    pub fn line(from: (f32, f32), to: (f32, f32)) -> Self {
+        Self { knots: vec![from, to] }
+    }
+
     pub fn knots(&self) -> &[(f32, f32)] {
         &self.knots
     }

@@ -52,6 +52,25 @@ pub fn by<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
     }
 }
 
+/// A counting sort. Also gives where each bucket starts, and where the last ends.
+pub fn into_buckets<T: Copy>(items: &[T], buckets: usize, bucket: impl Fn(&T) -> usize) -> (Vec<T>, Vec<u32>) {
+    let mut starts = vec![0; buckets + 2];
+    items.iter().for_each(|item| starts[bucket(item) + 2] += 1);
+    let mut total = 0;
+    for start in &mut starts {
+        total += *start;
+        *start = total;
+    }
+    let mut sorted = items.to_vec();
+    for item in items {
+        let next = &mut starts[bucket(item) + 1];
+        sorted[*next as usize] = *item;
+        *next += 1;
+    }
+    starts.pop();
+    (sorted, starts)
+}
+
 #[inline(never)]
 fn sort_pairs(pairs: &mut [(u64, u32)]) {
     pairs.par_sort_unstable();

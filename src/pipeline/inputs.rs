@@ -7,6 +7,7 @@ use crate::chem::Protein;
 use crate::formats::{self, Fingerprint, Input, Kind, LibraryOptions, RunFile};
 use crate::library::Library;
 use crate::run::{ScanSource, check_run_names};
+use crate::sequence::Database;
 use crate::{Error, Method, OnProgress, Result, Settings};
 
 /// An input and its size in bytes.
@@ -109,6 +110,17 @@ pub(super) fn read_proteins(fastas: &[SizedInput]) -> Result<(Vec<Protein>, Vec<
         proteins.append(&mut fasta.proteins);
     }
     Ok((proteins, warnings))
+}
+
+/// What stands for several files in a message.
+pub(super) fn name_of(files: &[SizedInput]) -> String {
+    files.iter().map(|(input, _)| input.name()).collect::<Vec<_>>().join(", ")
+}
+
+/// Also gives the warnings from reading the files.
+pub(super) fn read_database(fastas: &[SizedInput], settings: &Settings) -> Result<(Database, Vec<String>)> {
+    let (proteins, warnings) = read_proteins(fastas)?;
+    Ok((Database::new(&name_of(fastas), proteins, settings)?, warnings))
 }
 
 pub(super) fn supply_proteins(library: &mut Library, fastas: &[SizedInput]) -> Result<()> {

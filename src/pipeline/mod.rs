@@ -3,6 +3,7 @@
 mod gather;
 mod inputs;
 mod pace;
+mod predict;
 mod search;
 mod searcher;
 mod sources;

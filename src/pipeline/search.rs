@@ -6,7 +6,6 @@ use super::inputs::{Inputs, OpenRun, RunInput};
 use super::searcher::{OnCoefficients, Searcher};
 use crate::experiment::{Failure, Header, Provenance};
 use crate::formats::{Fingerprint, Input, LibraryOptions};
-use crate::library::Library;
 use crate::{Result, Settings};
 
 pub(crate) struct Search<'a> {
@@ -15,17 +14,15 @@ pub(crate) struct Search<'a> {
     pub limits: LibraryOptions,
     /// With these, no earlier result can stand in for a search.
     pub coefficients: Option<OnCoefficients<'a>>,
-    /// Whether the library is wanted even if every run has a result already.
-    pub needs_library: bool,
 }
 
 impl Search<'_> {
-    /// Also gives the library, where it was predicted or asked for. It fails only if every run does.
+    /// It fails only if every run does.
     pub fn run(
         mut self,
         store: &mut dyn Store,
         monitor: &mut Monitor,
-    ) -> Result<(Gathered, Option<Library>)> {
+    ) -> Result<Gathered> {
         let (inputs, settings) = (self.inputs, self.settings);
         inputs.check(settings)?;
         let mut provenance = Provenance {
@@ -57,8 +54,8 @@ impl Search<'_> {
         let mut later = bytes(false)
             + (bytes(true) + bytes(false)) * if has_second_pass { SECOND_PASS_BYTE_COST } else { 0.02 };
 
-        let (mut open, mut library, mut failures) = (OpenRun::default(), None, Vec::new());
-        if resumed < results.len() || self.needs_library {
+        let (mut open, mut failures) = (OpenRun::default(), Vec::new());
+        if resumed < results.len() {
             let searcher =
                 Searcher::prepare(inputs, &self.limits, &mut provenance, &mut open, monitor, later)?;
             for (run, result) in inputs.runs.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
@@ -82,9 +79,6 @@ impl Search<'_> {
                     Err(error) => failures.push((run.input.name().to_owned(), error)),
                 }
             }
-            if let Searcher::Library(searched) = searcher {
-                library = (inputs.library.is_none() || self.needs_library).then_some(searched);
-            }
         }
         if failures.len() == results.len() {
             return Err(failures.swap_remove(0).1);
@@ -100,7 +94,7 @@ impl Search<'_> {
         let mut gathered = gather(members.collect(), &adjust, store, open, monitor)?;
         gathered.experiment.failures =
             failures.into_iter().map(|(file, error)| Failure { file, message: error.to_string() }).collect();
-        Ok((Gathered { resumed, ..gathered }, library))
+        Ok(Gathered { resumed, ..gathered })
     }
 }
 

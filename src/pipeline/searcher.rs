@@ -1,7 +1,7 @@
 //! What the runs are searched against, made ready once for them all.
 
 use super::Monitor;
-use super::inputs::{Inputs, OpenRun, RunInput, read_library, read_proteins};
+use super::inputs::{Inputs, OpenRun, name_of, read_database, read_library};
 use crate::chem::ModificationRule;
 use crate::deconvolve::{self};
 use crate::experiment::{Provenance, SavedRun};
@@ -9,19 +9,19 @@ use crate::formats::{self, Fingerprint, LibraryOptions};
 use crate::library::Library;
 use crate::result::Coefficient;
 use crate::run::{Acquisition, Scan, ScanSource};
-use crate::sequence::{self, Database, LibraryLearner};
-use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
+use crate::sequence::{self, Database, DiaSearcher};
+use crate::{Error, Method, OnProgress, Progress, Result, Stage};
 
 /// The time that a byte takes, against one of a run that is searched with a library.
 const LIBRARY_BYTE_COST: f64 = 0.3;
 const FASTA_BYTE_COST: f64 = 4.0;
-const LEARNING_BYTE_COST: f64 = 0.5;
 
 /// Receives coefficients with the library, the run's name and its scans.
 pub(crate) type OnCoefficients<'a> = &'a mut dyn FnMut(&Library, &str, &[Scan], &[Coefficient]);
 
 pub(super) enum Searcher {
     Library(Library),
+    Dia(DiaSearcher),
     Dda(Database),
     Ms2pep(Database, Vec<ModificationRule>),
 }
@@ -45,16 +45,14 @@ impl Searcher {
             }
             Self::Library(library)
         } else {
-            let name = inputs.fastas.iter().map(|(input, _)| input.name()).collect::<Vec<_>>().join(", ");
             monitor.begin(
-                &name,
+                &name_of(&inputs.fastas),
                 inputs.fastas.iter().map(|(_, bytes)| *bytes as f64 * FASTA_BYTE_COST).sum(),
                 later,
             );
             monitor.report(Progress::new(Stage::Digesting, 0.0));
-            let proteins;
-            (proteins, provenance.warnings) = read_proteins(&inputs.fastas)?;
-            let database = Database::new(&name, proteins, settings)?;
+            let database;
+            (database, provenance.warnings) = read_database(&inputs.fastas, settings)?;
             let is_dia = |run| Some(Acquisition::of(open.get(run, &mut |_| {}).ok()?.scans()).is_dia());
             if settings.method == Method::Ms2pep {
                 Self::Ms2pep(
@@ -67,7 +65,7 @@ impl Searcher {
                         .unwrap_or_default(),
                 )
             } else if inputs.runs.iter().find_map(is_dia) == Some(true) {
-                Self::Library(learn(&database, &inputs.runs, settings, limits, open, monitor, later)?)
+                Self::Dia(DiaSearcher::new(database, settings)?)
             } else {
                 Self::Dda(database)
             }
@@ -78,6 +76,7 @@ impl Searcher {
                 provenance.warnings.extend_from_slice(&library.warnings);
                 library.real_precursors()
             }
+            Self::Dia(searcher) => searcher.database().peptides(),
             Self::Dda(database) | Self::Ms2pep(database, _) => database.peptides(),
         };
         Ok(searcher)
@@ -99,21 +98,20 @@ impl Searcher {
                 format!("unlike the first run, it is {acquisition}, and their quantities would not compare");
             return Err(Error::input(run.name(), cause, "Search DDA and DIA runs apart"));
         }
+        let (name, scans) = (run.name().to_owned(), coefficients.as_ref().map(|_| run.scans().to_vec()));
+        let mut sink = (coefficients.as_mut().zip(scans))
+            .map(|(sink, scans)| move |library: &Library, batch: &[Coefficient]| sink(library, &name, &scans, batch));
         let result = match self {
             Self::Library(library) => {
-                let (name, scans) =
-                    (run.name().to_owned(), coefficients.as_ref().map(|_| run.scans().to_vec()));
-                let result = match coefficients.as_mut().zip(scans) {
+                let result = match &mut sink {
                     None => deconvolve::search(run, library, settings, progress)?,
-                    Some((sink, scans)) => deconvolve::search_with_coefficients(
-                        run,
-                        library,
-                        settings,
-                        progress,
-                        &mut |batch| sink(library, &name, &scans, batch),
-                    )?,
+                    Some(sink) => deconvolve::search_with_coefficients(run, library, settings, progress, &mut |batch| sink(library, batch))?,
                 };
                 return Ok(SavedRun::new(provenance, source, run.scans(), library, result));
+            }
+            Self::Dia(searcher) => {
+                let (library, result) = searcher.search_with_coefficients(run, progress, sink.as_mut().map(|sink| sink as _))?;
+                return Ok(SavedRun::new(provenance, source, run.scans(), &library, result));
             }
             Self::Dda(database) => sequence::search_dda(run, database, settings, progress)?,
             Self::Ms2pep(database, modifications) => {
@@ -124,23 +122,3 @@ impl Searcher {
     }
 }
 
-/// A library predicted from what the runs teach. A run that fails here is reported when it is searched.
-fn learn(
-    database: &Database,
-    runs: &[RunInput],
-    settings: &Settings,
-    limits: &LibraryOptions,
-    open: &mut OpenRun,
-    monitor: &mut Monitor,
-    later: f64,
-) -> Result<Library> {
-    let (mut learner, mut outcomes) = (LibraryLearner::new(database, settings), Vec::new());
-    for (done, run) in runs.iter().enumerate() {
-        let cost = run.bytes as f64 * LEARNING_BYTE_COST;
-        monitor.begin(run.input.name(), cost, later + cost * (runs.len() - done - 1) as f64);
-        let progress = &mut |step| monitor.report(step);
-        outcomes.push(open.get(run, progress).and_then(|run| learner.learn_from(run, progress)));
-    }
-    outcomes.into_iter().reduce(Result::or).unwrap_or(Ok(()))?;
-    learner.library(limits.max_precursors, &mut |step| monitor.report(step))
-}

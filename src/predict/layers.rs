@@ -51,7 +51,7 @@ impl<const N: usize> TableLayer<N> {
         let width = N * LANES;
         let row = |values: &[f32]| -> [Units; N] {
             from_fn(|vector| {
-                Units::new(from_fn(|lane| (values[vector * LANES + lane] * UNIT_ONE).round() as i16))
+                Units::from_array(from_fn(|lane| (values[vector * LANES + lane] * UNIT_ONE).round() as i16))
             })
         };
         let rows =
@@ -127,7 +127,7 @@ impl<const N: usize> Dense<N> {
     /// From a function of the input and the output, and one of the output.
     pub fn new(inputs: usize, weight: &dyn Fn(usize, usize) -> f32, bias: &dyn Fn(usize) -> f32) -> Self {
         let four_outputs = |input: usize, output: usize| {
-            i16x8::new(from_fn(|lane| {
+            i16x8::from_array(from_fn(|lane| {
                 (weight(input + lane % 2, output + lane / 2) * WEIGHT_ONE).round() as i16
             }))
         };
@@ -135,7 +135,7 @@ impl<const N: usize> Dense<N> {
         let bias = |output| (bias(output) * WEIGHT_ONE * UNIT_ONE).round() as i32;
         Self {
             weights: (0..inputs).step_by(LANES).map(|first| from_fn(|at| pair(first + 2 * at))).collect(),
-            bias: from_fn(|vector| i32x8::new(from_fn(|lane| bias(vector * LANES + lane)))),
+            bias: from_fn(|vector| i32x8::from_array(from_fn(|lane| bias(vector * LANES + lane)))),
         }
     }
 

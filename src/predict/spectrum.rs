@@ -27,6 +27,13 @@ pub struct FragmentFilter {
     pub mz: Range<f32>,
 }
 
+impl FragmentFilter {
+    /// Shorter ions are shared by too many peptides, and few methods record beyond this range.
+    pub fn for_dia(most: usize) -> Self {
+        Self { most, shortest: crate::knob!("SH", 3), mz: 200.0..1800.0 }
+    }
+}
+
 #[derive(Default)]
 pub struct PredictedSpectrum {
     /// Each bond's ln intensities, of b, y, b²⁺ and y²⁺ and then of the same less H₃PO₄.
@@ -68,13 +75,13 @@ impl PredictedSpectrum {
         let ceiling = |is_possible: bool| if is_possible { BRIGHTEST } else { IMPOSSIBLE };
         let double = ceiling(charge > 1);
         let by_charge =
-            f32x8::new([BRIGHTEST, BRIGHTEST, double, double, BRIGHTEST, BRIGHTEST, double, double]);
+            f32x8::from_array([BRIGHTEST, BRIGHTEST, double, double, BRIGHTEST, BRIGHTEST, double, double]);
         let (first, last) = phosphates.unwrap_or((usize::MAX, 0));
         self.has_losses = phosphates.is_some();
         self.bonds.clear();
         self.bonds.extend(outputs.enumerate().map(|(bond, ions)| {
             let (b, y) = (ceiling(first <= bond), ceiling(last > bond));
-            let by_loss = f32x8::new([BRIGHTEST, BRIGHTEST, BRIGHTEST, BRIGHTEST, b, y, b, y]);
+            let by_loss = f32x8::from_array([BRIGHTEST, BRIGHTEST, BRIGHTEST, BRIGHTEST, b, y, b, y]);
             ions.fast_max(f32x8::splat(FAINTEST)).fast_min(by_charge).fast_min(by_loss)
         }));
         self.residue_masses.clear();
@@ -124,13 +131,13 @@ impl PredictedSpectrum {
     /// An ion's key is a whole number that holds its intensity and its place, or 0 if the filter refuses it.
     fn fill_keys(&mut self, filter: &FragmentFilter) {
         let lost = Loss::PhosphoricAcid.mass() as f32;
-        let losses = f32x8::new([0.0, 0.0, 0.0, 0.0, lost, lost, lost, lost]);
-        let per_charge = f32x8::new([1.0, 1.0, 0.5, 0.5, 1.0, 1.0, 0.5, 0.5]);
-        let by_series = |b: f32, y: f32| f32x8::new([b, y, b, y, b, y, b, y]);
+        let losses = f32x8::from_array([0.0, 0.0, 0.0, 0.0, lost, lost, lost, lost]);
+        let per_charge = f32x8::from_array([1.0, 1.0, 0.5, 0.5, 1.0, 1.0, 0.5, 0.5]);
+        let by_series = |b: f32, y: f32| f32x8::from_array([b, y, b, y, b, y, b, y]);
         let whole = (self.residue_masses.iter().sum::<f64>() + WATER) as f32;
         let (mut masses, mut lengths) =
             (by_series(0.0, whole) - losses, by_series(0.0, self.residue_masses.len() as f32));
-        let (step, mut places) = (by_series(1.0, -1.0), f32x8::new(std::array::from_fn(|lane| lane as f32)));
+        let (step, mut places) = (by_series(1.0, -1.0), f32x8::from_array(std::array::from_fn(|lane| lane as f32)));
         self.keys.clear();
         for (&ions, &mass) in self.bonds.iter().zip(&self.residue_masses) {
             (masses, lengths) = (masses + step * mass as f32, lengths + step);

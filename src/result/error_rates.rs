@@ -3,6 +3,20 @@
 use super::{Identification, Role, RunResult};
 use crate::confidence::{Scored, error_rates};
 use crate::math::sort;
+use crate::Settings;
+
+/// Worse identifications than this are dropped, unless the settings report them. They are mostly noise,
+/// and with a large library would be most of the file.
+const MOST_SAVED_Q: f64 = 0.2;
+/// So many are kept in any case, to show why a search found little.
+const FEWEST_SAVED: usize = 5000;
+
+/// Drops the worst identifications of a list that starts with the best.
+pub fn keep_plausible(identifications: &mut Vec<Identification>, settings: &Settings) {
+    let most = settings.q.max(MOST_SAVED_Q) as f32;
+    let last = identifications.iter().rposition(|found| found.q_value <= most);
+    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_SAVED));
+}
 
 /// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.
 pub fn with_error_rates(mut identifications: Vec<Identification>) -> Vec<Identification> {

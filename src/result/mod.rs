@@ -6,7 +6,7 @@ mod identification;
 mod psm;
 
 pub use entrapment::EntrapmentCheck;
-pub(crate) use error_rates::{set_error_rates, why_nothing, with_error_rates};
+pub(crate) use error_rates::{keep_plausible, set_error_rates, why_nothing, with_error_rates};
 pub use identification::{CalibrationSummary, Coefficient, Identification, Role, RunResult};
 pub use psm::{
     FEATURE_NAMES, LEAST_PROBABILITY, MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch,

@@ -1,6 +1,7 @@
 //! Groups a run's scans by isolation window.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::{Acquisition, Isolation, Scan, ScanSource};
 use crate::math::sort;
@@ -22,6 +23,22 @@ pub struct Window {
 pub fn scans_by_window(scans: &[Scan]) -> Vec<(Isolation, Vec<u32>)> {
     let windows = group_windows(scans, &scan_seconds(scans));
     windows.into_iter().filter_map(|window| Some((window.isolation?, window.scans))).collect()
+}
+
+/// The ranges of m/z that some window isolates, ascending and apart.
+pub fn covered_mz(scans: &[Scan]) -> Vec<Range<f64>> {
+    joined(scans_by_window(scans).into_iter().map(|(window, _)| window.low..window.high).collect())
+}
+
+/// Joins the ranges that touch.
+pub fn joined(mut ranges: Vec<Range<f64>>) -> Vec<Range<f64>> {
+    sort::by(&mut ranges, |range| sort::rising(range.start as f32));
+    ranges.dedup_by(|later, earlier| {
+        let touches = later.start <= earlier.end;
+        earlier.end = if touches { earlier.end.max(later.end) } else { earlier.end };
+        touches
+    });
+    ranges
 }
 
 pub fn scan_seconds(scans: &[Scan]) -> Vec<f32> {

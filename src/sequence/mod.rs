@@ -9,7 +9,7 @@ mod psm;
 
 pub use database::Database;
 pub use dda::{Explained, Located, search_dda};
-pub use dia::LibraryLearner;
+pub use dia::{DiaSearcher, LibraryLearner};
 pub use ms2pep::{pseudo_spectra, search_ms2pep};
 
 // Released paths.

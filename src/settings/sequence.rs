@@ -33,6 +33,10 @@ pub struct SequenceSettings {
     pub delete_explained: bool,
     /// ms2pep: looks for mass shifts from -100 to +400 Da, rather than within the isolation window.
     pub open_search: bool,
+    /// DIA: the precursor charges to search. Without them, each peptide has those that it is likely to have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub charges: Option<Vec<u8>>,
 }
 
 impl Default for SequenceSettings {
@@ -51,6 +55,7 @@ impl Default for SequenceSettings {
             rounds: None,
             delete_explained: false,
             open_search: true,
+            charges: None,
         }
     }
 }
@@ -60,8 +65,13 @@ impl SequenceSettings {
     pub(crate) const LONGEST: u8 = 60;
     pub(crate) const MOST_VARIABLE_KINDS: usize = 15;
     pub(crate) const MOST_VARIABLE_SITES: u8 = 3;
+    pub(crate) const HIGHEST_CHARGE: u8 = 8;
 
     pub(crate) fn validate(&self) -> Result<()> {
+        if self.charges.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Error::Setting { name: "charges", cause: "is empty".into() });
+        }
+        self.charges.iter().flatten().try_for_each(|&charge| within("charges", charge, 1, Self::HIGHEST_CHARGE))?;
         within("missed_cleavages", self.missed_cleavages, 0, 6)?;
         within("min_length", self.min_length, 5, Self::LONGEST)?;
         within("max_length", self.max_length, self.min_length, Self::LONGEST)?;

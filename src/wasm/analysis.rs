@@ -8,7 +8,6 @@ use super::meter::metered;
 use super::{Features, LIMITS, Reply, file, from_json, out_of_range, to_js};
 use crate::experiment::{Header, Quantities, Run, SavedRun};
 use crate::formats::{Input, RunFile};
-use crate::library::Library;
 use crate::pipeline::{
     Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
 };
@@ -51,7 +50,8 @@ fn inputs_of(files: Vec<File>) -> Vec<Input> {
 #[wasm_bindgen]
 pub struct Analysis {
     gathered: Gathered,
-    predicted: Option<Library>,
+    /// What a predicted library would be made of, where the runs were searched against predictions.
+    predicted: Option<Inputs>,
     timing: Timing,
     table: PrecursorTable,
     /// The whole result of the run whose matches were asked for last.
@@ -83,10 +83,10 @@ impl Analysis {
             settings: &from_json("settings", settings)?,
             limits: LIMITS,
             coefficients: None,
-            needs_library: false,
         };
         let store = &mut BrowserStore { earlier: inputs_of(results), on_result };
-        let ((gathered, predicted), timing) = metered(on_status, |monitor| search.run(store, monitor))?;
+        let (gathered, timing) = metered(on_status, |monitor| search.run(store, monitor))?;
+        let predicted = gathered.experiment.is_predicted().then_some(inputs);
         Ok(Self { gathered, predicted, timing, table: PrecursorTable::default(), saved: None })
     }
 
@@ -152,10 +152,8 @@ impl Analysis {
     }
 
     pub fn library(&self, format: &str) -> Reply<Blob> {
-        super::library::to_blob(
-            self.predicted.as_ref().ok_or_else(|| lacks("This analysis", "predicted library"))?,
-            format,
-        )
+        let inputs = self.predicted.as_ref().ok_or_else(|| lacks("This analysis", "predicted library"))?;
+        super::library::to_blob(&inputs.predict_library(self.settings(), LIMITS.max_precursors, &mut |_| {})?, format)
     }
 
     pub fn precursors(&mut self, query: &str) -> Reply {

@@ -5,6 +5,7 @@ mod mass;
 mod time;
 
 pub use mass::learn as learn_mass;
+pub use time::learn_times_of_slice;
 
 use super::{Anchor, Model, TYPICAL_MZ};
 use crate::chem::Tolerance;
@@ -56,7 +57,7 @@ impl Calibration {
             ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
             ms1_shift_ppm: model.ms1_response.map(|_| model.ms1_mass.usual_shift_ppm()),
             ms1_tolerance_ppm: model.ms1_response.map(|_| model.ms1_mass.tolerance_ppm(TYPICAL_MZ)),
-            fwhm_minutes: middle(&model.fwhm_seconds) / 60.0,
+            fwhm_minutes: model.usual_fwhm() / 60.0,
             time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),
             time_error_minutes: model.time.as_ref().map(|time| middle(&time.error) / 60.0),
         }

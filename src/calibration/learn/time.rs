@@ -31,6 +31,26 @@ pub fn learn_times(anchors: &[Anchor], fwhm_seconds: &Curve) -> Option<TimeModel
     Some(TimeModel { apex, error, reach })
 }
 
+/// For a run so short that the error of the library's times hides the gradient. They still tell which precursors
+/// elute in it at all, if the anchors' are narrow against the whole library's spread.
+pub fn learn_times_of_slice(anchors: &[Anchor], library_spread: f32) -> Option<TimeModel> {
+    const REACH: f32 = 4.5;
+    // The line must span every time of the library, as nothing is ruled out beyond its ends.
+    const FAR_ERRORS: f32 = 200.0;
+    // In the time that one error of the library spans, the apexes' spread fits at least so often.
+    const APEX_SPREADS_PER_ERROR: f32 = 2.5;
+    let (times, apexes): (Vec<f32>, Vec<f32>) =
+        anchors.iter().filter_map(|anchor| Some((anchor.library_time?, anchor.elution.apex))).unzip();
+    let ((time, time_spread), (apex, apex_spread)) = (centre_and_spread(&times)?, centre_and_spread(&apexes)?);
+    if times.len() < FEWEST_TIMED_ANCHORS || time_spread >= USEFUL_SPREAD_SHARE * library_spread || time_spread * apex_spread <= 0.0 {
+        return None;
+    }
+    let (error, far) = (APEX_SPREADS_PER_ERROR * apex_spread, FAR_ERRORS);
+    let curve = Curve::line((time - far * time_spread, apex - far * error), (time + far * time_spread, apex + far * error));
+    let caution = 1.0 + 8.0 / times.len() as f32;
+    Some(TimeModel { apex: curve, error: Curve::constant(caution * error), reach: REACH })
+}
+
 /// From the stronger half of the anchors, whose widths are measured rather than assumed.
 pub fn learn_width(anchors: &[Anchor], cycle_seconds: f32) -> Option<Curve> {
     const NARROWEST_CYCLES: f32 = 0.8;

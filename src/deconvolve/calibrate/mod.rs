@@ -4,15 +4,16 @@ mod anchor;
 
 use rayon::prelude::*;
 
+use super::pattern::FEWEST_IONS;
+use super::sought::Sought;
 use super::unmixing::{Candidate, Context, Schedule, Workspace, propose};
 use super::xic::{Block, Lane, Scheme, plan_blocks};
-use crate::calibration::{Anchor, Calibration, Model, TYPICAL_MZ, learn_model};
+use crate::calibration::{Anchor, Calibration, Model, TYPICAL_MZ, learn_model, learn_times_of_slice};
 use crate::chem::Tolerance;
-use crate::library::Library;
 use crate::math::{seed, sort};
 use crate::result::Role;
 use crate::run::ScanSource;
-use crate::{OnProgress, Progress, Result, Stage};
+use crate::Result;
 
 /// Covers the offset and scatter of a poorly calibrated Orbitrap or TOF.
 const FIRST_TOLERANCE_PPM: f64 = 40.0;
@@ -22,57 +23,82 @@ const LARGEST_SAMPLE: usize = 128_000;
 /// The sample comes from this many places in m/z, so that only their windows need reading.
 const SAMPLED_PLACES: usize = 4;
 const WANTED_ANCHORS: usize = 900;
+const WANTED_SPECTRA: usize = 2500;
 const FEWEST_ANCHORS: usize = 5;
 const MOST_HELD_BLOCKS: usize = 2;
 const MOST_ROUNDS: usize = 6;
 /// A block's margin holds a neighbouring peak and the whole of its XIC group.
 pub const MARGIN_FWHMS: f32 = 3.0;
 
-pub fn calibrate(
-    run: &mut dyn ScanSource,
-    library: &Library,
-    scheme: &Scheme,
-    cycle_seconds: f32,
-    tolerance: Option<Tolerance>,
-    progress: OnProgress,
-) -> Result<Calibration> {
-    let first_tolerance = match tolerance {
-        Some(Tolerance::Ppm(ppm)) => Tolerance::Ppm(ppm.max(FIRST_TOLERANCE_PPM)),
-        other => other.unwrap_or(Tolerance::Ppm(FIRST_TOLERANCE_PPM)),
-    };
-    let mut calibration =
-        Calibration { model: Model::first_guess(first_tolerance, cycle_seconds), anchors: 0 };
-    let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
-    let mut search = AnchorSearch { run, library, scheme, held: Vec::new() };
-    let mut size = FIRST_SAMPLE.min(available);
-    for round in 0..MOST_ROUNDS {
-        let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
-        let mut report = |share: f32| progress(Progress::new(Stage::Calibrating, done(round as f32 + share)));
-        let anchors = search.anchors(size, &calibration.model, &mut report)?;
-        let exhausted = size == available;
-        if anchors.len() >= FEWEST_ANCHORS {
-            let model = learn_model(&anchors, &calibration.model, tolerance, cycle_seconds);
-            let settled = calibration.anchors > 0 && is_settled(&calibration.model, &model);
-            calibration = Calibration { model, anchors: anchors.len() };
-            if settled && (exhausted || 2 * anchors.len() >= WANTED_ANCHORS) {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Model,
+    /// More anchors, each with its whole spectrum, to adapt a predictor to.
+    Spectra,
+}
+
+#[derive(Clone, Copy)]
+pub struct Calibrator {
+    pub cycle_seconds: f32,
+    /// One that the user chose.
+    pub tolerance: Option<Tolerance>,
+}
+
+impl Calibrator {
+    pub fn first_guess(self) -> Calibration {
+        let tolerance = match self.tolerance {
+            Some(Tolerance::Ppm(ppm)) => Tolerance::Ppm(ppm.max(FIRST_TOLERANCE_PPM)),
+            other => other.unwrap_or(Tolerance::Ppm(FIRST_TOLERANCE_PPM)),
+        };
+        Calibration { model: Model::first_guess(tolerance, self.cycle_seconds), anchors: 0 }
+    }
+
+    /// Also gives the anchors that it last learned from. `report` gets the share that is done.
+    pub fn refine(
+        self,
+        run: &mut dyn ScanSource,
+        sought: Sought,
+        mut calibration: Calibration,
+        purpose: Purpose,
+        report: &mut dyn FnMut(f32),
+    ) -> Result<(Calibration, Vec<Anchor>)> {
+        let Self { cycle_seconds, tolerance } = self;
+        let scheme = &Scheme::new(run.scans(), sought.library, |one| sought.library.fragments(one).len() >= FEWEST_IONS);
+        let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
+        let (wanted, first_sample) =
+            if purpose == Purpose::Spectra { (2 * crate::knob!("WS", WANTED_SPECTRA), 2 * crate::knob!("WS", WANTED_SPECTRA)) } else { (WANTED_ANCHORS, FIRST_SAMPLE) };
+        let mut search = AnchorSearch { run, sought, scheme, purpose, held: Vec::new() };
+        let (mut size, mut learned_from) = (first_sample.min(available), Vec::new());
+        for round in 0..MOST_ROUNDS {
+            let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
+            let anchors = search.anchors(size, &calibration.model, &mut |share| report(done(round as f32 + share)))?;
+            let (exhausted, found) = (size == available, anchors.len());
+            crate::lap!("  round {size} of {available}: {found}");
+            if found >= FEWEST_ANCHORS {
+                let mut model = learn_model(&anchors, &calibration.model, tolerance, cycle_seconds);
+                model.time = model.time.or_else(|| learn_times_of_slice(&anchors, sought.time_spread()?));
+                let settled = calibration.anchors > 0 && is_settled(&calibration.model, &model);
+                (calibration, learned_from) = (Calibration { model, anchors: found }, anchors);
+                if settled && (exhausted || 2 * found >= wanted) {
+                    break;
+                }
+            } else if exhausted {
                 break;
             }
-        } else if exhausted {
-            break;
+            // Coarse steps, so that one anchor more or less does not change the next sample.
+            size = (size
+                * match wanted / found.max(1) {
+                    0 => 1,
+                    1 | 2 => 2,
+                    _ => 4,
+                })
+            .min(available);
         }
-        // Coarse steps, so that one anchor more or less does not change the next sample.
-        size = (size
-            * match WANTED_ANCHORS / anchors.len().max(1) {
-                0 => 1,
-                1 | 2 => 2,
-                _ => 4,
-            })
-        .min(available);
+        if let Some(tolerance) = tolerance.filter(|_| calibration.anchors == 0) {
+            calibration.model = Model::first_guess(tolerance, cycle_seconds);
+        }
+        Ok((calibration, learned_from))
     }
-    if let Some(tolerance) = tolerance.filter(|_| calibration.anchors == 0) {
-        calibration.model = Model::first_guess(tolerance, cycle_seconds);
-    }
-    Ok(calibration)
 }
 
 /// One round can move the width and the tolerance only so far, so a large step calls for another.
@@ -85,8 +111,9 @@ fn is_settled(old: &Model, new: &Model) -> bool {
 
 struct AnchorSearch<'a> {
     run: &'a mut dyn ScanSource,
-    library: &'a Library,
+    sought: Sought<'a>,
     scheme: &'a Scheme,
+    purpose: Purpose,
     /// The last round's blocks if they were few, which spares the next round from reading them again.
     held: Vec<Block>,
 }
@@ -95,7 +122,7 @@ impl AnchorSearch<'_> {
     /// The confident targets among about `size` precursors.
     fn anchors(&mut self, size: usize, model: &Model, report: &mut dyn FnMut(f32)) -> Result<Vec<Anchor>> {
         let sample = sample(self.scheme, size);
-        let schedule = Schedule::new(sample.par_iter().map(Vec::as_slice), self.library, model);
+        let schedule = Schedule::new(sample.par_iter().map(Vec::as_slice), self.sought, model);
         let lanes: Vec<usize> = (0..sample.len()).filter(|&lane| !sample[lane].is_empty()).collect();
         let margin = MARGIN_FWHMS * model.widest_fwhm();
         let mut plans = plan_blocks(self.scheme, self.run.scans(), &lanes, margin);
@@ -107,12 +134,12 @@ impl AnchorSearch<'_> {
         } else {
             held.clear();
         }
-        let mut held = held.into_iter();
+        let (mut held, purpose) = (held.into_iter(), self.purpose);
         let mut found: Vec<(Candidate, Option<Anchor>)> = Vec::new();
         for (done, plan) in plans.iter().enumerate() {
             report(done as f32 / plans.len() as f32);
             let block = held.next().map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
-            let context = Context::new(self.library, self.scheme, &block, model);
+            let context = Context::new(self.sought.library, self.scheme, &block, model);
             let mut candidates = propose(&context, &schedule);
             candidates.retain(|candidate| {
                 context.core.contains(&candidate.elution.apex) && candidate.score >= anchor::LEAST_SCORE
@@ -121,7 +148,7 @@ impl AnchorSearch<'_> {
                 Workspace::default,
                 |workspace, candidate| {
                     let anchor = (candidate.role == Role::Target)
-                        .then(|| anchor::observe(&context, &candidate, workspace));
+                        .then(|| anchor::observe(&context, &candidate, purpose, workspace));
                     (candidate, anchor)
                 },
             ));

@@ -17,6 +17,7 @@ pub use context::{Context, Workspace};
 pub use measure::Match;
 pub use propose::{Candidate, Schedule, propose};
 pub use scorer::WeighedXics;
+pub use subscores::Subscore;
 
 use crate::result::Coefficient;
 

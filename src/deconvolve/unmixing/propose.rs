@@ -8,7 +8,7 @@ use super::context::{Context, Workspace};
 use super::rivals::IsomerOutcome;
 use crate::calibration::{Elution, Model, Prediction};
 use crate::deconvolve::pattern::Pattern;
-use crate::library::Library;
+use crate::deconvolve::sought::Sought;
 use crate::math::{fast, sort};
 use crate::result::Role;
 
@@ -20,9 +20,7 @@ const RUNNER_UP_SHARE: f32 = 0.7;
 const CONVINCING_MERIT: f32 = 25.0;
 /// What one or two stray peaks give.
 const LEAST_MERIT: f32 = 3.0;
-/// Among so many precursors, two fragments meet by chance too often to identify any. WeighedXics those meetings would
-/// be most of the work.
-const LARGE_LIBRARY: usize = 300_000;
+/// In a large library, weighing the chance meetings of two fragments would be most of the work.
 const FEWEST_IONS_IN_LARGE_LIBRARY: f32 = 3.0;
 /// Scores are log-likelihood ratios. Random matches reach about 8, so less than these can never lead
 /// to an identification, whatever the remaining evidence adds.
@@ -31,6 +29,8 @@ pub const LEAST_SCORE: f32 = 3.0;
 /// The support at which an apex and width are fitted. Each further round takes more.
 const WORTH_REFINING: f32 = 4.0;
 const MOST_REFINEMENTS: usize = 4;
+/// How far from the prefilter's peak a shortlisted precursor is sought.
+const SHORTLISTED_REACH_FWHMS: f32 = 1.5;
 const PRECURSORS_PER_TASK: usize = 128;
 
 #[derive(Debug, Clone)]
@@ -61,30 +61,41 @@ impl Candidate {
 
 /// For each lane, the precursors to search. They are in order of expected time, which keeps the tiles
 /// that a thread reads in its cache.
-pub struct Schedule(Vec<Vec<Entry>>);
+pub struct Schedule {
+    lanes: Vec<Vec<Entry>>,
+    fewest_ions: f32,
+}
 
 struct Entry {
     precursor: u32,
+    /// `None` for both.
+    role: Option<Role>,
     times: Range<f32>,
 }
 
 impl Schedule {
     pub fn new<'a>(
         lanes: impl IndexedParallelIterator<Item = &'a [u32]>,
-        library: &Library,
+        sought: Sought,
         model: &Model,
     ) -> Self {
         let entry = |&precursor: &u32| {
-            let prediction = model.time.as_ref().zip(library.precursors()[precursor as usize].time);
+            let prediction = model.time.as_ref().zip(sought.library.precursors()[precursor as usize].time);
             let prediction = prediction.map(|(curve, time)| curve.predict(time));
-            Entry { precursor, times: prediction.map_or(f32::MIN..f32::MAX, |p| p.earliest..p.latest) }
+            let mut times = prediction.map_or(f32::MIN..f32::MAX, |p| p.earliest..p.latest);
+            if let Some(seconds) = sought.seconds(precursor) {
+                let reach = crate::knob!("NR", SHORTLISTED_REACH_FWHMS) * model.fwhm_seconds.at(seconds);
+                times = times.start.max(seconds - reach)..times.end.min(seconds + reach);
+            }
+            Entry { precursor, role: sought.role(precursor), times }
         };
         let in_time_order = |precursors: &[u32]| {
             let mut entries: Vec<Entry> = precursors.iter().map(entry).collect();
             sort::by(&mut entries, |entry| sort::rising(entry.times.start));
             entries
         };
-        Self(lanes.map(in_time_order).collect())
+        let fewest_ions = if sought.is_large() { crate::knob!("FI", FEWEST_IONS_IN_LARGE_LIBRARY) } else { 0.0 };
+        Self { lanes: lanes.map(in_time_order).collect(), fewest_ions }
     }
 }
 
@@ -95,16 +106,17 @@ pub fn propose(context: &Context, schedule: &Schedule) -> Vec<Candidate> {
     let tasks: Vec<(u32, &[Entry])> = (0..)
         .zip(&context.lanes)
         .flat_map(|(lane, tracks)| {
-            schedule.0[tracks.lane].chunks(PRECURSORS_PER_TASK).map(move |entries| (lane, entries))
+            schedule.lanes[tracks.lane].chunks(PRECURSORS_PER_TASK).map(move |entries| (lane, entries))
         })
         .collect();
     let run_task = |workspace: &mut Workspace, &(lane, entries): &(u32, &[Entry])| {
         let mut candidates = Vec::new();
+        workspace.sweep.fewest_ions = schedule.fewest_ions;
         for entry in entries {
             let times = entry.times.start.max(allowed.start)..entry.times.end.min(allowed.end);
             if !times.is_empty() {
                 let prediction = context.predict(entry.precursor);
-                for role in [Role::Target, Role::Decoy] {
+                for role in [Role::Target, Role::Decoy].into_iter().filter(|&role| entry.role.is_none_or(|own| own == role)) {
                     let first = candidates.len();
                     for (pattern, _) in (0..).zip(context.library.patterns(entry.precursor as usize)) {
                         let subject =
@@ -153,8 +165,6 @@ impl Subject<'_> {
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
         let fwhm =
             model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
-        let is_large = self.context.library.precursors().len() > LARGE_LIBRARY;
-        workspace.sweep.fewest_ions = if is_large { FEWEST_IONS_IN_LARGE_LIBRARY } else { 0.0 };
         workspace.sweep.run(track, &workspace.pattern, times, fwhm, self.prediction.as_ref(), MOST_PEAKS);
         let first = candidates.len();
         for rank in 0..workspace.sweep.apexes.len() {

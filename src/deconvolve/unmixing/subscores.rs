@@ -55,10 +55,15 @@ pub enum Subscore {
     CoefficientShare,
     Residual,
     UnsharedSignal,
+    // Only a shortlist has these.
+    ChargeShare,
+    OtherCharges,
+    MissedCleavages,
+    SemiSpecific,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Subscores(pub [f32; Subscore::UnsharedSignal as usize + 1]);
+pub struct Subscores(pub [f32; Subscore::SemiSpecific as usize + 1]);
 
 impl Subscores {
     pub fn set(&mut self, feature: Subscore, value: f32) {

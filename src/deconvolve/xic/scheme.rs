@@ -1,5 +1,7 @@
 //! Which scans saw which precursors. No repeating cycle is assumed.
 
+use std::ops::Range;
+
 use crate::library::Library;
 use crate::math::sort;
 use crate::math::stats::median;
@@ -8,6 +10,7 @@ use crate::run::{Isolation, Scan, Window, group_windows, scan_seconds};
 /// An m/z range that no window edge cuts, so that all its precursors are seen by the same scans.
 #[derive(Debug)]
 pub struct Lane {
+    pub mz: Range<f64>,
     pub windows: Vec<usize>,
     pub ms1_window: Option<usize>,
     pub precursors: Vec<u32>,
@@ -25,16 +28,27 @@ pub struct Scheme {
 impl Scheme {
     /// Places the library's precursors that `searchable` accepts.
     pub fn new(scans: &[Scan], library: &Library, searchable: impl Fn(usize) -> bool) -> Self {
-        let seconds = scan_seconds(scans);
-        let windows = group_windows(scans, &seconds);
         let mut by_mz: Vec<(f64, u32)> = (library.precursors().iter().enumerate())
             .filter(|&(index, _)| searchable(index))
             .map(|(index, precursor)| (precursor.mz, index as u32))
             .collect();
         sort::by(&mut by_mz, |entry| entry.0.to_bits());
+        let mut scheme = Self::of_every_lane(scans);
+        scheme.lanes.retain_mut(|lane| {
+            let [first, last] = [lane.mz.start, lane.mz.end].map(|edge| by_mz.partition_point(|entry| entry.0 < edge));
+            lane.precursors.extend(by_mz[first..last].iter().map(|entry| entry.1));
+            first < last
+        });
+        scheme
+    }
+
+    /// With no precursors placed, and so with no lane left out.
+    pub fn of_every_lane(scans: &[Scan]) -> Self {
+        let seconds = scan_seconds(scans);
+        let windows = group_windows(scans, &seconds);
         let mut voltages: Vec<_> = windows.iter().map(|window| window.volts).collect();
         voltages.dedup();
-        let lanes = voltages.into_iter().flat_map(|volts| lanes_at(volts, &windows, &by_mz)).collect();
+        let lanes = voltages.into_iter().flat_map(|volts| lanes_at(volts, &windows)).collect();
         Self { windows, lanes, seconds }
     }
 
@@ -74,13 +88,13 @@ impl Scheme {
         };
         let cycles = self.lanes.iter().flat_map(|lane| {
             let rate: f32 = lane.windows.iter().filter_map(rate).sum();
-            std::iter::repeat_n(1.0 / rate, if rate > 0.0 { lane.precursors.len() } else { 0 })
+            std::iter::repeat_n(1.0 / rate, if rate > 0.0 { lane.precursors.len().max(1) } else { 0 })
         });
         median(cycles)
     }
 }
 
-fn lanes_at(volts: Option<i32>, windows: &[Window], by_mz: &[(f64, u32)]) -> Vec<Lane> {
+fn lanes_at(volts: Option<i32>, windows: &[Window]) -> Vec<Lane> {
     let ranges: Vec<(usize, Isolation)> = (windows.iter().enumerate())
         .filter(|(_, window)| window.volts == volts)
         .filter_map(|(index, window)| Some((index, window.isolation?)))
@@ -92,14 +106,9 @@ fn lanes_at(volts: Option<i32>, windows: &[Window], by_mz: &[(f64, u32)]) -> Vec
         |volts| windows.iter().position(|window| window.isolation.is_none() && window.volts == volts);
     let ms1_window = ms1_at(volts).or_else(|| ms1_at(None));
     let lane = |edges: &[f64]| {
-        let [first, last] = [edges[0], edges[1]].map(|edge| by_mz.partition_point(|entry| entry.0 < edge));
         let covering = ranges.iter().filter(|(_, range)| range.contains(edges[0])).map(|(index, _)| *index);
-        let windows: Vec<usize> = covering.take(if first < last { usize::MAX } else { 0 }).collect();
-        (!windows.is_empty()).then(|| Lane {
-            windows,
-            ms1_window,
-            precursors: by_mz[first..last].iter().map(|entry| entry.1).collect(),
-        })
+        let windows: Vec<usize> = covering.collect();
+        (!windows.is_empty()).then(|| Lane { mz: edges[0]..edges[1], windows, ms1_window, precursors: Vec::new() })
     };
     edges.windows(2).filter_map(lane).collect()
 }

@@ -178,7 +178,7 @@ impl Fit<'_> {
                     sum += (0..LANES).fold(f32x8::ZERO, |sum, lane| sum + rows[lane] * features[lane]);
                 }
                 self.roots.push(
-                    f32x8::new(sum.to_array().map(|ln| fast::exp(0.5 * ln.clamp(-40.0, 40.0))))
+                    f32x8::from_array(sum.to_array().map(|ln| fast::exp(0.5 * ln.clamp(-40.0, 40.0))))
                         * bond.is_sought,
                 );
             }

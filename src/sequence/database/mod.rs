@@ -1,13 +1,16 @@
 //! Every peptide that a search considers, by mass, in twelve bytes each.
 
+mod peptidoform;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub use peptidoform::Peptidoform;
 use crate::chem::{
-    Digestion, Enzyme, Ladder, Modification, ModificationRule, Peptide, Protein, Site, WATER, residue_mass,
+    Digestion, Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass,
 };
-use crate::library::decoy::{Shuffler, sequence_hash};
+use crate::library::decoy::sequence_hash;
 use crate::math::sort;
 use crate::{Error, Result, SequenceSettings, Settings};
 
@@ -24,6 +27,7 @@ struct Sequence {
     protein: u32,
     start: u32,
     length: u8,
+    missed_cleavages: u8,
     is_semi_specific: bool,
     starts_protein: bool,
 }
@@ -71,38 +75,6 @@ pub struct Database {
     /// By hash, each once, with leucine and isoleucine alike.
     sequences: Vec<Sequence>,
     forms: Vec<Form>,
-}
-
-/// A candidate written out. Reused, so that it does not allocate.
-#[derive(Default)]
-pub struct Peptidoform {
-    pub residues: Vec<u8>,
-    pub modifications: Vec<Modification>,
-    pub masses: Vec<f64>,
-    pub ladder: Ladder,
-    pub variable_count: u32,
-    pub is_semi_specific: bool,
-    pub starts_protein: bool,
-    /// The same for all forms and variants of a sequence.
-    pub family: u64,
-    shuffler: Shuffler,
-}
-
-impl Peptidoform {
-    pub fn mass(&self) -> f64 {
-        self.masses.iter().sum::<f64>() + WATER
-    }
-
-    pub fn peptide(&self) -> Option<Peptide> {
-        Peptide::new(std::str::from_utf8(&self.residues).ok()?, self.modifications.clone())
-    }
-
-    pub fn modify(&mut self, modification: Modification) {
-        self.modifications.push(modification);
-        let index = modification.site.residue(self.masses.len());
-        self.masses[index] += modification.mass;
-        self.ladder.fill(&self.masses);
-    }
 }
 
 impl Database {
@@ -185,6 +157,23 @@ impl Database {
         self.sequences[self.forms[form].sequence as usize].is_semi_specific
     }
 
+    pub(super) fn missed_cleavages(&self, form: usize) -> u8 {
+        self.sequences[self.forms[form].sequence as usize].missed_cleavages
+    }
+
+    pub(super) fn is_oxidised(&self, form: usize) -> bool {
+        const OXIDATION: u16 = 35;
+        self.variable_modifications(self.forms[form]).any(|one| one.unimod == Some(OXIDATION))
+    }
+
+    fn variable_modifications(&self, form: Form) -> impl Iterator<Item = Modification> {
+        let choices = std::iter::successors(Some(form.choices), |rest| Some(rest >> CHOICE_BITS));
+        choices.take_while(|&rest| rest != 0).map(|rest| {
+            let (rule, site) = ((rest % (1 << CHOICE_BITS)) >> SITE_BITS, rest % (1 << SITE_BITS));
+            self.variable[rule as usize - 1].at(unpack(site))
+        })
+    }
+
     pub(super) fn between(&self, low: f64, high: f64) -> Range<usize> {
         let before = |mass: f64| self.forms.partition_point(|form| f64::from(form.mass) < mass);
         before(low)..before(high.max(low))
@@ -197,36 +186,28 @@ impl Database {
 
     /// False for a decoy or entrapment that cannot be made.
     pub(super) fn fill(&self, candidate: Candidate, peptidoform: &mut Peptidoform) -> bool {
-        let form = self.forms[candidate.form as usize];
-        let residues = self.fill_unmodified(form.sequence, peptidoform);
-        let mut choices = form.choices;
-        while choices != 0 {
-            let (rule, site) = ((choices % (1 << CHOICE_BITS)) >> SITE_BITS, choices % (1 << SITE_BITS));
-            peptidoform.modifications.push(self.variable[rule as usize - 1].at(unpack(site)));
-            (choices, peptidoform.variable_count) = (choices >> CHOICE_BITS, peptidoform.variable_count + 1);
-        }
-        if candidate.variant > 0 {
-            let Some(order) = peptidoform.shuffler.order(residues, u64::from(candidate.variant) - 1) else {
-                return false;
-            };
-            peptidoform
-                .residues
-                .iter_mut()
-                .zip(order)
-                .for_each(|(residue, &from)| *residue = residues[usize::from(from)]);
-            peptidoform
-                .modifications
-                .iter_mut()
-                .for_each(|modification| modification.site = modification.site.after(order));
+        if !self.fill_residues(candidate, peptidoform) {
+            return false;
         }
         peptidoform.masses.clear();
         peptidoform.masses.extend(peptidoform.residues.iter().filter_map(|&residue| residue_mass(residue)));
         peptidoform
             .modifications
             .iter()
-            .for_each(|one| peptidoform.masses[one.site.residue(residues.len())] += one.mass);
+            .for_each(|one| peptidoform.masses[one.site.residue(peptidoform.residues.len())] += one.mass);
         peptidoform.ladder.fill(&peptidoform.masses);
         true
+    }
+
+    /// As [`Self::fill`], without the masses.
+    pub(super) fn fill_residues(&self, candidate: Candidate, peptidoform: &mut Peptidoform) -> bool {
+        let form = self.forms[candidate.form as usize];
+        self.fill_unmodified(form.sequence, peptidoform);
+        for modification in self.variable_modifications(form) {
+            peptidoform.modifications.push(modification);
+            peptidoform.variable_count += 1;
+        }
+        candidate.variant == 0 || peptidoform.shuffle(u64::from(candidate.variant) - 1)
     }
 
     /// Fills in all but the masses, with fixed modifications only.
@@ -312,12 +293,14 @@ fn digest(proteins: &[Protein], options: &SequenceSettings) -> Option<Vec<Sequen
         let (residues, mut sequences) = (proteins[protein].sequence.as_bytes(), Vec::new());
         digestion.cut(residues, |cut| {
             let (start, length) = (cut.residues.start as u32, cut.residues.len() as u8);
+            let missed_cleavages = options.enzyme.missed_cleavages(&residues[cut.residues.clone()]) as u8;
             let hash = sequence_hash(&residues[cut.residues]);
             sequences.push(Sequence {
                 hash,
                 protein: protein as u32,
                 start,
                 length,
+                missed_cleavages,
                 is_semi_specific: cut.is_semi_specific,
                 starts_protein: cut.starts_protein,
             });

@@ -1,7 +1,9 @@
 //! Search of DIA runs against spectra and times that are predicted from the sequences.
 
-mod kinds;
+mod charges;
 mod learner;
-mod predicted;
+mod search;
+mod space;
 
 pub use learner::LibraryLearner;
+pub use search::DiaSearcher;

@@ -102,7 +102,7 @@ fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<u
         Contender { index, mz }
     };
     let mut pool: Vec<Contender> =
-        lane.filter(|&index| candidates[index].score >= LEAST_CONTESTING_SCORE).map(contender).collect();
+        lane.filter(|&index| candidates[index].score >= crate::knob!("LC", LEAST_CONTESTING_SCORE)).map(contender).collect();
     let about = |contender: &Contender| &candidates[contender.index];
     sort::by(&mut pool, |contender| sort::rising(about(contender).elution.apex));
     let mut leaders: Vec<usize> = (0..pool.len()).collect();

@@ -1,0 +1,231 @@
+//! Every precursor of a database, with its spectrum and time predicted when they are asked for.
+//!
+//! A decoy is a shuffled sequence with a prediction of its own. No entry takes anything from its own match in the
+//! run: a peptide that was found by chance would then fit better than its decoy.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU16, Ordering};
+
+use rayon::prelude::*;
+
+use super::charges::Charges;
+use crate::chem::{Ladder, PROTON};
+use crate::deconvolve::{METHYLENE, MOST_IONS, Outline, Pick, Priors, SearchSpace};
+use crate::library::decoy::sequence_hash;
+use crate::library::{Fragment, Library, Precursor, Proteins};
+use crate::math::stats::centre_and_spread;
+use crate::predict::{self, Adapted, Example, FragmentFilter, Predictor};
+use crate::result::Role;
+use crate::sequence::database::{Candidate, Database, Peptidoform};
+use crate::{Result, SequenceSettings};
+
+/// Times are kept to this many parts of a unit, counted from the earliest. Zero stands for one not yet predicted.
+const TIME_STEPS: f32 = 64.0;
+const EARLIEST_TIME: f32 = -300.0;
+
+/// What is predicted once for all runs.
+pub struct Predictions {
+    pub charges: Charges,
+    shipped: &'static Predictor,
+    /// For each form, whether it has an entrapment. Empty in a search without them.
+    has_entrapment: Vec<bool>,
+}
+
+/// One run's view of the predictions.
+pub struct PredictedSpace<'a> {
+    database: &'a Database,
+    predictions: &'a Predictions,
+    adapted: Option<Adapted>,
+    /// For each form and variant, since its charges lie in different lanes.
+    times: Vec<AtomicU16>,
+}
+
+/// A precursor and its decoy.
+#[derive(Clone, Copy)]
+struct Pair {
+    form: u32,
+    is_entrapment: bool,
+    charge: u8,
+}
+
+impl Pair {
+    fn number(self) -> u32 {
+        self.form << 5 | u32::from(self.is_entrapment) << 4 | u32::from(self.charge)
+    }
+
+    fn of(number: u32) -> Self {
+        Self { form: number >> 5, is_entrapment: number >> 4 & 1 == 1, charge: (number & 15) as u8 }
+    }
+
+    fn candidate(self) -> Candidate {
+        Candidate { form: self.form, variant: 2 * u8::from(self.is_entrapment) }
+    }
+}
+
+#[derive(Default)]
+pub struct Workspace {
+    /// What `peptidoform` holds, and whether it is shuffled.
+    filled: Option<(Candidate, Role, bool)>,
+    /// Of the target.
+    family: u64,
+    peptidoform: Peptidoform,
+    networks: predict::Workspace,
+    fragments: Vec<Fragment>,
+    masses: Vec<f64>,
+    ladder: Ladder,
+}
+
+impl Predictions {
+    pub fn new(database: &Database, settings: &SequenceSettings) -> Result<Self> {
+        let shipped = Predictor::shipped()?;
+        let has_entrapment = |peptidoform: &mut Peptidoform, form: usize| {
+            database.fill_residues(Candidate { form: form as u32, variant: 2 }, peptidoform) && !database.holds(&peptidoform.residues)
+        };
+        let trapped = if database.variants > 2 { database.peptides() } else { 0 };
+        Ok(Self {
+            charges: Charges::new(database, shipped, settings.charges.as_deref()),
+            shipped,
+            has_entrapment: (0..trapped).into_par_iter().map_init(Default::default, has_entrapment).collect(),
+        })
+    }
+
+    /// With the database that they were made of.
+    pub fn space<'a>(&'a self, database: &'a Database) -> PredictedSpace<'a> {
+        let times = (0..database.peptides() * usize::from(database.variants)).map(|_| AtomicU16::new(0)).collect();
+        PredictedSpace { database, predictions: self, adapted: None, times }
+    }
+}
+
+impl PredictedSpace<'_> {
+    /// Each form and charge whose m/z lies in the range, whether or not it is searched.
+    pub fn isolated(&self, mz: Range<f64>) -> impl Iterator<Item = (usize, u8)> {
+        (1..=SequenceSettings::HIGHEST_CHARGE).flat_map(move |charge| {
+            let mass = |mz: f64| (mz - PROTON) * f64::from(charge);
+            self.database.between(mass(mz.start), mass(mz.end)).map(move |form| (form, charge))
+        })
+    }
+
+    pub fn is_entrapment(pair: u32) -> bool {
+        Pair::of(pair).is_entrapment
+    }
+
+    /// Gives the model for it, and whether it is shuffled. A decoy that cannot be keeps its target's sequence.
+    fn fill(&self, pair: Pair, role: Role, workspace: &mut Workspace) -> (&Predictor, bool) {
+        let (candidate, peptidoform) = (pair.candidate(), &mut workspace.peptidoform);
+        let known = workspace.filled.filter(|filled| filled.0 == candidate && filled.1 <= role);
+        if known.is_none() {
+            self.database.fill_residues(candidate, peptidoform);
+            workspace.family = if pair.is_entrapment { sequence_hash(&peptidoform.residues) } else { peptidoform.family };
+        }
+        let is_shuffled = match known {
+            Some((_, Role::Decoy, is_shuffled)) => is_shuffled,
+            _ => role == Role::Decoy && peptidoform.shuffle(0),
+        };
+        workspace.filled = Some((candidate, role, is_shuffled));
+        let adapted = self.adapted.as_ref().map(|adapted| adapted.for_family(workspace.family));
+        (adapted.unwrap_or(self.predictions.shipped), is_shuffled)
+    }
+
+    fn entry(&self, pick: &Pick, proteins: &[Arc<Proteins>; 2], workspace: &mut Workspace) -> Option<(Precursor, Vec<Fragment>)> {
+        let pair = Pair::of(pick.pair);
+        self.fill(pair, Role::Target, workspace);
+        let peptide = workspace.peptidoform.peptide()?;
+        let (predictor, is_shuffled) = self.fill(pair, pick.role, workspace);
+        let Workspace { peptidoform, networks, fragments, masses, ladder, .. } = workspace;
+        let time = Some(predictor.time(peptidoform.as_ref(), networks));
+        let spectrum = predictor.spectrum(peptidoform.as_ref(), pair.charge, networks);
+        spectrum.strongest(&FragmentFilter::for_dia(MOST_IONS), fragments);
+        if is_shuffled {
+            // The search moves them back.
+            peptide.residue_masses(masses);
+            ladder.fill(masses);
+            for fragment in fragments.iter_mut() {
+                fragment.mz = ladder.mz(fragment.ion?)? as f32;
+            }
+        }
+        let (mz, proteins) = (peptide.mz(pair.charge), Arc::clone(&proteins[usize::from(pair.is_entrapment)]));
+        Some((Precursor { peptide, charge: pair.charge, mz, time, mobility: None, proteins }, fragments.clone()))
+    }
+}
+
+impl SearchSpace for PredictedSpace<'_> {
+    type Workspace = Workspace;
+
+    fn pairs(&self, mz: Range<f64>) -> impl Iterator<Item = u32> {
+        let Predictions { charges, has_entrapment, .. } = self.predictions;
+        let searched = self.isolated(mz).filter(|&(form, charge)| charges.is_searched(form, charge));
+        searched.flat_map(|(form, charge)| {
+            let kinds = 1 + usize::from(has_entrapment.get(form) == Some(&true));
+            [false, true].into_iter().take(kinds).map(move |is_entrapment| Pair { form: form as u32, is_entrapment, charge }.number())
+        })
+    }
+
+    fn priors(&self, pair: u32) -> Priors {
+        let (Pair { form, charge, .. }, database, charges) = (Pair::of(pair), self.database, &self.predictions.charges);
+        Priors {
+            ln_charge_share: charges.ln_share(form as usize, charge),
+            missed_cleavages: database.missed_cleavages(form as usize),
+            is_semi_specific: database.is_semi_specific(form as usize),
+            is_oxidised: database.is_oxidised(form as usize),
+        }
+    }
+
+    fn time(&self, pair: u32, role: Role, workspace: &mut Workspace) -> Option<f32> {
+        let (pair, times) = (Pair::of(pair), &self.times);
+        let variant = usize::from(pair.candidate().variant) + role as usize;
+        let kept = &times[pair.form as usize * usize::from(self.database.variants) + variant];
+        let mut steps = kept.load(Ordering::Relaxed);
+        if steps == 0 {
+            let (predictor, _) = self.fill(pair, role, workspace);
+            let time = predictor.time(workspace.peptidoform.as_ref(), &mut workspace.networks);
+            steps = (((time - EARLIEST_TIME) * TIME_STEPS) as u16).max(1);
+            kept.store(steps, Ordering::Relaxed);
+        }
+        Some(f32::from(steps) / TIME_STEPS + EARLIEST_TIME)
+    }
+
+    fn time_spread(&self) -> Option<f32> {
+        const SAMPLE: usize = 1000;
+        let (forms, mut workspace) = (self.database.peptides(), Workspace::default());
+        let pairs = (0..forms as u32).step_by(1 + forms / SAMPLE).map(|form| Pair { form, is_entrapment: false, charge: 2 });
+        let times: Vec<f32> = pairs.filter_map(|pair| self.time(pair.number(), Role::Target, &mut workspace)).collect();
+        Some(centre_and_spread(&times)?.1)
+    }
+
+    fn outline(&self, pair: u32, role: Role, workspace: &mut Workspace) -> Outline {
+        let pair = Pair::of(pair);
+        let (predictor, is_shuffled) = self.fill(pair, role, workspace);
+        let Workspace { peptidoform, networks, fragments, .. } = workspace;
+        let spectrum = predictor.coarse_spectrum(peptidoform.as_ref(), pair.charge, networks);
+        spectrum.strongest(&FragmentFilter::for_dia(crate::knob!("IONS", Outline::IONS)), fragments);
+        let substitution = if role == Role::Decoy && !is_shuffled { METHYLENE as f32 } else { 0.0 };
+        let ions = fragments.iter().filter_map(|&Fragment { mz, intensity, ion }| {
+            let side = if ion?.series.holds_n_terminus() { 1.0 } else { -1.0 };
+            Some((mz + side * substitution / f32::from(ion?.charge), intensity))
+        });
+        Outline::new(self.database.mass(pair.form as usize) / f32::from(pair.charge) + PROTON as f32, pair.charge, ions)
+    }
+
+    fn library(&self, picks: &[Pick]) -> Library {
+        const BATCH: usize = 1 << 13;
+        let (mut library, proteins) = (Library::new(&self.database.name), [Arc::default(), Proteins::of_entrapments()]);
+        library.reserve(picks.len(), picks.len() * MOST_IONS);
+        for batch in picks.chunks(BATCH) {
+            let entry = |workspace: &mut Workspace, pick| self.entry(pick, &proteins, workspace);
+            let entries: Vec<_> = batch.par_iter().map_init(Default::default, entry).collect();
+            entries.into_iter().flatten().for_each(|(precursor, fragments)| library.push(precursor, &fragments));
+        }
+        debug_assert_eq!(library.precursors().len(), picks.len(), "a database holds only valid peptides");
+        library
+    }
+
+    fn is_adaptable(&self) -> bool {
+        crate::knob!("ADAPT", true)
+    }
+
+    fn adapt(&mut self, examples: &[Example]) {
+        self.adapted = Some(Adapted::learn(self.predictions.shipped, examples));
+        self.times.iter_mut().for_each(|time| *time.get_mut() = 0);
+    }
+}
