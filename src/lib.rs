@@ -54,12 +54,43 @@ pub use settings::{Method, SequenceSettings, Settings};
 
 // DEVHOOKS
 #[macro_export]
-macro_rules! knob { ($n:expr, $d:expr) => {{ static K: std::sync::OnceLock<Option<f64>> = std::sync::OnceLock::new(); $crate::Knob::or($d, *K.get_or_init(|| std::env::var($n).ok().map(|v| v.parse().unwrap()))) }} }
-pub trait Knob { fn or(self, v: Option<f64>) -> Self; }
-impl Knob for f32 { fn or(self, v: Option<f64>) -> Self { v.map_or(self, |v| v as f32) } }
-impl Knob for usize { fn or(self, v: Option<f64>) -> Self { v.map_or(self, |v| v as usize) } }
-impl Knob for u8 { fn or(self, v: Option<f64>) -> Self { v.map_or(self, |v| v as u8) } }
-impl Knob for bool { fn or(self, v: Option<f64>) -> Self { v.map_or(self, |v| v != 0.0) } }
+macro_rules! knob {
+    ($n:expr, $d:expr) => {{
+        static K: std::sync::OnceLock<Option<f64>> = std::sync::OnceLock::new();
+        $crate::Knob::or($d, *K.get_or_init(|| std::env::var($n).ok().map(|v| v.parse().unwrap())))
+    }};
+}
+pub trait Knob {
+    fn or(self, v: Option<f64>) -> Self;
+}
+impl Knob for f32 {
+    fn or(self, v: Option<f64>) -> Self {
+        v.map_or(self, |v| v as f32)
+    }
+}
+impl Knob for usize {
+    fn or(self, v: Option<f64>) -> Self {
+        v.map_or(self, |v| v as usize)
+    }
+}
+impl Knob for u8 {
+    fn or(self, v: Option<f64>) -> Self {
+        v.map_or(self, |v| v as u8)
+    }
+}
+impl Knob for bool {
+    fn or(self, v: Option<f64>) -> Self {
+        v.map_or(self, |v| v != 0.0)
+    }
+}
 #[macro_export]
 macro_rules! lap { ($($t:tt)*) => { if std::env::var("LAP").is_ok() { let s = std::fs::read_to_string("/proc/self/stat").unwrap(); let f: Vec<&str> = s.split(' ').collect(); eprintln!("[{:.1}s {}MB] {}", (f[13].parse::<f64>().unwrap() + f[14].parse::<f64>().unwrap()) / 100.0, f[23].parse::<u64>().unwrap() / 256, format!($($t)*)); } } }
-fn dump(s: &deconvolve::Shortlist) { if let Ok(p) = std::env::var("DUMP") { let mut o = String::new(); for (k, e) in s.picks.iter().zip(s.library.precursors()) { o += &format!("{}\t{}\t{}\n", e.id(), k.role as u8, k.merit); } std::fs::write(p, o).unwrap(); } }
+fn dump(s: &deconvolve::Shortlist) {
+    if let Ok(p) = std::env::var("DUMP") {
+        let mut o = String::new();
+        for (k, e) in s.picks.iter().zip(s.library.precursors()) {
+            o += &format!("{}\t{}\t{}\n", e.id(), k.role as u8, k.merit);
+        }
+        std::fs::write(p, o).unwrap();
+    }
+}

@@ -9,8 +9,22 @@ pub const AMMONIA: f64 = 17.026_549_101;
 pub const NEUTRON: f64 = 1.003_354_838;
 
 /// `None` for letters that name no single residue, such as B, X and Z.
+#[inline]
 pub fn residue_mass(residue: u8) -> Option<f64> {
-    Some(match residue {
+    // A table, since a jump for each residue would be mispredicted.
+    static MASSES: [f64; 256] = {
+        let (mut masses, mut letter) = ([0.0; 256], 0);
+        while letter < masses.len() {
+            masses[letter] = mass_or_zero(letter as u8);
+            letter += 1;
+        }
+        masses
+    };
+    Some(MASSES[usize::from(residue)]).filter(|&mass| mass > 0.0)
+}
+
+const fn mass_or_zero(residue: u8) -> f64 {
+    match residue {
         b'G' => 57.021_463_721,
         b'A' => 71.037_113_785,
         b'S' => 87.032_028_404,
@@ -32,8 +46,8 @@ pub fn residue_mass(residue: u8) -> Option<f64> {
         b'Y' => 163.063_328_533,
         b'W' => 186.079_312_950,
         b'O' => 237.147_726_863,
-        _ => return None,
-    })
+        _ => 0.0,
+    }
 }
 
 /// The shares of the first `N` isotope peaks of a peptide with the averagine composition.

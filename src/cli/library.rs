@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Subcommand};
+use clap::{ArgGroup, Args, Subcommand};
 
 use super::combine::expand;
 use super::files::{self, Draft};
 use super::meter::{metered, say, warn};
-use super::settings::by_name;
+use super::settings::{DigestionFlags, by_name};
 use crate::formats::{self, LibraryFormat, LibraryOptions};
 use crate::library::Library;
 use crate::library::build::{BuildSettings, Centre, Evaluation};
-use crate::pipeline::{build_library, read_library};
+use crate::library::predict::PredictSettings;
+use crate::pipeline::{build_library, predict_library, read_library};
 use crate::{Error, Result};
 
 #[derive(Subcommand)]
@@ -20,6 +21,8 @@ pub(super) enum Command {
     Build(Build),
     /// Write a library in another format
     Convert(Convert),
+    /// Predict a library for the peptides of FASTA files, or for those of a list
+    Predict(Box<Predict>),
 }
 
 #[derive(Args)]
@@ -64,6 +67,39 @@ pub(super) struct Convert {
     output: Output,
 }
 
+#[derive(Args)]
+#[command(group(ArgGroup::new("source").required(true).multiple(true)))]
+pub(super) struct Predict {
+    /// Proteins to digest, or with --peptides to name them after. May be repeated
+    #[arg(long, value_name = "FILE", group = "source")]
+    fasta: Vec<PathBuf>,
+    /// A table with the columns Modified.Sequence and Precursor.Charge
+    #[arg(long, value_name = "FILE", group = "source")]
+    peptides: Option<PathBuf>,
+    /// The most fragments that a precursor keeps
+    #[arg(long, value_name = "N", default_value_t = PredictSettings::default().fragments)]
+    fragments: u16,
+    /// The new library. Its ending picks the format: .tsv (DIA-NN), .blib or .msp
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    #[command(flatten, next_help_heading = "Without a list")]
+    digestion: DigestionFlags,
+}
+
+impl Predict {
+    fn write(&self) -> Result<()> {
+        let mut settings = PredictSettings { fragments: self.fragments, ..PredictSettings::default() };
+        self.digestion.apply(&mut settings.sequence);
+        let output = Output { fasta: Vec::new(), out: self.out.clone(), one_pattern: false };
+        output.write(&[self.peptides.as_slice(), &self.fasta].concat(), || {
+            let (peptides, fastas) =
+                (self.peptides.as_deref().map(files::open).transpose()?, files::open_all(&self.fasta)?);
+            let peptides = peptides.map(|(input, _)| input);
+            Ok(metered(|monitor| predict_library(peptides, &fastas, &settings, None, monitor))?.0)
+        })
+    }
+}
+
 pub(super) fn run(command: &Command) -> Result<()> {
     match command {
         Command::Convert(Convert { library, output }) => output.write(std::slice::from_ref(library), || {
@@ -74,6 +110,7 @@ pub(super) fn run(command: &Command) -> Result<()> {
                 &mut |_| {},
             )
         }),
+        Command::Predict(predict) => predict.write(),
         Command::Build(build) => build.output.write(&build.inputs, || build.library()),
     }
 }

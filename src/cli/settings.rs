@@ -91,8 +91,7 @@ pub(super) struct Flags {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Without a library")]
-struct SequenceFlags {
+pub(super) struct DigestionFlags {
     /// trypsin, trypsin-p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin [default: trypsin]
     #[arg(long, value_parser = by_name::<Enzyme>)]
     enzyme: Option<Enzyme>,
@@ -120,6 +119,13 @@ struct SequenceFlags {
     /// DIA: the precursor charges to search, as in 2,3 or 1-4 [default: those likely for each peptide]
     #[arg(long, value_name = "LIST", value_parser = charges)]
     charges: Option<Charges>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Without a library")]
+struct SequenceFlags {
+    #[command(flatten)]
+    digestion: DigestionFlags,
     /// DDA: how far a peptide may lie from the selected ion [default: from the run]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     precursor_ppm: Option<f64>,
@@ -151,15 +157,14 @@ impl Flags {
     }
 }
 
-impl SequenceFlags {
-    fn apply(&self, settings: &mut SequenceSettings) {
+impl DigestionFlags {
+    pub fn apply(&self, settings: &mut SequenceSettings) {
         settings.enzyme = self.enzyme.unwrap_or(settings.enzyme);
         for (flag, setting) in [
             (self.missed_cleavages, &mut settings.missed_cleavages),
             (self.min_length, &mut settings.min_length),
             (self.max_length, &mut settings.max_length),
             (self.max_variable_mods, &mut settings.max_variable_modifications),
-            (self.isotope_errors, &mut settings.isotope_errors),
         ] {
             *setting = flag.unwrap_or(*setting);
         }
@@ -171,11 +176,18 @@ impl SequenceFlags {
                 *setting = flags.iter().filter(|rule| !rule.eq_ignore_ascii_case("none")).cloned().collect();
             }
         }
+        settings.charges = self.charges.clone().map(|charges| charges.0).or(settings.charges.take());
+        settings.semi_specific |= self.semi_specific;
+    }
+}
+
+impl SequenceFlags {
+    fn apply(&self, settings: &mut SequenceSettings) {
+        self.digestion.apply(settings);
+        settings.isotope_errors = self.isotope_errors.unwrap_or(settings.isotope_errors);
         settings.precursor_tolerance =
             self.precursor_ppm.map(Tolerance::Ppm).or(settings.precursor_tolerance);
-        settings.charges = self.charges.clone().map(|charges| charges.0).or(settings.charges.take());
         settings.rounds = self.rounds.or(settings.rounds);
-        settings.semi_specific |= self.semi_specific;
         settings.delete_explained |= self.delete_explained;
         settings.open_search &= !self.window_search;
     }

@@ -44,14 +44,18 @@ impl<'a> BestMatches<'a> {
     /// Tells each match how well its peptide's other charges match at the same time. A decoy's are decoys.
     fn describe_other_charges(&mut self) {
         const SAME_APEX_FWHMS: f32 = 0.4;
-        let precursor = |one: &Match| &self.sought.library.precursors()[one.identification.precursor as usize];
+        let precursor =
+            |one: &Match| &self.sought.library.precursors()[one.identification.precursor as usize];
         let key = |one: &Match| precursor(one).identity_at(0) ^ one.identification.role as u64;
         let mut order: Vec<(u64, usize)> = self.matches.iter().map(key).zip(0..).collect();
         sort::by(&mut order, |entry| entry.0);
         for forms in order.chunk_by(|a, b| a.0 == b.0) {
             for &(_, own) in forms {
                 let Identification { apex, fwhm, .. } = self.matches[own].identification;
-                let others = forms.iter().filter(|other| other.1 != own).map(|other| &self.matches[other.1].identification);
+                let others = forms
+                    .iter()
+                    .filter(|other| other.1 != own)
+                    .map(|other| &self.matches[other.1].identification);
                 let coeluting = others.filter(|other| (other.apex - apex).abs() < SAME_APEX_FWHMS * fwhm);
                 let best = coeluting.fold(0.0, |best, other| other.score.max(best));
                 self.matches[own].features.set(Subscore::OtherCharges, fast::signed_ln(0.25 * best));
@@ -62,13 +66,14 @@ impl<'a> BestMatches<'a> {
     /// The winner of each target-decoy pair, best first.
     pub fn conclude(mut self) -> Vec<Identification> {
         let library = self.sought.library;
-        let has_priors = self.matches.first().is_some_and(|one| self.sought.priors(one.identification.precursor).is_some());
+        let has_priors = self.sought.is_shortlist();
         if has_priors && crate::knob!("SIB", true) {
             self.describe_other_charges();
         }
         crate::lap!("matches {}", self.matches.len());
         let rival = |found: &Identification| {
-            self.places[self.sought.pair(found.precursor) as usize][1 - found.role as usize].map(|place| place as usize)
+            self.places[self.sought.pair(found.precursor) as usize][1 - found.role as usize]
+                .map(|place| place as usize)
         };
         // A tie goes to the decoy.
         let beats = |role: Role, own: f32, other: f32| own > other || (own == other && role == Role::Decoy);
@@ -76,7 +81,11 @@ impl<'a> BestMatches<'a> {
             let Match { identification: found, features, merit } = &self.matches[index];
             let sequence = library.precursors()[found.precursor as usize].peptide.sequence();
             Example {
-                features: if has_priors { &features.0 } else { &features.0[..Subscore::ChargeShare as usize] },
+                features: if has_priors {
+                    &features.0
+                } else {
+                    &features.0[..Subscore::ChargeShare as usize]
+                },
                 score: found.score,
                 is_decoy: found.role == Role::Decoy,
                 family: sequence_hash(sequence.as_bytes()),

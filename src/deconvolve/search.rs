@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::calibrate::{Calibrator, MARGIN_FWHMS, Purpose};
+use super::conclude::BestMatches;
+use super::pattern::FEWEST_IONS;
 use super::shortlisting::search_space;
 use super::sought::{Shortlist, Sought};
 use super::space::LargeLibrary;
-use super::conclude::BestMatches;
-use super::pattern::FEWEST_IONS;
 use super::specter;
 use super::unmixing::{Context, Schedule, search_block};
 use super::xic::{Block, IonCurrent, Scheme, plan_blocks};
@@ -77,9 +77,16 @@ fn run_search(
             search_shortlist(run, &mut LargeLibrary::new(library, is_searchable), settings, progress, sink)?
         }
         _ => {
-            let calibrator = Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
+            let calibrator =
+                Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
             let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
-            let (calibration, _) = calibrator.refine(run, library.into(), calibrator.first_guess(), Purpose::Model, &mut report)?;
+            let (calibration, _) = calibrator.refine(
+                run,
+                library.into(),
+                calibrator.first_guess(),
+                Purpose::Model,
+                &mut report,
+            )?;
             search_calibrated(run, library.into(), &scheme, &calibration, progress, sink)?
         }
     };
@@ -112,12 +119,19 @@ fn search_shortlist(
 ) -> Result<RunResult> {
     let mut sink = sink.map(|sink| {
         |shortlist: &Shortlist, batch: &[Coefficient]| {
-            let place = |&one: &Coefficient| Coefficient { precursor: shortlist.picks[one.precursor as usize].pair, ..one };
+            let place = |&one: &Coefficient| Coefficient {
+                precursor: shortlist.picks[one.precursor as usize].pair,
+                ..one
+            };
             sink(&batch.iter().map(place).collect::<Vec<_>>());
         }
     });
-    let (shortlist, mut result) = search_space(run, space, settings, progress, sink.as_mut().map(|sink| sink as _))?;
-    result.identifications.iter_mut().for_each(|found| found.precursor = shortlist.picks[found.precursor as usize].pair);
+    let (shortlist, mut result) =
+        search_space(run, space, settings, progress, sink.as_mut().map(|sink| sink as _))?;
+    result
+        .identifications
+        .iter_mut()
+        .for_each(|found| found.precursor = shortlist.picks[found.precursor as usize].pair);
     Ok(result)
 }
 
@@ -159,7 +173,10 @@ pub(super) fn search_calibrated(
     }
 
     progress(Progress::new(Stage::Scoring, 0.0));
-    let identifications = {crate::lap!("blocks"); best.conclude()};
+    let identifications = {
+        crate::lap!("blocks");
+        best.conclude()
+    };
     progress(Progress::new(Stage::Scoring, 1.0));
     Ok(RunResult {
         identifications,

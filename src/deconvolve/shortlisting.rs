@@ -20,11 +20,11 @@ use crate::{OnProgress, Progress, Result, Settings, Stage};
 pub const SMALL_SPACE: usize = 60_000;
 /// A shortlist reaches down to this share of the decoys that were examined, within these numbers.
 const SHORTLISTED_SHARE: f32 = 0.04;
-const SHORTLISTED_DECOYS: Range<usize> = 20_000..100_000;
+const SHORTLISTED_DECOYS: Range<usize> = 20_000..70_000;
 /// Calibration looks only at the picks above so many decoys.
 const CALIBRATING_DECOYS: usize = 1000;
 /// A survey takes further lanes until so many targets stand clear of the decoys.
-const SURVEYED_TARGETS: usize = 400;
+const SURVEYED_TARGETS: usize = 250;
 const SURVEY_STEPS: usize = 16;
 
 /// Receives coefficients with the shortlist that their positions refer to.
@@ -39,14 +39,20 @@ pub fn search_space(
     sink: Option<OnShortlisted>,
 ) -> Result<(Shortlist, RunResult)> {
     let scheme = Scheme::of_every_lane(run.scans());
-    let calibrator = Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
+    let calibrator =
+        Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
     let covered = covered_mz(run.scans());
     let searched = covered.iter().flat_map(|mz| space.pairs(mz.clone())).count();
     crate::lap!("count {searched}");
     let (mut calibration, mut picks) = (calibrator.first_guess(), Vec::new());
     let mut calibrating = 0;
     if searched <= SMALL_SPACE {
-        picks.extend(covered.iter().flat_map(|mz| space.pairs(mz.clone())).flat_map(|pair| [Role::Target, Role::Decoy].map(|role| Pick::unseen(pair, role))));
+        picks.extend(
+            covered
+                .iter()
+                .flat_map(|mz| space.pairs(mz.clone()))
+                .flat_map(|pair| [Role::Target, Role::Decoy].map(|role| Pick::unseen(pair, role))),
+        );
         calibrating = picks.len();
     } else {
         let mut report = |share| progress(Progress::new(Stage::LearningRun, share));
@@ -55,7 +61,9 @@ pub fn search_space(
         let learner = Learner { calibrator, picks: &surveyed, out_of: searched };
         calibration = learner.learn(run, space, calibration, &mut |share| report(0.5 + 0.5 * share))?;
         if calibration.anchors > 0 {
-            picks = shortlist(run, space, &scheme, &calibration, &mut |share| progress(Progress::new(Stage::Shortlisting, share)))?;
+            picks = shortlist(run, space, &scheme, &calibration, &mut |share| {
+                progress(Progress::new(Stage::Shortlisting, share))
+            })?;
             calibrating = down_to_decoy(&picks, CALIBRATING_DECOYS).len();
             crate::lap!("filter {} {calibrating} {:?}", picks.len(), picks.last());
         }
@@ -71,9 +79,18 @@ pub fn search_space(
     let shortlist = Shortlist::new(space, picks, searched);
     crate::lap!("library");
     crate::dump(&shortlist);
-    let scheme = Scheme::new(run.scans(), &shortlist.library, |entry| shortlist.library.fragments(entry).len() >= super::pattern::FEWEST_IONS);
+    let scheme = Scheme::new(run.scans(), &shortlist.library, |entry| {
+        shortlist.library.fragments(entry).len() >= super::pattern::FEWEST_IONS
+    });
     let mut sink = sink.map(|sink| |batch: &[Coefficient]| sink(&shortlist, batch));
-    let result = search_calibrated(run, (&shortlist).into(), &scheme, &calibration, progress, sink.as_mut().map(|sink| sink as _))?;
+    let result = search_calibrated(
+        run,
+        (&shortlist).into(),
+        &scheme,
+        &calibration,
+        progress,
+        sink.as_mut().map(|sink| sink as _),
+    )?;
     crate::lap!("searched");
     Ok((shortlist, RunResult { searched, ..result }))
 }
@@ -96,9 +113,19 @@ impl Learner<'_> {
         let mut shortlist = Shortlist::new(space, self.picks.to_vec(), self.out_of);
         if space.is_adaptable() {
             let anchors;
-            (calibration, anchors) =
-                self.calibrator.refine(run, (&shortlist).into(), calibration, Purpose::Spectra, &mut |share| report(0.6 * share))?;
-            crate::lap!("cal {} {:?} {}", calibration.model.library_error, calibration.summary().time_error_minutes, calibration.anchors);
+            (calibration, anchors) = self.calibrator.refine(
+                run,
+                (&shortlist).into(),
+                calibration,
+                Purpose::Spectra,
+                &mut |share| report(0.6 * share),
+            )?;
+            crate::lap!(
+                "cal {} {:?} {}",
+                calibration.model.library_error,
+                calibration.summary().time_error_minutes,
+                calibration.anchors
+            );
             if anchors.is_empty() {
                 return Ok(calibration);
             }
@@ -106,8 +133,14 @@ impl Learner<'_> {
             shortlist = Shortlist::new(space, self.picks.to_vec(), self.out_of);
         }
         let report = &mut |share| report(0.6 + 0.4 * share);
-        let calibration = self.calibrator.refine(run, (&shortlist).into(), calibration, Purpose::Model, report)?.0;
-        crate::lap!("cal {} {:?} {}", calibration.model.library_error, calibration.summary().time_error_minutes, calibration.anchors);
+        let calibration =
+            self.calibrator.refine(run, (&shortlist).into(), calibration, Purpose::Model, report)?.0;
+        crate::lap!(
+            "cal {} {:?} {}",
+            calibration.model.library_error,
+            calibration.summary().time_error_minutes,
+            calibration.anchors
+        );
         Ok(calibration)
     }
 }
@@ -125,7 +158,8 @@ fn survey(
     sort::by(&mut lanes, |&lane| (lane as u32 + 1).reverse_bits().into());
     let mut filter = Prefilter::new(scheme, &guess.model, Depth::Survey, CALIBRATING_DECOYS);
     for (done, lanes) in lanes.chunks(lanes.len().div_ceil(SURVEY_STEPS).max(1)).enumerate() {
-        filter.examine(run, space, lanes, &mut |share| report((done as f32 + share) / SURVEY_STEPS as f32))?;
+        filter
+            .examine(run, space, lanes, &mut |share| report((done as f32 + share) / SURVEY_STEPS as f32))?;
         const CLEAR_OF_DECOYS: usize = SURVEYED_TARGETS / 50;
         if filter.best(CLEAR_OF_DECOYS).len() >= SURVEYED_TARGETS {
             break;
@@ -142,7 +176,8 @@ fn shortlist(
     calibration: &Calibration,
     report: &mut dyn FnMut(f32),
 ) -> Result<Vec<Pick>> {
-    let mut filter = Prefilter::new(scheme, &calibration.model, Depth::Full, crate::knob!("D", SHORTLISTED_DECOYS.end));
+    let mut filter =
+        Prefilter::new(scheme, &calibration.model, Depth::Full, crate::knob!("D", SHORTLISTED_DECOYS.end));
     filter.examine(run, space, &(0..scheme.lanes.len()).collect::<Vec<_>>(), report)?;
     crate::lap!("examined {}", filter.examined);
     let decoys = (crate::knob!("DS", SHORTLISTED_SHARE) * filter.examined as f32) as usize;

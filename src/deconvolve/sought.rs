@@ -77,6 +77,10 @@ impl Sought<'_> {
         self.shortlist.map_or_else(|| time_spread(self.library), |shortlist| shortlist.time_spread)
     }
 
+    pub fn is_shortlist(self) -> bool {
+        self.shortlist.is_some()
+    }
+
     pub fn is_large(self) -> bool {
         self.shortlist.map_or(self.library.precursors().len(), |shortlist| shortlist.out_of) > LARGE_LIBRARY
     }

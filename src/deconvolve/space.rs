@@ -141,13 +141,18 @@ impl SearchSpace for LargeLibrary<'_> {
 
     fn outline(&self, pair: u32, role: Role, pattern: &mut Pattern) -> Outline {
         pattern.fill(self.library, pair, role, 0);
-        Outline::new(pattern.precursor_mz, pattern.charge, pattern.listed.iter().map(|ion| (ion.mz, ion.share)))
+        Outline::new(
+            pattern.precursor_mz,
+            pattern.charge,
+            pattern.listed.iter().map(|ion| (ion.mz, ion.share)),
+        )
     }
 
     fn library(&self, picks: &[Pick]) -> Library {
         let mut picked = Library::new(&self.library.name);
         for position in picks.iter().map(|pick| pick.pair as usize) {
-            picked.push_patterns(self.library.precursors()[position].clone(), self.library.patterns(position));
+            picked
+                .push_patterns(self.library.precursors()[position].clone(), self.library.patterns(position));
         }
         picked
     }

@@ -107,7 +107,8 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
         };
         let pattern = |_| (0..counts.next()?).map(&mut fragment).collect::<Option<Vec<_>>>();
         let patterns: Vec<_> = (0..patterns.next()?).map(pattern).collect::<Option<_>>()?;
-        let precursor = Precursor { mobility: None,
+        let precursor = Precursor {
+            mobility: None,
             peptide,
             charge: u8::try_from(charges.next()?).ok().filter(|&charge| charge > 0)?,
             mz: mzs.next().filter(|mz| mz.is_finite())?,

@@ -7,15 +7,16 @@ use serde::{Deserialize, Serialize};
 use super::Provenance;
 use super::columns::{get_identifications, get_library, put_identifications, put_library};
 use super::matches::{get_matches, put_matches};
+use crate::Result;
 use crate::chem::{Ladder, Tolerance};
 use crate::deconvolve::searched_patterns;
 use crate::formats::{Archive, Fingerprint, Input};
 use crate::library::{Fragment, Library, Precursor};
 use crate::result::{
-    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra, keep_plausible,
+    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra,
+    keep_plausible,
 };
 use crate::run::{Isolation, Scan};
-use crate::Result;
 
 /// A DDA run has a window for each scan, of which a plot needs no more than this.
 const MOST_WINDOWS: usize = 2000;

@@ -57,6 +57,7 @@ impl Inspection {
                 ("With a probability", Some(with_probability.to_string())),
             ]),
             Contents::Modifications { modifications } => facts.push(("Modifications", some(*modifications))),
+            Contents::Peptides { precursors } => facts.push(("Precursors", some(*precursors))),
         }
         facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
     }

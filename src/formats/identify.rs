@@ -26,6 +26,8 @@ pub enum Kind {
     /// Another engine's peptide-spectrum matches.
     Matches,
     Modifications,
+    /// Precursors without spectra, to predict a library for.
+    Peptides,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +57,8 @@ pub enum Format {
     Pepxml,
     /// `unimod.xml` or `unimod.obo`.
     Unimod,
+    /// A table of sequences and charges.
+    Peptides,
 }
 
 impl Format {
@@ -65,6 +69,7 @@ impl Format {
             Self::Unmix => Kind::Result,
             Self::Pepxml => Kind::Matches,
             Self::Unimod => Kind::Modifications,
+            Self::Peptides => Kind::Peptides,
             _ => Kind::Library,
         }
     }
@@ -79,6 +84,7 @@ impl fmt::Display for Kind {
             Self::Result => "saved result",
             Self::Matches => "list of spectrum matches",
             Self::Modifications => "list of modifications",
+            Self::Peptides => "list of peptides without fragments",
         })
     }
 }
@@ -90,7 +96,7 @@ impl fmt::Display for Format {
             Self::Mzxml => "mzXML",
             Self::Mgf => "MGF",
             Self::Ms => "MS1/MS2 text",
-            Self::Table => "table",
+            Self::Table | Self::Peptides => "table",
             Self::Parquet => "Parquet",
             Self::Blib => "BiblioSpec",
             Self::Dlib => "EncyclopeDIA",

@@ -59,6 +59,9 @@ pub enum Contents {
     Modifications {
         modifications: usize,
     },
+    Peptides {
+        precursors: usize,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -129,6 +132,10 @@ pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspe
                 residues,
             };
             (Contents::Fasta(summary), !counts.is_partial, fasta.warnings)
+        }
+        Kind::Peptides => {
+            let list = libraries::read_peptides(&mut source).map_err(|fault| source.error(fault))?;
+            (Contents::Peptides { precursors: list.precursors().len() }, true, list.warnings)
         }
         Kind::Result => {
             let header: serde_json::Value = Archive::from_source(&mut source)?.header()?;

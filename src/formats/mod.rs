@@ -91,6 +91,16 @@ pub fn read_fasta(input: Input) -> Result<Fasta> {
     Ok(fasta)
 }
 
+/// The precursors of a table with a sequence and a charge in each row, as a library without fragments. A row
+/// that cannot be used is named in a warning.
+pub fn read_peptides(input: Input) -> Result<Library> {
+    let (mut source, _) = match open(input.clone())? {
+        table @ (_, Format::Table) => table,
+        _ => open_as(input, Kind::Peptides)?,
+    };
+    libraries::read_peptides(&mut source).map_err(|fault| source.error(fault))
+}
+
 /// The best match of each spectrum query in a pepXML file.
 pub fn read_psms(input: Input) -> Result<Psms> {
     let (mut source, _) = open_as(input, Kind::Matches)?;
@@ -123,6 +133,7 @@ fn open_as(input: Input, kind: Kind) -> Result<(Source, Format)> {
         Kind::Result => "Choose a .unmix file that a search wrote",
         Kind::Matches => "Choose a pepXML file",
         Kind::Modifications => "Choose unimod.xml or unimod.obo",
+        Kind::Peptides => "Choose a table with the columns Modified.Sequence and Precursor.Charge",
     };
     Err(Error::input(&source.name, format!("this is a {} ({format}), not a {kind}", format.kind()), remedy))
 }

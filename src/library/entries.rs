@@ -60,15 +60,15 @@ impl Precursor {
         })
     }
 
-/// Equal for precursors of one charge whose residues and modifications differ only in their order.
-pub(crate) fn isomer_family(&self) -> u64 {
-    let residues =
-        self.peptide.sequence().bytes().map(|residue| if residue == b'I' { b'L' } else { residue });
-    let masses = self.peptide.modifications().iter().map(|one| (one.mass * 100.0).round().to_bits());
-    // An entrapment is an order of its target's residues, but no isomer that a sample could hold.
-    let kind = 1 << 20 | u64::from(self.is_entrapment()) << 8 | u64::from(self.charge);
-    residues.map(u64::from).chain(masses).chain([kind]).map(seed::mix).fold(0, u64::wrapping_add)
-}
+    /// Equal for precursors of one charge whose residues and modifications differ only in their order.
+    pub(crate) fn isomer_family(&self) -> u64 {
+        let residues =
+            self.peptide.sequence().bytes().map(|residue| if residue == b'I' { b'L' } else { residue });
+        let masses = self.peptide.modifications().iter().map(|one| (one.mass * 100.0).round().to_bits());
+        // An entrapment is an order of its target's residues, but no isomer that a sample could hold.
+        let kind = 1 << 20 | u64::from(self.is_entrapment()) << 8 | u64::from(self.charge);
+        residues.map(u64::from).chain(masses).chain([kind]).map(seed::mix).fold(0, u64::wrapping_add)
+    }
 
     /// The modified sequence followed by the charge.
     pub fn id(&self) -> String {

@@ -5,6 +5,7 @@ pub mod build;
 pub(crate) mod decoy;
 mod entrapment;
 mod entries;
+pub mod predict;
 mod proteins;
 
 pub use entries::{Fragment, Library, Precursor, Proteins};

@@ -5,6 +5,7 @@ mod curve;
 pub(crate) mod fast;
 mod lasso;
 mod nnls;
+mod ridge;
 pub(crate) mod seed;
 #[cfg(any(feature = "web", test))]
 pub(crate) mod significance;
@@ -18,5 +19,6 @@ pub(crate) use cholesky::Cholesky;
 pub(crate) use curve::Curve;
 pub(crate) use lasso::{Knot, LassoPath, coefficient_at};
 pub(crate) use nnls::Nnls;
+pub(crate) use ridge::Ridge;
 pub(crate) use smooth::{kolmogorov_zurbenko, savitzky_golay};
 pub(crate) use sparse::SparseRegression;

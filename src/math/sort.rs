@@ -53,7 +53,11 @@ pub fn by<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
 }
 
 /// A counting sort. Also gives where each bucket starts, and where the last ends.
-pub fn into_buckets<T: Copy>(items: &[T], buckets: usize, bucket: impl Fn(&T) -> usize) -> (Vec<T>, Vec<u32>) {
+pub fn into_buckets<T: Copy>(
+    items: &[T],
+    buckets: usize,
+    bucket: impl Fn(&T) -> usize,
+) -> (Vec<T>, Vec<u32>) {
     let mut starts = vec![0; buckets + 2];
     items.iter().for_each(|item| starts[bucket(item) + 2] += 1);
     let mut total = 0;

@@ -120,7 +120,9 @@ pub(super) fn name_of(files: &[SizedInput]) -> String {
 /// Also gives the warnings from reading the files.
 pub(super) fn read_database(fastas: &[SizedInput], settings: &Settings) -> Result<(Database, Vec<String>)> {
     let (proteins, warnings) = read_proteins(fastas)?;
-    Ok((Database::new(&name_of(fastas), proteins, settings)?, warnings))
+    let database = Database::new(&name_of(fastas), proteins, settings)?;
+    let warnings = [warnings, database.warnings.clone()].concat();
+    Ok((database, warnings))
 }
 
 pub(super) fn supply_proteins(library: &mut Library, fastas: &[SizedInput]) -> Result<()> {

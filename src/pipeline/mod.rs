@@ -11,5 +11,6 @@ mod sources;
 pub(crate) use gather::{Gathered, Member, Store, gather, refine};
 pub(crate) use inputs::{Inputs, OpenRun, RunInput, SizedInput, read_library, sought};
 pub(crate) use pace::{Monitor, Status, Timing};
+pub(crate) use predict::predict_library;
 pub(crate) use search::Search;
 pub(crate) use sources::{build_library, write_pseudo_spectra};

@@ -18,11 +18,7 @@ pub(crate) struct Search<'a> {
 
 impl Search<'_> {
     /// It fails only if every run does.
-    pub fn run(
-        mut self,
-        store: &mut dyn Store,
-        monitor: &mut Monitor,
-    ) -> Result<Gathered> {
+    pub fn run(mut self, store: &mut dyn Store, monitor: &mut Monitor) -> Result<Gathered> {
         let (inputs, settings) = (self.inputs, self.settings);
         inputs.check(settings)?;
         let mut provenance = Provenance {

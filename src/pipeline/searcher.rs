@@ -99,18 +99,26 @@ impl Searcher {
             return Err(Error::input(run.name(), cause, "Search DDA and DIA runs apart"));
         }
         let (name, scans) = (run.name().to_owned(), coefficients.as_ref().map(|_| run.scans().to_vec()));
-        let mut sink = (coefficients.as_mut().zip(scans))
-            .map(|(sink, scans)| move |library: &Library, batch: &[Coefficient]| sink(library, &name, &scans, batch));
+        let mut sink = (coefficients.as_mut().zip(scans)).map(|(sink, scans)| {
+            move |library: &Library, batch: &[Coefficient]| sink(library, &name, &scans, batch)
+        });
         let result = match self {
             Self::Library(library) => {
                 let result = match &mut sink {
                     None => deconvolve::search(run, library, settings, progress)?,
-                    Some(sink) => deconvolve::search_with_coefficients(run, library, settings, progress, &mut |batch| sink(library, batch))?,
+                    Some(sink) => deconvolve::search_with_coefficients(
+                        run,
+                        library,
+                        settings,
+                        progress,
+                        &mut |batch| sink(library, batch),
+                    )?,
                 };
                 return Ok(SavedRun::new(provenance, source, run.scans(), library, result));
             }
             Self::Dia(searcher) => {
-                let (library, result) = searcher.search_with_coefficients(run, progress, sink.as_mut().map(|sink| sink as _))?;
+                let (library, result) =
+                    searcher.search_with_coefficients(run, progress, sink.as_mut().map(|sink| sink as _))?;
                 return Ok(SavedRun::new(provenance, source, run.scans(), &library, result));
             }
             Self::Dda(database) => sequence::search_dda(run, database, settings, progress)?,
@@ -121,4 +129,3 @@ impl Searcher {
         Ok(SavedRun::of_sequences(provenance, source, run.scans(), result))
     }
 }
-

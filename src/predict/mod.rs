@@ -7,7 +7,6 @@
 mod adapt;
 mod layers;
 mod networks;
-mod per_run;
 mod spectrum;
 #[cfg(test)]
 mod tests;
@@ -15,7 +14,6 @@ mod tokens;
 mod weights;
 
 pub use adapt::{Adapted, Example};
-pub use per_run::{FragmentPredictor, ObservedSpectrum, TimePredictor};
 pub use spectrum::{FragmentFilter, PredictedSpectrum};
 #[cfg(feature = "web")]
 pub use weights::load_weights;

@@ -32,6 +32,11 @@ impl FragmentFilter {
     pub fn for_dia(most: usize) -> Self {
         Self { most, shortest: crate::knob!("SH", 3), mz: 200.0..1800.0 }
     }
+
+    /// Only the ions of one residue are left out, which the networks have hardly seen.
+    pub fn for_library(most: usize) -> Self {
+        Self { most, shortest: 2, mz: 100.0..f32::MAX }
+    }
 }
 
 #[derive(Default)]
@@ -137,7 +142,8 @@ impl PredictedSpectrum {
         let whole = (self.residue_masses.iter().sum::<f64>() + WATER) as f32;
         let (mut masses, mut lengths) =
             (by_series(0.0, whole) - losses, by_series(0.0, self.residue_masses.len() as f32));
-        let (step, mut places) = (by_series(1.0, -1.0), f32x8::from_array(std::array::from_fn(|lane| lane as f32)));
+        let (step, mut places) =
+            (by_series(1.0, -1.0), f32x8::from_array(std::array::from_fn(|lane| lane as f32)));
         self.keys.clear();
         for (&ions, &mass) in self.bonds.iter().zip(&self.residue_masses) {
             (masses, lengths) = (masses + step * mass as f32, lengths + step);

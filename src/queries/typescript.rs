@@ -12,6 +12,7 @@ use crate::experiment::ResultLabel;
 use crate::features::{Feature, UnmixedEnvelope};
 use crate::formats::{Inspection, Kind, LibraryFormat};
 use crate::library::build::BuildSettings;
+use crate::library::predict::PredictSettings;
 use crate::pipeline::{Status, Timing};
 use crate::report::proteins::ProteinRow;
 use crate::report::{MatchTable, Summary, Table};
@@ -38,7 +39,7 @@ impl TypeVisitor for Declarations {
 #[test]
 fn typescript_types_are_current() {
     let mut all = Declarations { config: Config::new().with_large_int("number"), by_name: BTreeMap::new() };
-    all.visit::<(Summary, Status, Timing, Inspection, Kind, LibraryFormat, ResultLabel)>();
+    all.visit::<(Summary, Status, Timing, Inspection, Kind, LibraryFormat, ResultLabel, PredictSettings)>();
     all.visit::<(Query, Rows<PrecursorRow>, ProteinRow, PeakView, ScanView, Quality)>();
     all.visit::<(Design, Comparison, ProteinProfile, SpectrumView, ShiftCount, Table, MatchTable)>();
     all.visit::<(FeatureView, Feature, UnmixedEnvelope, BuildSettings, BuildSummary, PatternRow, PatternView)>();

@@ -1,9 +1,9 @@
 //! Gives identifications their q-values and PEPs, and explains a result in which none passes.
 
 use super::{Identification, Role, RunResult};
+use crate::Settings;
 use crate::confidence::{Scored, error_rates};
 use crate::math::sort;
-use crate::Settings;
 
 /// Worse identifications than this are dropped, unless the settings report them. They are mostly noise,
 /// and with a large library would be most of the file.

@@ -12,4 +12,6 @@ pub(crate) use acquisition::{distinct_windows, median, repeat_in_cycles};
 pub(crate) use name::{check_run_names, run_name};
 pub use scan::{Activation, Isolation, Peaks, Scan};
 pub use source::{MemoryRun, ScanSource};
-pub(crate) use windows::{Window, covered_mz, group_windows, joined, require_dia, scan_seconds, scans_by_window};
+pub(crate) use windows::{
+    Window, covered_mz, group_windows, joined, require_dia, scan_seconds, scans_by_window,
+};

@@ -71,7 +71,10 @@ impl SequenceSettings {
         if self.charges.as_ref().is_some_and(Vec::is_empty) {
             return Err(Error::Setting { name: "charges", cause: "is empty".into() });
         }
-        self.charges.iter().flatten().try_for_each(|&charge| within("charges", charge, 1, Self::HIGHEST_CHARGE))?;
+        self.charges
+            .iter()
+            .flatten()
+            .try_for_each(|&charge| within("charges", charge, 1, Self::HIGHEST_CHARGE))?;
         within("missed_cleavages", self.missed_cleavages, 0, 6)?;
         within("min_length", self.min_length, 5, Self::LONGEST)?;
         within("max_length", self.max_length, self.min_length, Self::LONGEST)?;

@@ -8,6 +8,7 @@ use super::meter::metered;
 use super::{Features, LIMITS, Reply, file, from_json, out_of_range, to_js};
 use crate::experiment::{Header, Quantities, Run, SavedRun};
 use crate::formats::{Input, RunFile};
+use crate::library::Library;
 use crate::pipeline::{
     Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
 };
@@ -153,7 +154,10 @@ impl Analysis {
 
     pub fn library(&self, format: &str) -> Reply<Blob> {
         let inputs = self.predicted.as_ref().ok_or_else(|| lacks("This analysis", "predicted library"))?;
-        super::library::to_blob(&inputs.predict_library(self.settings(), LIMITS.max_precursors, &mut |_| {})?, format)
+        super::library::to_blob(
+            &inputs.predict_library(self.settings(), LIMITS.max_precursors, &mut |_| {})?,
+            format,
+        )
     }
 
     pub fn precursors(&mut self, query: &str) -> Reply {

@@ -1,4 +1,4 @@
-//! A library that was built from identified spectra, and stays in the worker.
+//! Libraries that were built from identified spectra or predicted, and stay in the worker.
 
 use std::io::Cursor;
 
@@ -11,7 +11,7 @@ use super::{LIMITS, Reply, file, from_json, out_of_range, to_js};
 use crate::formats::{LibraryFormat, write_library};
 use crate::library::Library;
 use crate::library::build::Built;
-use crate::pipeline::build_library;
+use crate::pipeline::{build_library, predict_library};
 use crate::queries::{BuildSummary, PatternView, pattern_table};
 
 #[wasm_bindgen]
@@ -49,6 +49,39 @@ impl BuiltLibrary {
             library.to_mut().drop_later_patterns();
         }
         to_blob(&library, format)
+    }
+}
+
+#[wasm_bindgen]
+pub struct PredictedLibrary(Library);
+
+#[wasm_bindgen]
+impl PredictedLibrary {
+    #[wasm_bindgen(constructor)]
+    pub fn predict(
+        peptides: Option<File>,
+        fastas: Vec<File>,
+        settings: &str,
+        on_status: &Function,
+    ) -> Reply<Self> {
+        let (peptides, fastas): (_, Vec<_>) =
+            (peptides.map(|one| file::open(one).0), fastas.into_iter().map(file::open).collect());
+        let settings = from_json("settings", settings)?;
+        Ok(Self(
+            metered(on_status, |monitor| {
+                predict_library(peptides, &fastas, &settings, LIMITS.max_precursors, monitor)
+            })?
+            .0,
+        ))
+    }
+
+    /// How many precursors it has, and its warnings.
+    pub fn about(&self) -> Reply {
+        to_js(&(self.0.precursors().len(), &self.0.warnings))
+    }
+
+    pub fn write(&self, format: &str) -> Reply<Blob> {
+        to_blob(&self.0, format)
     }
 }
 

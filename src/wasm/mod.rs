@@ -16,7 +16,7 @@ use crate::formats::{self, Depth, LibraryOptions};
 use crate::{Error, simulate};
 pub use analysis::Analysis;
 pub use feature_map::Features;
-pub use library::BuiltLibrary;
+pub use library::{BuiltLibrary, PredictedLibrary};
 #[cfg(feature = "web-threads")]
 pub use wasm_bindgen_rayon::init_thread_pool;
 
@@ -52,6 +52,12 @@ pub fn throw_on_panic() {
     std::panic::set_hook(Box::new(|panic| {
         wasm_bindgen::throw_str(&format!("it met a fault of its own ({panic})"))
     }));
+}
+
+/// Needed before a search without a library, and before a prediction.
+#[wasm_bindgen(js_name = loadWeights)]
+pub fn load_weights(bytes: &[u8]) -> Reply<()> {
+    Ok(crate::predict::load_weights(bytes)?)
 }
 
 #[wasm_bindgen]

@@ -6,6 +6,7 @@ import { type Analysis, combine, search } from "./api/analysis.ts";
 import { type FoundFeatures, findFeatures } from "./api/features.ts";
 import { example } from "./api/files.ts";
 import { type BuiltLibrary, buildLibrary } from "./api/library.ts";
+import { type PredictedLibrary, type PredictInputs, predictLibrary } from "./api/prediction.ts";
 import type { WorkOptions } from "./api/work.ts";
 import type { AnalyserState, UnmixAnalyser } from "./element.ts";
 import { messageOf, UnmixError } from "./engine/error.ts";
@@ -24,11 +25,13 @@ import { settingsFor, settingsForm } from "./ui/settings-form.ts";
 import { plan } from "./ui/tasks.ts";
 import "./views/built-library.ts";
 import "./views/found-features.ts";
+import "./views/predicted-library.ts";
 
 type Done = { state: "done" } & (
   | { task: "search"; held: Analysis; simulated: boolean }
   | { task: "features"; held: FoundFeatures; run: File }
   | { task: "library"; held: BuiltLibrary; sources: File[]; settings: Partial<BuildSettings> }
+  | { task: "prediction"; held: PredictedLibrary; sequences: PredictInputs; fragments: number | undefined }
 );
 
 type Phase =
@@ -166,6 +169,15 @@ class Analyser extends LitElement implements UnmixAnalyser {
     });
   }
 
+  #predict(sequences: PredictInputs, fragments?: number): Promise<void> {
+    const sequence = sequences.peptides ? undefined : this.settings?.sequence;
+    const settings = { ...(fragments && { fragments }), ...(sequence && { sequence }) };
+    return this.#work("Starting the engine", async (options) => {
+      const held = await predictLibrary(sequences, { ...options, settings });
+      return { state: "done", task: "prediction", held, sequences, fragments };
+    });
+  }
+
   /** Makes a built library the one to search with. */
   #adopt(library: File, sources: File[]): void {
     this.#chosen.items = this.#chosen.items.filter(({ file, kind }) => !sources.includes(file) || kind === "fasta");
@@ -215,7 +227,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   #start(): TemplateResult {
-    const { inputs, results, run, sources, note } = plan(this.#chosen);
+    const { inputs, results, run, sources, sequences, note } = plan(this.#chosen);
     const start = () => inputs && this.#work("Starting the engine", (options) => this.#search(inputs, false, options));
     const task = (label: string, act: (() => unknown) | undefined) =>
       act && html`<button class="large" @click=${act}>${label}</button>`;
@@ -237,6 +249,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
           ${task("Open the results", results && (() => this.#open(results)))}
           ${task("Find MS1 features", run && (() => this.#findFeatures(run, {})))}
           ${task("Build a library", sources && (() => this.#build(sources, {})))}
+          ${task("Predict a library", sequences && (() => this.#predict(sequences)))}
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${hasFiles ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
@@ -259,6 +272,9 @@ class Analyser extends LitElement implements UnmixAnalyser {
         return html`<unmix-built-library .library=${done.held} .settings=${done.settings} .onRestart=${reset}
           .onRedo=${(settings: Partial<BuildSettings>) => this.#build(done.sources, settings)}
           .onAdopt=${(library: File) => this.#adopt(library, done.sources)}></unmix-built-library>`;
+      case "prediction":
+        return html`<unmix-predicted-library .library=${done.held} .fragments=${done.fragments} .onRestart=${reset}
+          .onRedo=${(fragments?: number) => this.#predict(done.sequences, fragments)}></unmix-predicted-library>`;
     }
   }
 

@@ -6,10 +6,11 @@ export { type Analysis, type CombineOptions, combine, type SearchOptions, search
 export { type FeatureMap, type FeatureOptions, type FoundFeatures, findFeatures } from "./api/features.ts";
 export { example, inspect } from "./api/files.ts";
 export { type BuildOptions, type BuiltLibrary, buildLibrary } from "./api/library.ts";
+export { type PredictedLibrary, type PredictInputs, type PredictOptions, predictLibrary } from "./api/prediction.ts";
 export type { Abortable, WorkOptions } from "./api/work.ts";
 export type { AnalyserState, UnmixAnalyser } from "./element.ts";
 export { UnmixError, type UnmixErrorKind } from "./engine/error.ts";
-export type { SettingsInput } from "./engine/protocol.ts";
+export type { PredictSettingsInput, SettingsInput } from "./engine/protocol.ts";
 export type { Inputs, Source } from "./engine/sources.ts";
 export { availableThreads, type Threads } from "./engine/threads.ts";
 export type * from "./engine/types.ts";

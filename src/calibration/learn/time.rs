@@ -41,12 +41,19 @@ pub fn learn_times_of_slice(anchors: &[Anchor], library_spread: f32) -> Option<T
     const APEX_SPREADS_PER_ERROR: f32 = 2.5;
     let (times, apexes): (Vec<f32>, Vec<f32>) =
         anchors.iter().filter_map(|anchor| Some((anchor.library_time?, anchor.elution.apex))).unzip();
-    let ((time, time_spread), (apex, apex_spread)) = (centre_and_spread(&times)?, centre_and_spread(&apexes)?);
-    if times.len() < FEWEST_TIMED_ANCHORS || time_spread >= USEFUL_SPREAD_SHARE * library_spread || time_spread * apex_spread <= 0.0 {
+    let ((time, time_spread), (apex, apex_spread)) =
+        (centre_and_spread(&times)?, centre_and_spread(&apexes)?);
+    if times.len() < FEWEST_TIMED_ANCHORS
+        || time_spread >= USEFUL_SPREAD_SHARE * library_spread
+        || time_spread * apex_spread <= 0.0
+    {
         return None;
     }
     let (error, far) = (APEX_SPREADS_PER_ERROR * apex_spread, FAR_ERRORS);
-    let curve = Curve::line((time - far * time_spread, apex - far * error), (time + far * time_spread, apex + far * error));
+    let curve = Curve::line(
+        (time - far * time_spread, apex - far * error),
+        (time + far * time_spread, apex + far * error),
+    );
     let caution = 1.0 + 8.0 / times.len() as f32;
     Some(TimeModel { apex: curve, error: Curve::constant(caution * error), reach: REACH })
 }

@@ -1,9 +1,9 @@
 //! Measures a confident identification's peaks, for calibration to learn from.
 
 use super::Purpose;
+use crate::calibration::{Anchor, Cell, Elution, MassError, PeakShape};
 use crate::chem::{Ion, Loss, Series};
 use crate::deconvolve::pattern::PatternIon;
-use crate::calibration::{Anchor, Cell, Elution, MassError, PeakShape};
 use crate::deconvolve::unmixing::{Candidate, Context, WeighedXics, Workspace};
 use crate::deconvolve::xic::Track;
 use crate::math::fast;
@@ -13,7 +13,12 @@ pub const LEAST_SCORE: f32 = 9.0;
 /// An ion with this much support is taken to be the precursor's.
 const LEAST_ION_SUPPORT: f32 = 1.0;
 
-pub fn observe(context: &Context, candidate: &Candidate, purpose: Purpose, workspace: &mut Workspace) -> Anchor {
+pub fn observe(
+    context: &Context,
+    candidate: &Candidate,
+    purpose: Purpose,
+    workspace: &mut Workspace,
+) -> Anchor {
     const CLEARLY_VISIBLE: f32 = 0.8;
     let (scorer, tracks, shape) =
         (&context.scorer, &context.lanes[candidate.lane as usize], context.model().shape);
@@ -24,7 +29,8 @@ pub fn observe(context: &Context, candidate: &Candidate, purpose: Purpose, works
     let fragments = workspace.weigh_fragments(scorer, tracks, elution);
     let (step, height) = (fragments.best().0, fragments.best_height());
     let library_time = context.library.precursors()[candidate.precursor as usize].time;
-    let mut anchor = Anchor { precursor: candidate.precursor, library_time, elution, height, ..Anchor::default() };
+    let mut anchor =
+        Anchor { precursor: candidate.precursor, library_time, elution, height, ..Anchor::default() };
 
     for (trace, ion) in workspace.pattern.listed.iter().enumerate() {
         let weighing = &mut workspace.ms2;
@@ -64,7 +70,12 @@ pub fn observe(context: &Context, candidate: &Candidate, purpose: Purpose, works
 }
 
 /// The height over the floor of every ion that a predictor knows, from a workspace whose fragments were just weighed.
-fn whole_spectrum(context: &Context, candidate: &Candidate, height: f32, workspace: &mut Workspace) -> Vec<(Ion, f32)> {
+fn whole_spectrum(
+    context: &Context,
+    candidate: &Candidate,
+    height: f32,
+    workspace: &mut Workspace,
+) -> Vec<(Ion, f32)> {
     /// An ion this much taller than the strongest that was expected is another peptide's.
     const LN_TOO_TALL: f32 = 1.6;
     let (scorer, track) = (&context.scorer, &context.lanes[candidate.lane as usize].ms2);
@@ -74,7 +85,9 @@ fn whole_spectrum(context: &Context, candidate: &Candidate, height: f32, workspa
     for &loss in &[Loss::None, Loss::PhosphoricAcid][..1 + usize::from(has_losses)] {
         for (series, charge) in [(Series::B, 1), (Series::Y, 1), (Series::B, 2), (Series::Y, 2)] {
             let all = (2..pattern.ladder.residues() as u8).map(|number| Ion { series, number, charge, loss });
-            ions.extend(all.filter_map(|ion| Some(PatternIon { mz: pattern.ladder.mz(ion)? as f32, share: 0.2, ion: Some(ion) })));
+            ions.extend(all.filter_map(|ion| {
+                Some(PatternIon { mz: pattern.ladder.mz(ion)? as f32, share: 0.2, ion: Some(ion) })
+            }));
         }
     }
     let traces = weighing.xics.extract(track, ions);
@@ -82,7 +95,8 @@ fn whole_spectrum(context: &Context, candidate: &Candidate, height: f32, workspa
     let measure = |trace: usize| {
         let (about, own) = (&weighing.xics.traces[trace], &weighing.own[trace]);
         let is_seen = own.largest() > LEAST_ION_SUPPORT;
-        let is_interfered = is_seen && (own.best_height() > height + LN_TOO_TALL || own.largest() < weighing.others[trace].log_odds);
+        let is_interfered = is_seen
+            && (own.best_height() > height + LN_TOO_TALL || own.largest() < weighing.others[trace].log_odds);
         let intensity = if is_seen { fast::exp(own.best_height()) } else { 0.0 };
         (about.chance > 0.0 && !is_interfered).then_some((about.ion.ion?, intensity))
     };

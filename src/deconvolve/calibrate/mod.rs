@@ -8,12 +8,12 @@ use super::pattern::FEWEST_IONS;
 use super::sought::Sought;
 use super::unmixing::{Candidate, Context, Schedule, Workspace, propose};
 use super::xic::{Block, Lane, Scheme, plan_blocks};
+use crate::Result;
 use crate::calibration::{Anchor, Calibration, Model, TYPICAL_MZ, learn_model, learn_times_of_slice};
 use crate::chem::Tolerance;
 use crate::math::{seed, sort};
 use crate::result::Role;
 use crate::run::ScanSource;
-use crate::Result;
 
 /// Covers the offset and scatter of a poorly calibrated Orbitrap or TOF.
 const FIRST_TOLERANCE_PPM: f64 = 40.0;
@@ -63,15 +63,22 @@ impl Calibrator {
         report: &mut dyn FnMut(f32),
     ) -> Result<(Calibration, Vec<Anchor>)> {
         let Self { cycle_seconds, tolerance } = self;
-        let scheme = &Scheme::new(run.scans(), sought.library, |one| sought.library.fragments(one).len() >= FEWEST_IONS);
-        let available = scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
-        let (wanted, first_sample) =
-            if purpose == Purpose::Spectra { (2 * crate::knob!("WS", WANTED_SPECTRA), 2 * crate::knob!("WS", WANTED_SPECTRA)) } else { (WANTED_ANCHORS, FIRST_SAMPLE) };
+        let scheme = &Scheme::new(run.scans(), sought.library, |one| {
+            sought.library.fragments(one).len() >= FEWEST_IONS
+        });
+        let available =
+            scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
+        let (wanted, first_sample) = if purpose == Purpose::Spectra {
+            (2 * crate::knob!("WS", WANTED_SPECTRA), 2 * crate::knob!("WS", WANTED_SPECTRA))
+        } else {
+            (WANTED_ANCHORS, FIRST_SAMPLE)
+        };
         let mut search = AnchorSearch { run, sought, scheme, purpose, held: Vec::new() };
         let (mut size, mut learned_from) = (first_sample.min(available), Vec::new());
         for round in 0..MOST_ROUNDS {
             let done = |rounds: f32| 1.0 - libm::powf(0.5, rounds);
-            let anchors = search.anchors(size, &calibration.model, &mut |share| report(done(round as f32 + share)))?;
+            let anchors =
+                search.anchors(size, &calibration.model, &mut |share| report(done(round as f32 + share)))?;
             let (exhausted, found) = (size == available, anchors.len());
             crate::lap!("  round {size} of {available}: {found}");
             if found >= FEWEST_ANCHORS {

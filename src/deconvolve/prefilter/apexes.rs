@@ -64,7 +64,13 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     /// Merges a scan into the `open` traces, which ascend in m/z. Those last seen before `oldest` are closed.
-    fn extend(&mut self, open: &[Trace], (seconds, peaks): (f32, &Peaks), oldest: f32, next: &mut Vec<Trace>) {
+    fn extend(
+        &mut self,
+        open: &[Trace],
+        (seconds, peaks): (f32, &Peaks),
+        oldest: f32,
+        next: &mut Vec<Trace>,
+    ) {
         let tolerance = match self.mass.tolerance {
             crate::chem::Tolerance::Ppm(ppm) => crate::chem::Tolerance::Ppm(ppm.min(WIDEST_LINK_PPM.into())),
             other => other,
@@ -79,7 +85,8 @@ impl Finder<'_> {
                 at += 1;
             }
             let distance = (trace_mz(at) - mz).abs();
-            let is_nearest = peaks.mz.get(peak + 1).is_none_or(|later| (later - trace_mz(at)).abs() >= distance);
+            let is_nearest =
+                peaks.mz.get(peak + 1).is_none_or(|later| (later - trace_mz(at)).abs() >= distance);
             let is_linked = distance <= half_width && is_nearest;
             let previous = if is_linked { open[at].last } else { NO_POINT };
             at += usize::from(is_linked);
@@ -123,8 +130,13 @@ impl Finder<'_> {
 
     fn measure(&mut self, top: usize) {
         let (centre, height) = self.xic[top];
-        let is_near = |(point, _): &&(Point, f32)| (point.seconds - centre.seconds).abs() <= REACH_FWHMS * self.fwhm;
-        let near = self.xic[..top].iter().rev().take_while(is_near).chain(self.xic[top..].iter().take_while(is_near));
+        let is_near =
+            |(point, _): &&(Point, f32)| (point.seconds - centre.seconds).abs() <= REACH_FWHMS * self.fwhm;
+        let near = self.xic[..top]
+            .iter()
+            .rev()
+            .take_while(is_near)
+            .chain(self.xic[top..].iter().take_while(is_near));
         let (mut points, mut total, mut mz, mut seconds) = (0u8, f32::MIN_POSITIVE, 0.0, 0.0);
         for (point, smooth) in near {
             // A taller neighbour's flank must not pull the apex.
@@ -149,11 +161,14 @@ mod tests {
 
     #[test]
     fn two_peaks_of_one_ion_give_two_apexes_and_a_stray_gives_its_own() {
-        let height = |seconds: f32, apex: f32| 1000.0 * libm::expf(-(seconds - apex) * (seconds - apex) / 13.0);
+        let height =
+            |seconds: f32, apex: f32| 1000.0 * libm::expf(-(seconds - apex) * (seconds - apex) / 13.0);
         let scan = |seconds: f32| {
             let mut peaks = Peaks::default();
             let intensity = height(seconds, 11.0) + 0.5 * height(seconds, 26.0);
-            for (mz, intensity) in [(500.0 + 1e-4 * (seconds % 3.0), intensity), (500.1, f32::from(seconds == 8.0) * 40.0)] {
+            for (mz, intensity) in
+                [(500.0 + 1e-4 * (seconds % 3.0), intensity), (500.1, f32::from(seconds == 8.0) * 40.0)]
+            {
                 if intensity > 5.0 {
                     peaks.mz.push(mz);
                     peaks.intensity.push(intensity);
@@ -164,7 +179,10 @@ mod tests {
         let scans: Vec<_> = (0..20).map(|cycle| scan(2.0 * cycle as f32)).collect();
         let scans: Vec<_> = scans.iter().map(|(seconds, peaks)| (*seconds, peaks)).collect();
         let apexes = find_apexes(&scans, &MassModel::uncalibrated(Tolerance::Ppm(10.0)), 6.0);
-        let rounded: Vec<_> = apexes.iter().map(|apex| ((apex.mz * 100.0).round(), apex.seconds.round(), apex.points)).collect();
+        let rounded: Vec<_> = apexes
+            .iter()
+            .map(|apex| ((apex.mz * 100.0).round(), apex.seconds.round(), apex.points))
+            .collect();
         assert_eq!(rounded, [(50_010.0, 8.0, 1), (50_000.0, 26.0, 5), (50_000.0, 11.0, 5)]);
     }
 }

@@ -17,7 +17,13 @@ const RATIO_ERROR: f32 = 2.5;
 
 /// Of the scans of an MS1 window. An apex counts as three points if the next isotope elutes with it, and else as
 /// at most two.
-pub fn find_envelopes(run: &mut dyn ScanSource, scheme: &Scheme, window: usize, mass: &MassModel, fwhm: f32) -> Result<Vec<Apex>> {
+pub fn find_envelopes(
+    run: &mut dyn ScanSource,
+    scheme: &Scheme,
+    window: usize,
+    mass: &MassModel,
+    fwhm: f32,
+) -> Result<Vec<Apex>> {
     let (mut rest, mut all) = (&scheme.windows[window].scans[..], Vec::new());
     let Some(wanted) = scheme.coverage() else { return Ok(all) };
     while !rest.is_empty() {
@@ -43,9 +49,12 @@ fn deisotoped<'a>(apexes: &'a [Apex], mass: &MassModel, fwhm: f32) -> impl Itera
     for charge in 1..=HIGHEST_CHARGE {
         let mut first = 0;
         for (index, apex) in apexes.iter().enumerate().filter(|(_, apex)| apex.points > 1) {
-            let (mz, half_width) = (apex.mz + NEUTRON as f32 / f32::from(charge), mass.tolerance.half_width(apex.mz));
+            let (mz, half_width) =
+                (apex.mz + NEUTRON as f32 / f32::from(charge), mass.tolerance.half_width(apex.mz));
             first += apexes[first..].iter().take_while(|other| other.mz < mz - half_width).count();
-            for (place, other) in (first..).zip(&apexes[first..]).take_while(|(_, other)| other.mz <= mz + half_width) {
+            for (place, other) in
+                (first..).zip(&apexes[first..]).take_while(|(_, other)| other.mz <= mz + half_width)
+            {
                 if (other.seconds - apex.seconds).abs() < NEAR_FWHMS * fwhm {
                     let shares = isotope_shares::<2>(apex.mz * f32::from(charge));
                     let excess = other.height / apex.height * shares[0] / shares[1];

@@ -71,10 +71,12 @@ impl<'a> FragmentIndex<'a> {
     #[inline(always)]
     pub fn near(&self, mz: f32) -> Range<u32> {
         let start = |bucket: u32| {
-            self.bucket_starts[(bucket.saturating_sub(self.first_bucket) as usize).min(self.bucket_starts.len() - 1)]
+            self.bucket_starts
+                [(bucket.saturating_sub(self.first_bucket) as usize).min(self.bucket_starts.len() - 1)]
         };
         let half_width = self.tolerance.half_width(mz);
-        start((mz - half_width).max(0.0).to_bits() >> self.shift)..start(((mz + half_width).to_bits() >> self.shift) + 1)
+        start((mz - half_width).max(0.0).to_bits() >> self.shift)
+            ..start(((mz + half_width).to_bits() >> self.shift) + 1)
     }
 
     /// Adds each signal that matches an ion, and one of its `charges`, to the pseudo-scans around it. A match is worth `bonus` more than
@@ -87,7 +89,8 @@ impl<'a> FragmentIndex<'a> {
             if error.abs() <= 1.0 && signal.charges & charges != 0 {
                 let (costs, first) = (self.costs[usize::from(signal.class)], signal.step as u32);
                 let away = f32x4::from_array([-1.0, 0.0, 1.0, 2.0]) + (first as f32 - signal.step);
-                let worth = f32x4::splat(signal.weight + bonus - costs.mass * error * error) - away * away * costs.time;
+                let worth = f32x4::splat(signal.weight + bonus - costs.mass * error * error)
+                    - away * away * costs.time;
                 let sums = four(&mut tally.sums, first as usize);
                 *sums = (f32x4::from_array(*sums) + worth.fast_max(f32x4::ZERO)).to_array();
                 tally.touched.push(first);

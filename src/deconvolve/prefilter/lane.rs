@@ -70,12 +70,18 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
         let curve = self.model.time.as_ref();
         let expected = curve.and_then(|curve| Some(curve.predict(self.space.time(pair, role, workspace)?)));
         let steps = self.steps(expected);
-        (steps.end >= 0.0 && steps.start <= self.grid.steps as f32)
-            .then(|| Query { pair, role, ln_odds, expected, outline: self.space.outline(pair, role, workspace) })
+        (steps.end >= 0.0 && steps.start <= self.grid.steps as f32).then(|| Query {
+            pair,
+            role,
+            ln_odds,
+            expected,
+            outline: self.space.outline(pair, role, workspace),
+        })
     }
 
     fn steps(&self, expected: Option<Prediction>) -> Range<f32> {
-        expected.map_or(f32::MIN..f32::MAX, |one| self.grid.step_at(one.earliest)..self.grid.step_at(one.latest))
+        expected
+            .map_or(f32::MIN..f32::MAX, |one| self.grid.step_at(one.earliest)..self.grid.step_at(one.latest))
     }
 
     pub fn pick(&self, part: &Part, least_merit: f32) -> Vec<Pick> {
@@ -91,7 +97,9 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
         let all = queries.iter().map(|query| self.steps(query.expected));
         let steps = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
         let steps = steps.start - MARGIN_STEPS..steps.end + MARGIN_STEPS;
-        let index = |signals, tolerance| FragmentIndex::new(Signals::during(signals, steps.clone()), &signals.costs, tolerance);
+        let index = |signals, tolerance| {
+            FragmentIndex::new(Signals::during(signals, steps.clone()), &signals.costs, tolerance)
+        };
         let fragments = index(&self.fragments, self.model.ms2_mass.tolerance);
         let envelopes = self.envelopes.as_ref().map(|signals| index(signals, self.model.ms1_mass.tolerance));
         tally.fit(self.grid.steps);
@@ -112,13 +120,21 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
             }
             if let Some(envelopes) = &envelopes {
                 let charge = 1 << (outline.charge.clamp(1, 8) - 1);
-                count(envelopes, outline.mz, envelopes.near(outline.mz), charge, crate::knob!("ES", ENVELOPE_SEEN));
+                count(
+                    envelopes,
+                    outline.mz,
+                    envelopes.near(outline.mz),
+                    charge,
+                    crate::knob!("ES", ENVELOPE_SEEN),
+                );
             }
             let mut best = Pick { pair, role, merit: least_merit, seconds: None };
             tally.drain((least_merit - merit).max(0.0), |step, sum| {
                 let seconds = self.grid.seconds_at(step);
                 let merit = merit + sum + expected.map_or(0.0, |expected| expected.log_prior(seconds));
-                if merit > best.merit && expected.is_none_or(|one| (one.earliest..one.latest).contains(&seconds)) {
+                if merit > best.merit
+                    && expected.is_none_or(|one| (one.earliest..one.latest).contains(&seconds))
+                {
                     best = Pick { merit, seconds: Some(seconds), ..best };
                 }
             });

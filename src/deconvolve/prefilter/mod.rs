@@ -156,7 +156,12 @@ impl<'a> Prefilter<'a> {
     fn batch_length(&self, run: &dyn ScanSource, lanes: &[usize]) -> usize {
         let mut peaks = 0;
         let fits = |&&lane: &&usize| {
-            peaks += self.scheme.timeline(lane).iter().map(|&scan| u64::from(run.scans()[scan as usize].points)).sum::<u64>();
+            peaks += self
+                .scheme
+                .timeline(lane)
+                .iter()
+                .map(|&scan| u64::from(run.scans()[scan as usize].points))
+                .sum::<u64>();
             peaks <= BATCH_PEAKS
         };
         lanes.iter().take_while(fits).count().max(1)
@@ -165,7 +170,10 @@ impl<'a> Prefilter<'a> {
     fn read_envelopes(&mut self, run: &mut dyn ScanSource, lanes: &[usize]) -> Result<()> {
         let mass = &self.model.ms1_mass;
         for window in lanes.iter().filter_map(|&lane| self.scheme.lanes[lane].ms1_window) {
-            if self.model.ms1_response.is_some() && !self.envelopes.contains_key(&window) && crate::knob!("MS1", true) {
+            if self.model.ms1_response.is_some()
+                && !self.envelopes.contains_key(&window)
+                && crate::knob!("MS1", true)
+            {
                 let apexes = envelopes::find_envelopes(run, self.scheme, window, mass, self.fwhm)?;
                 self.envelopes.insert(window, Signals::new(&apexes, mass, self.grid));
                 crate::lap!("envelopes {}", apexes.len());
@@ -186,7 +194,9 @@ impl<'a> Prefilter<'a> {
 
 /// The start of `picks`, which begin with the best, that has at most so many decoys.
 pub fn down_to_decoy(picks: &[Pick], decoys: usize) -> &[Pick] {
-    let Some(refused) = picks.iter().filter(|pick| pick.role == Role::Decoy).nth(decoys) else { return picks };
+    let Some(refused) = picks.iter().filter(|pick| pick.role == Role::Decoy).nth(decoys) else {
+        return picks;
+    };
     &picks[..picks.partition_point(|pick| pick.merit > refused.merit)]
 }
 

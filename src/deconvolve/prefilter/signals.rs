@@ -86,7 +86,8 @@ impl Signals {
         apexes.iter().for_each(|apex| densities[class_of(apex)].add(apex.mz, step_of(apex)));
         let time_error = |class: usize| TIME_ERROR_FWHMS[class] / STEP_FWHMS;
         let at_best: [f32; CLASSES] = std::array::from_fn(|class| {
-            fast::ln(TRUE_SHARE[class] / (std::f32::consts::TAU.sqrt() * time_error(class))) + mass.log_ratio(0.0, LEVEL[class])
+            fast::ln(TRUE_SHARE[class] / (std::f32::consts::TAU.sqrt() * time_error(class)))
+                + mass.log_ratio(0.0, LEVEL[class])
         });
         let signal = |apex: &Apex| {
             let (class, step) = (class_of(apex), step_of(apex));
@@ -114,7 +115,10 @@ impl Signals {
         // A precursor at a lane's edge may have been measured just beyond it.
         const MARGIN: f32 = 0.1;
         let mz = mz.start as f32 - MARGIN..mz.end as f32 + MARGIN;
-        Self { all: self.all.iter().filter(|signal| mz.contains(&signal.mz)).copied().collect(), costs: self.costs }
+        Self {
+            all: self.all.iter().filter(|signal| mz.contains(&signal.mz)).copied().collect(),
+            costs: self.costs,
+        }
     }
 }
 
@@ -132,7 +136,8 @@ struct Density {
 
 impl Density {
     fn new((low, high): (f32, f32), mass: &MassModel, steps: usize) -> Self {
-        let tolerance_bits = (TYPICAL_MZ + mass.tolerance.half_width(TYPICAL_MZ)).to_bits() - TYPICAL_MZ.to_bits();
+        let tolerance_bits =
+            (TYPICAL_MZ + mass.tolerance.half_width(TYPICAL_MZ)).to_bits() - TYPICAL_MZ.to_bits();
         let fine_shift = (tolerance_bits.max(1).ilog2() + 1).clamp(7, COARSE_SHIFT);
         let origin = (low.max(1.0).to_bits() >> COARSE_SHIFT << COARSE_SHIFT) - (1 << COARSE_SHIFT);
         let bins = |shift: u32| ((high.max(1.0).to_bits() - origin) >> shift) as usize + 2;
@@ -156,7 +161,8 @@ impl Density {
     }
 
     fn add(&mut self, mz: f32, step: f32) {
-        let (fine, coarse, period) = (self.bin(mz, self.fine_shift), self.bin(mz, COARSE_SHIFT), self.period(step));
+        let (fine, coarse, period) =
+            (self.bin(mz, self.fine_shift), self.bin(mz, COARSE_SHIFT), self.period(step));
         self.fine[fine] = self.fine[fine].saturating_add(1);
         self.coarse[coarse] += 1;
         self.periods[period] += 1;

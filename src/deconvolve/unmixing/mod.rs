@@ -28,7 +28,7 @@ pub fn search_block(
     coefficients: Option<&mut Vec<Coefficient>>,
 ) -> Vec<Match> {
     let mut candidates = propose(context, schedule);
-    rivals::settle(context, &mut candidates);
+    rivals::settle(context, schedule.is_large, &mut candidates);
     claims::claim_peaks(context, &candidates);
     let peak_groups = evidence::choose_peak_groups(context, &candidates);
     let fits = regress::regress(context, &peak_groups);

@@ -64,6 +64,7 @@ impl Candidate {
 pub struct Schedule {
     lanes: Vec<Vec<Entry>>,
     fewest_ions: f32,
+    pub is_large: bool,
 }
 
 struct Entry {
@@ -94,8 +95,13 @@ impl Schedule {
             sort::by(&mut entries, |entry| sort::rising(entry.times.start));
             entries
         };
-        let fewest_ions = if sought.is_large() { crate::knob!("FI", FEWEST_IONS_IN_LARGE_LIBRARY) } else { 0.0 };
-        Self { lanes: lanes.map(in_time_order).collect(), fewest_ions }
+        let is_large = sought.is_large();
+        let fewest_ions = if is_large && !sought.is_shortlist() {
+            FEWEST_IONS_IN_LARGE_LIBRARY
+        } else {
+            crate::knob!("FI", 0.0)
+        };
+        Self { lanes: lanes.map(in_time_order).collect(), fewest_ions, is_large }
     }
 }
 
@@ -116,7 +122,10 @@ pub fn propose(context: &Context, schedule: &Schedule) -> Vec<Candidate> {
             let times = entry.times.start.max(allowed.start)..entry.times.end.min(allowed.end);
             if !times.is_empty() {
                 let prediction = context.predict(entry.precursor);
-                for role in [Role::Target, Role::Decoy].into_iter().filter(|&role| entry.role.is_none_or(|own| own == role)) {
+                for role in [Role::Target, Role::Decoy]
+                    .into_iter()
+                    .filter(|&role| entry.role.is_none_or(|own| own == role))
+                {
                     let first = candidates.len();
                     for (pattern, _) in (0..).zip(context.library.patterns(entry.precursor as usize)) {
                         let subject =

@@ -35,7 +35,8 @@ impl Scheme {
         sort::by(&mut by_mz, |entry| entry.0.to_bits());
         let mut scheme = Self::of_every_lane(scans);
         scheme.lanes.retain_mut(|lane| {
-            let [first, last] = [lane.mz.start, lane.mz.end].map(|edge| by_mz.partition_point(|entry| entry.0 < edge));
+            let [first, last] =
+                [lane.mz.start, lane.mz.end].map(|edge| by_mz.partition_point(|entry| entry.0 < edge));
             lane.precursors.extend(by_mz[first..last].iter().map(|entry| entry.1));
             first < last
         });
@@ -108,7 +109,12 @@ fn lanes_at(volts: Option<i32>, windows: &[Window]) -> Vec<Lane> {
     let lane = |edges: &[f64]| {
         let covering = ranges.iter().filter(|(_, range)| range.contains(edges[0])).map(|(index, _)| *index);
         let windows: Vec<usize> = covering.collect();
-        (!windows.is_empty()).then(|| Lane { mz: edges[0]..edges[1], windows, ms1_window, precursors: Vec::new() })
+        (!windows.is_empty()).then(|| Lane {
+            mz: edges[0]..edges[1],
+            windows,
+            ms1_window,
+            precursors: Vec::new(),
+        })
     };
     edges.windows(2).filter_map(lane).collect()
 }

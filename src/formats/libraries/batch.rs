@@ -106,7 +106,8 @@ impl Batch {
                     self.proteins = Arc::new(proteins);
                 }
                 let time = header.time.map(|time| time as f32).filter(|time| time.is_finite());
-                let precursor = Precursor { mobility: None,
+                let precursor = Precursor {
+                    mobility: None,
                     mz: peptide.mz(charge),
                     peptide,
                     charge,

@@ -103,6 +103,13 @@ impl Columns {
         self.0.iter().flatten().count()
     }
 
+    /// Whether it names precursors, but no fragments.
+    pub fn lists_peptides(&self) -> bool {
+        (self.has(Field::Modified) || self.has(Field::Plain))
+            && self.has(Field::Charge)
+            && !(self.has(Field::FragmentMz) || self.has(Field::Intensity))
+    }
+
     pub fn check(&self) -> Parsed<()> {
         let needed = [
             (self.has(Field::Modified) || self.has(Field::Plain), "the sequence (such as ModifiedPeptide)"),

@@ -14,6 +14,7 @@ mod mzspeclib;
 mod notation;
 mod packed;
 mod parquet;
+mod peptides;
 mod pqp;
 mod reconcile;
 mod rows;
@@ -22,6 +23,7 @@ mod write;
 
 pub(super) use collector::Counts;
 use collector::{Collector, Repeats};
+pub(super) use peptides::read as read_peptides;
 pub(super) use table::identify as identify_table;
 pub use write::{LibraryFormat, write_library};
 

@@ -122,7 +122,7 @@ impl Rows {
         Ok(())
     }
 
-    fn open(&mut self, row: &Row) -> Parsed<()> {
+    pub fn open(&mut self, row: &Row) -> Parsed<()> {
         let sequence =
             row.text(if row.bytes(Field::Modified).is_empty() { Field::Plain } else { Field::Modified });
         let (mut accessions, mut names) = (row.text(Field::Protein), row.text(Field::ProteinName));

@@ -8,7 +8,7 @@ use super::columns::{Columns, Field};
 use super::maxquant;
 use super::rows::{Row, Rows};
 use crate::formats::Format;
-use crate::formats::bytes::{Cell, Fault, Parsed, Records, Source, text};
+use crate::formats::bytes::{Cell, Fault, Flow, Parsed, Records, Source, text};
 use crate::formats::limits::MAX_LINE_BYTES;
 
 const HEAD_BYTES: usize = 1 << 16;
@@ -137,21 +137,34 @@ impl Layout {
     }
 
     fn parse(&self, bytes: &[u8]) -> Parsed<Batch> {
-        let (mut splitter, mut rows, mut start) = (Splitter::new(self.delimiter), Rows::default(), 0);
+        let mut rows = Rows::default();
         rows.batch.fragments.reserve(bytes.len() / 64);
+        self.visit_rows(bytes, |row| {
+            if self.columns.has(Field::Matches) { maxquant::add(row, &mut rows.batch) } else { rows.add(row) }
+        })?;
+        Ok(rows.batch)
+    }
+
+    fn visit_rows(&self, bytes: &[u8], mut visit: impl FnMut(&Row) -> Parsed<()>) -> Parsed<()> {
+        let (mut splitter, mut start) = (Splitter::new(self.delimiter), 0);
         while start < bytes.len() {
             let (fields, length) = splitter.split(&bytes[start..]);
             let line = &bytes[start..start + length];
             let is_ended = matches!(line.last(), Some(b'\n' | b'\r'));
             text::check_length(line)
-                .and_then(|()| self.add(&fields, is_ended, &mut rows))
+                .and_then(|()| self.visit_row(&fields, is_ended, &mut visit))
                 .map_err(|fault| fault.at(start))?;
             start += length;
         }
-        Ok(rows.batch)
+        Ok(())
     }
 
-    fn add(&self, fields: &Fields, is_ended: bool, rows: &mut Rows) -> Parsed<()> {
+    fn visit_row(
+        &self,
+        fields: &Fields,
+        is_ended: bool,
+        visit: &mut impl FnMut(&Row) -> Parsed<()>,
+    ) -> Parsed<()> {
         let cells = self
             .columns
             .0
@@ -180,8 +193,8 @@ impl Layout {
         .into_iter()
         .any(lacks);
         let breaks_off = !is_ended && fields.ends.len() < self.width;
-        if is_cut
-            || breaks_off
+        // A list of peptides can do without one that is incomplete.
+        if (is_cut || breaks_off) && !self.columns.lists_peptides()
             || (self.width..fields.ends.len()).any(|column| fields.get(column) != Some(b""))
         {
             let cause = format!(
@@ -194,8 +207,7 @@ impl Layout {
                 "Check that the file is whole, and that no field holds the separator outside quotes",
             ));
         }
-        let row = Row { cells, decimal_comma: self.decimal_comma };
-        if self.columns.has(Field::Matches) { maxquant::add(&row, &mut rows.batch) } else { rows.add(&row) }
+        visit(&Row { cells, decimal_comma: self.decimal_comma })
     }
 }
 
@@ -203,7 +215,12 @@ impl Layout {
 pub(in crate::formats) fn identify(head: &[u8]) -> Option<Parsed<Format>> {
     let format =
         |columns: &Columns| if columns.has(Field::Matches) { Format::Maxquant } else { Format::Table };
-    Layout::find(head).map(|layout| layout.columns.check().map(|()| format(&layout.columns)))
+    let Layout { columns, .. } = Layout::find(head)?;
+    Some(if columns.lists_peptides() {
+        Ok(Format::Peptides)
+    } else {
+        columns.check().map(|()| format(&columns))
+    })
 }
 
 /// The start of the next line that is outside quotes.
@@ -222,11 +239,36 @@ fn next_row(bytes: &[u8], from: usize) -> Option<usize> {
     None
 }
 
-pub(super) fn read(source: &mut Source, collector: &mut Collector) -> Parsed<()> {
+fn open(source: &mut Source) -> Parsed<(Layout, Records<'static>)> {
     let layout = Layout::find(&source.read_up_to(0, HEAD_BYTES)?)
         .ok_or_else(|| Fault::damaged("the table has no header"))?;
+    let start = layout.start as u64;
+    Ok((layout, Records { start, limit: ("line", MAX_LINE_BYTES), boundary: &next_row }))
+}
+
+pub(super) fn read(source: &mut Source, collector: &mut Collector) -> Parsed<()> {
+    let (layout, records) = open(source)?;
     layout.columns.check()?;
-    let records =
-        Records { start: layout.start as u64, limit: ("line", MAX_LINE_BYTES), boundary: &next_row };
     records.stream(source, |bytes, _| layout.parse(bytes), |batch, share| collector.add(batch, share))
+}
+
+/// Hands what `make` gives for each row to `consume`, in order.
+pub(super) fn map_rows<T: Send>(
+    source: &mut Source,
+    make: impl Fn(&Row, &mut Rows) -> T + Sync,
+    mut consume: impl FnMut(T),
+) -> Parsed<()> {
+    let (layout, records) = open(source)?;
+    let parse = |bytes: &[u8], _| {
+        let (mut rows, mut made) = (Rows::default(), Vec::new());
+        layout.visit_rows(bytes, |row| {
+            made.push(make(row, &mut rows));
+            Ok(())
+        })?;
+        Ok(made)
+    };
+    records.stream(source, parse, |made, _| {
+        made.into_iter().for_each(&mut consume);
+        Ok(Flow::Continue)
+    })
 }

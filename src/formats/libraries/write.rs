@@ -54,9 +54,11 @@ fn field(text: &str) -> Cow<'_, str> {
 
 fn write_table(library: &Library, output: &mut dyn Write) -> io::Result<()> {
     let pattern_column = if library.has_later_patterns() { "\tFragmentationPattern" } else { "" };
+    let has_mobilities = library.precursors().iter().any(|precursor| precursor.mobility.is_some());
+    let mobility_column = if has_mobilities { "\tIonMobility" } else { "" };
     writeln!(
         output,
-        "ModifiedPeptide\tPeptideSequence\tPrecursorMz\tPrecursorCharge\tTr_recalibrated\tUniprotID\tProteinName\tGenes\tdecoy{pattern_column}\tProductMz\tLibraryIntensity\tFragmentType\tFragmentSeriesNumber\tFragmentCharge\tFragmentLossType"
+        "ModifiedPeptide\tPeptideSequence\tPrecursorMz\tPrecursorCharge\tTr_recalibrated\tUniprotID\tProteinName\tGenes\tdecoy{pattern_column}\tProductMz\tLibraryIntensity\tFragmentType\tFragmentSeriesNumber\tFragmentCharge\tFragmentLossType{mobility_column}"
     )?;
     for (precursor, pattern, fragments) in spectra(library) {
         let pattern = pattern.map(|number| format!("\t{number}")).unwrap_or_default();
@@ -70,18 +72,20 @@ fn write_table(library: &Library, output: &mut dyn Write) -> io::Result<()> {
             precursor.mz,
             precursor.charge
         );
+        let mobility = precursor.mobility.map(|mobility| format!("{mobility:.4}")).unwrap_or_default();
+        let ending = if has_mobilities { format!("\t{mobility}") } else { String::new() };
         for fragment in fragments {
             write!(output, "{shared}\t{}\t{}\t", fragment.mz, fragment.intensity)?;
             match fragment.ion {
                 Some(ion) => writeln!(
                     output,
-                    "{}\t{}\t{}\t{}",
+                    "{}\t{}\t{}\t{}{ending}",
                     ion.series.letter(),
                     ion.number,
                     ion.charge,
                     ions::loss_name(ion.loss)
                 )?,
-                None => writeln!(output, "?\t0\t0\tunknown")?,
+                None => writeln!(output, "?\t0\t0\tunknown{ending}")?,
             }
         }
     }

@@ -6,13 +6,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub use peptidoform::Peptidoform;
-use crate::chem::{
-    Digestion, Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass,
-};
+use crate::chem::{Digestion, Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass};
 use crate::library::decoy::sequence_hash;
 use crate::math::sort;
 use crate::{Error, Result, SequenceSettings, Settings};
+pub use peptidoform::Peptidoform;
 
 /// About 1.5 GB while it is built, which a browser can still hold.
 const MOST_FORMS: usize = 40_000_000;
@@ -27,7 +25,6 @@ struct Sequence {
     protein: u32,
     start: u32,
     length: u8,
-    missed_cleavages: u8,
     is_semi_specific: bool,
     starts_protein: bool,
 }
@@ -75,6 +72,8 @@ pub struct Database {
     /// By hash, each once, with leucine and isoleucine alike.
     sequences: Vec<Sequence>,
     forms: Vec<Form>,
+    /// What it leaves out, in plain words.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Database {
@@ -103,6 +102,7 @@ impl Database {
             variable,
             sequences,
             forms: Vec::new(),
+            warnings: Vec::new(),
         };
         let mut forms = Vec::new();
         const BATCH: usize = 1 << 16;
@@ -129,6 +129,11 @@ impl Database {
             );
             return Err(Error::input(name, cause, "Check the file and the enzyme"));
         }
+        let of_each = forms.chunk_by(|a: &Form, b| a.sequence == b.sequence);
+        let capped = of_each.filter(|forms| forms.len() == MOST_FORMS_PER_PEPTIDE).count();
+        if capped > 0 {
+            database.warnings.push(format!("Peptides with so many modified forms that only the {MOST_FORMS_PER_PEPTIDE} least modified were searched: {capped}."));
+        }
         sort::by(&mut forms, |form| sort::rising(form.mass));
         database.forms = forms;
         Ok(database)
@@ -151,14 +156,6 @@ impl Database {
 
     pub(super) fn length(&self, form: usize) -> usize {
         self.sequences[self.forms[form].sequence as usize].length.into()
-    }
-
-    pub(super) fn is_semi_specific(&self, form: usize) -> bool {
-        self.sequences[self.forms[form].sequence as usize].is_semi_specific
-    }
-
-    pub(super) fn missed_cleavages(&self, form: usize) -> u8 {
-        self.sequences[self.forms[form].sequence as usize].missed_cleavages
     }
 
     pub(super) fn is_oxidised(&self, form: usize) -> bool {
@@ -293,14 +290,12 @@ fn digest(proteins: &[Protein], options: &SequenceSettings) -> Option<Vec<Sequen
         let (residues, mut sequences) = (proteins[protein].sequence.as_bytes(), Vec::new());
         digestion.cut(residues, |cut| {
             let (start, length) = (cut.residues.start as u32, cut.residues.len() as u8);
-            let missed_cleavages = options.enzyme.missed_cleavages(&residues[cut.residues.clone()]) as u8;
             let hash = sequence_hash(&residues[cut.residues]);
             sequences.push(Sequence {
                 hash,
                 protein: protein as u32,
                 start,
                 length,
-                missed_cleavages,
                 is_semi_specific: cut.is_semi_specific,
                 starts_protein: cut.starts_protein,
             });

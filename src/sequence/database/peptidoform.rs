@@ -44,8 +44,13 @@ impl Peptidoform {
     pub fn shuffle(&mut self, salt: u64) -> bool {
         let Some(order) = self.shuffler.order(&self.residues, salt) else { return false };
         self.unshuffled.clone_from(&self.residues);
-        self.residues.iter_mut().zip(order).for_each(|(residue, &from)| *residue = self.unshuffled[usize::from(from)]);
-        self.modifications.iter_mut().for_each(|modification| modification.site = modification.site.after(order));
+        self.residues
+            .iter_mut()
+            .zip(order)
+            .for_each(|(residue, &from)| *residue = self.unshuffled[usize::from(from)]);
+        self.modifications
+            .iter_mut()
+            .for_each(|modification| modification.site = modification.site.after(order));
         true
     }
 }

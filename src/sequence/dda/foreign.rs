@@ -11,7 +11,7 @@ use crate::library::{Fragment, Library, Precursor, Proteins};
 use crate::math::sort;
 use crate::result::LEAST_PROBABILITY;
 use crate::run::{Peaks, Scan, ScanSource, run_name};
-use crate::sequence::psm::model::Model;
+use crate::sequence::psm::model::first_tolerance;
 use crate::sequence::psm::reading::{batches, is_high_resolution};
 use crate::{Error, Result, Settings};
 
@@ -105,8 +105,7 @@ impl<'a> Located<'a> {
     ) -> Result<()> {
         let settings = Settings { tolerance, ..Settings::default() };
         settings.validate()?;
-        let tolerance =
-            Model::first_guess(&settings, is_high_resolution(run, tolerance)?).fragment_mass.tolerance;
+        let tolerance = first_tolerance(&settings, is_high_resolution(run, tolerance)?);
         let mut groups = self.matches.chunk_by(|a, b| a.0 == b.0);
         let positions: Vec<usize> = groups.clone().map(|group| group[0].0).collect();
         for batch in batches(run.scans(), &positions) {

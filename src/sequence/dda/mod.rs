@@ -38,7 +38,7 @@ pub fn search_dda(
     let (psms, model) = search_in_rounds(
         database,
         &spectra,
-        Model::first_guess(settings, is_high_resolution),
+        Model::first_guess(settings, is_high_resolution)?,
         settings,
         progress,
     );

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::charges::Choice;
 use super::space::Predictions;
-use crate::deconvolve::{Pick, SearchSpace};
+use crate::deconvolve::SearchSpace;
 use crate::library::Library;
+use crate::library::predict::{PredictSettings, predict};
 use crate::math::sort;
-use crate::result::Role;
 use crate::run::{ScanSource, covered_mz, joined, require_dia};
 use crate::sequence::database::Database;
 use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
@@ -35,26 +36,48 @@ impl<'a> LibraryLearner<'a> {
     /// Every peptide whose precursor one of the runs isolates, with entrapments if the settings ask for
     /// them. Beyond `most_precursors`, the least likely are left out, with a warning.
     pub fn library(self, most_precursors: Option<usize>, progress: OnProgress) -> Result<Library> {
-        progress(Progress::new(Stage::PredictingLibrary, 0.0));
-        let predictions = Predictions::new(self.database, &self.settings.sequence)?;
-        let space = predictions.space(self.database);
-        let pairs = self.covered.iter().flat_map(|mz| space.pairs(mz.clone()));
-        let mut picks: Vec<Pick> = pairs.map(|pair| Pick { merit: space.priors(pair).ln_odds(), ..Pick::unseen(pair, Role::Target) }).collect();
-        if picks.is_empty() {
-            let cause = "none of its peptides lies in an isolation window";
-            return Err(Error::input(&self.database.name, cause, "Check the file, the enzyme and the charges"));
+        let list = self.database.precursors(
+            self.settings.sequence.charges.as_deref(),
+            &self.covered,
+            most_precursors,
+        )?;
+        predict(&list, &PredictSettings::default(), progress)
+    }
+}
+
+impl Database {
+    /// The precursors in these ranges of m/z, with their proteins but without fragments. They have the `charges`, or
+    /// else the likely ones. Beyond `most`, the least likely are left out, with a warning.
+    pub fn precursors(
+        &self,
+        charges: Option<&[u8]>,
+        mz: &[Range<f64>],
+        most: Option<usize>,
+    ) -> Result<Library> {
+        let predictions = Predictions::new(
+            self,
+            charges.map_or(Choice::Likely, |charges| Choice::These(charges.to_vec())),
+        )?;
+        let space = predictions.space(self);
+        let mut pairs: Vec<u32> = mz.iter().flat_map(|mz| space.pairs(mz.clone())).collect();
+        if pairs.is_empty() {
+            let cause = "none of its peptides has a precursor in the range of m/z";
+            return Err(Error::input(&self.name, cause, "Check the file, the enzyme and the charges"));
         }
-        let most = most_precursors.unwrap_or(usize::MAX);
-        let left_out = picks.len().saturating_sub(most);
-        sort::by(&mut picks, |pick| sort::falling(pick.merit));
-        picks.truncate(most);
-        sort::by(&mut picks, |pick| pick.pair.into());
-        let mut library = space.library(&picks);
-        library.assign_proteins(&self.database.proteins);
-        if left_out > 0 {
-            library.warnings.push(format!("There is room for {most} predicted precursors, so the {left_out} least likely are left out of the library."));
+        let mut list = Library::new(&self.name);
+        if let Some(most) = most.filter(|&most| most < pairs.len()) {
+            let left_out = pairs.len() - most;
+            list.warnings.push(format!("There is room for {most} predicted precursors, so the {left_out} least likely are left out of the library. The command line predicts them all."));
+            sort::by(&mut pairs, |&pair| sort::falling(space.priors(pair).ln_odds()));
+            pairs.truncate(most);
         }
-        progress(Progress::new(Stage::PredictingLibrary, 1.0));
-        Ok(library)
+        sort::by(&mut pairs, |&pair| pair.into());
+        let mut workspace = Default::default();
+        pairs
+            .into_iter()
+            .filter_map(|pair| space.precursor(pair, &mut workspace))
+            .for_each(|precursor| list.push(precursor, &[]));
+        list.assign_proteins(&self.proteins);
+        Ok(list)
     }
 }

@@ -30,7 +30,8 @@ impl DiaSearcher {
     /// `settings` must be those that the database was made with.
     pub fn new(database: Database, settings: &Settings) -> Result<Self> {
         settings.validate()?;
-        Ok(Self { predictions: Predictions::new(&database, &settings.sequence)?, database, settings: settings.clone() })
+        let charges = Choice::for_search(&database, settings.sequence.charges.as_deref());
+        Ok(Self { predictions: Predictions::new(&database, charges)?, database, settings: settings.clone() })
     }
 
     pub fn database(&self) -> &Database {
@@ -49,7 +50,8 @@ impl DiaSearcher {
         sink: Option<OnCoefficients>,
     ) -> Result<(Library, RunResult)> {
         require_dia(run)?;
-        let (database, mut space, covered) = (&self.database, self.predictions.space(&self.database), covered_mz(run.scans()));
+        let (database, mut space, covered) =
+            (&self.database, self.predictions.space(&self.database), covered_mz(run.scans()));
         let (mut real, mut entrapments) = (0usize, 0usize);
         for pair in covered.iter().flat_map(|mz| space.pairs(mz.clone())) {
             *(if PredictedSpace::is_entrapment(pair) { &mut entrapments } else { &mut real }) += 1;
@@ -58,8 +60,10 @@ impl DiaSearcher {
             let cause = format!("none of its peptides lies in an isolation window of {}", run.name());
             return Err(Error::input(&database.name, cause, "Check the file, the enzyme and the charges"));
         }
-        let mut sink = sink.map(|sink| |shortlist: &Shortlist, batch: &[Coefficient]| sink(&shortlist.library, batch));
-        let (shortlist, mut result) = search_space(run, &mut space, &self.settings, progress, sink.as_mut().map(|sink| sink as _))?;
+        let mut sink =
+            sink.map(|sink| |shortlist: &Shortlist, batch: &[Coefficient]| sink(&shortlist.library, batch));
+        let (shortlist, mut result) =
+            search_space(run, &mut space, &self.settings, progress, sink.as_mut().map(|sink| sink as _))?;
         keep_plausible(&mut result.identifications, &self.settings);
         let mut library = identified(&shortlist, &mut result);
         drop(shortlist);
@@ -76,14 +80,23 @@ impl DiaSearcher {
 
     /// Only where the choice was not the user's.
     fn charges_left_out(&self, isolated: impl Iterator<Item = (usize, u8)>) -> Option<String> {
-        let charges = Some(&self.predictions.charges).filter(|charges| charges.choice == Choice::Likely)?;
+        if self.predictions.charges != Choice::Likely {
+            return None;
+        }
         let mut searched = [0usize; MOST_CHARGE as usize];
         let mut left_out = 0usize;
         for (form, charge) in isolated.filter(|&(_, charge)| charge <= MOST_CHARGE) {
-            *(if charges.is_searched(form, charge) { &mut searched[usize::from(charge) - 1] } else { &mut left_out }) += 1;
+            *(if self.predictions.is_searched(form, charge) {
+                &mut searched[usize::from(charge) - 1]
+            } else {
+                &mut left_out
+            }) += 1;
         }
-        let counts: Vec<String> =
-            (1..).zip(searched).filter(|(_, count)| *count > 0).map(|(charge, count)| format!("{count} of charge {charge}")).collect();
+        let counts: Vec<String> = (1..)
+            .zip(searched)
+            .filter(|(_, count)| *count > 0)
+            .map(|(charge, count)| format!("{count} of charge {charge}"))
+            .collect();
         Some(format!(
             "Each peptide was searched at the charges that at least {}% of its ions are predicted to have: {}. That leaves out {left_out} less likely precursors, up to charge {MOST_CHARGE}. To search them, set the charges.",
             100.0 * LEAST_SHARE,
@@ -104,7 +117,10 @@ fn identified(shortlist: &Shortlist, result: &mut RunResult) -> Library {
         library.push(all.precursors()[entry].clone(), all.fragments(entry));
     }
     for (entry, (pick, precursor)) in shortlist.picks.iter().zip(all.precursors()).enumerate() {
-        if pick.role == Role::Target && !pairs.contains(&pick.pair) && families.contains(&precursor.isomer_family()) {
+        if pick.role == Role::Target
+            && !pairs.contains(&pick.pair)
+            && families.contains(&precursor.isomer_family())
+        {
             library.push(precursor.clone(), all.fragments(entry));
         }
     }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU16, Ordering};
 
 use rayon::prelude::*;
 
-use super::charges::Charges;
+use super::charges::{ChargeShares, Choice};
 use crate::chem::{Ladder, PROTON};
 use crate::deconvolve::{METHYLENE, MOST_IONS, Outline, Pick, Priors, SearchSpace};
 use crate::library::decoy::sequence_hash;
@@ -26,10 +26,21 @@ const EARLIEST_TIME: f32 = -300.0;
 
 /// What is predicted once for all runs.
 pub struct Predictions {
-    pub charges: Charges,
+    pub charges: Choice,
     shipped: &'static Predictor,
-    /// For each form, whether it has an entrapment. Empty in a search without them.
-    has_entrapment: Vec<bool>,
+    forms: Vec<Form>,
+    /// What real precursors have until their proteins are known, and what entrapments have.
+    proteins: [Arc<Proteins>; 2],
+}
+
+/// All that is needed to list and rank a form's precursors, so that doing so reads memory in order.
+#[derive(Clone, Copy)]
+struct Form {
+    charges: ChargeShares,
+    missed_cleavages: u8,
+    is_semi_specific: bool,
+    is_oxidised: bool,
+    has_entrapment: bool,
 }
 
 /// One run's view of the predictions.
@@ -77,22 +88,32 @@ pub struct Workspace {
 }
 
 impl Predictions {
-    pub fn new(database: &Database, settings: &SequenceSettings) -> Result<Self> {
+    pub fn new(database: &Database, charges: Choice) -> Result<Self> {
         let shipped = Predictor::shipped()?;
-        let has_entrapment = |peptidoform: &mut Peptidoform, form: usize| {
-            database.fill_residues(Candidate { form: form as u32, variant: 2 }, peptidoform) && !database.holds(&peptidoform.residues)
+        let describe = |Workspace { peptidoform, networks, .. }: &mut Workspace, form: usize| {
+            database.fill_residues(Candidate { form: form as u32, variant: 0 }, peptidoform);
+            Form {
+                charges: ChargeShares::new(shipped.charges(peptidoform.as_ref(), networks)),
+                missed_cleavages: database.enzyme.missed_cleavages(&peptidoform.residues) as u8,
+                is_semi_specific: peptidoform.is_semi_specific,
+                is_oxidised: database.is_oxidised(form),
+                has_entrapment: database.variants > 2
+                    && database.fill_residues(Candidate { form: form as u32, variant: 2 }, peptidoform)
+                    && !database.holds(&peptidoform.residues),
+            }
         };
-        let trapped = if database.variants > 2 { database.peptides() } else { 0 };
-        Ok(Self {
-            charges: Charges::new(database, shipped, settings.charges.as_deref()),
-            shipped,
-            has_entrapment: (0..trapped).into_par_iter().map_init(Default::default, has_entrapment).collect(),
-        })
+        let forms = (0..database.peptides()).into_par_iter().map_init(Workspace::default, describe).collect();
+        Ok(Self { charges, shipped, forms, proteins: [Arc::default(), Proteins::of_entrapments()] })
+    }
+
+    pub fn is_searched(&self, form: usize, charge: u8) -> bool {
+        self.charges.allows(self.forms[form].charges, charge)
     }
 
     /// With the database that they were made of.
     pub fn space<'a>(&'a self, database: &'a Database) -> PredictedSpace<'a> {
-        let times = (0..database.peptides() * usize::from(database.variants)).map(|_| AtomicU16::new(0)).collect();
+        let times =
+            (0..database.peptides() * usize::from(database.variants)).map(|_| AtomicU16::new(0)).collect();
         PredictedSpace { database, predictions: self, adapted: None, times }
     }
 }
@@ -116,7 +137,8 @@ impl PredictedSpace<'_> {
         let known = workspace.filled.filter(|filled| filled.0 == candidate && filled.1 <= role);
         if known.is_none() {
             self.database.fill_residues(candidate, peptidoform);
-            workspace.family = if pair.is_entrapment { sequence_hash(&peptidoform.residues) } else { peptidoform.family };
+            workspace.family =
+                if pair.is_entrapment { sequence_hash(&peptidoform.residues) } else { peptidoform.family };
         }
         let is_shuffled = match known {
             Some((_, Role::Decoy, is_shuffled)) => is_shuffled,
@@ -127,10 +149,17 @@ impl PredictedSpace<'_> {
         (adapted.unwrap_or(self.predictions.shipped), is_shuffled)
     }
 
-    fn entry(&self, pick: &Pick, proteins: &[Arc<Proteins>; 2], workspace: &mut Workspace) -> Option<(Precursor, Vec<Fragment>)> {
-        let pair = Pair::of(pick.pair);
+    /// The pair's target, without predictions.
+    pub fn precursor(&self, pair: u32, workspace: &mut Workspace) -> Option<Precursor> {
+        let pair = Pair::of(pair);
         self.fill(pair, Role::Target, workspace);
-        let peptide = workspace.peptidoform.peptide()?;
+        let (peptide, charge) = (workspace.peptidoform.peptide()?, pair.charge);
+        let proteins = Arc::clone(&self.predictions.proteins[usize::from(pair.is_entrapment)]);
+        Some(Precursor { mz: peptide.mz(charge), peptide, charge, time: None, mobility: None, proteins })
+    }
+
+    fn entry(&self, pick: &Pick, workspace: &mut Workspace) -> Option<(Precursor, Vec<Fragment>)> {
+        let (pair, precursor) = (Pair::of(pick.pair), self.precursor(pick.pair, workspace)?);
         let (predictor, is_shuffled) = self.fill(pair, pick.role, workspace);
         let Workspace { peptidoform, networks, fragments, masses, ladder, .. } = workspace;
         let time = Some(predictor.time(peptidoform.as_ref(), networks));
@@ -138,14 +167,13 @@ impl PredictedSpace<'_> {
         spectrum.strongest(&FragmentFilter::for_dia(MOST_IONS), fragments);
         if is_shuffled {
             // The search moves them back.
-            peptide.residue_masses(masses);
+            precursor.peptide.residue_masses(masses);
             ladder.fill(masses);
             for fragment in fragments.iter_mut() {
                 fragment.mz = ladder.mz(fragment.ion?)? as f32;
             }
         }
-        let (mz, proteins) = (peptide.mz(pair.charge), Arc::clone(&proteins[usize::from(pair.is_entrapment)]));
-        Some((Precursor { peptide, charge: pair.charge, mz, time, mobility: None, proteins }, fragments.clone()))
+        Some((Precursor { time, ..precursor }, fragments.clone()))
     }
 }
 
@@ -153,21 +181,25 @@ impl SearchSpace for PredictedSpace<'_> {
     type Workspace = Workspace;
 
     fn pairs(&self, mz: Range<f64>) -> impl Iterator<Item = u32> {
-        let Predictions { charges, has_entrapment, .. } = self.predictions;
-        let searched = self.isolated(mz).filter(|&(form, charge)| charges.is_searched(form, charge));
+        let searched = self.isolated(mz).filter(|&(form, charge)| self.predictions.is_searched(form, charge));
         searched.flat_map(|(form, charge)| {
-            let kinds = 1 + usize::from(has_entrapment.get(form) == Some(&true));
-            [false, true].into_iter().take(kinds).map(move |is_entrapment| Pair { form: form as u32, is_entrapment, charge }.number())
+            let kinds = 1 + usize::from(self.predictions.forms[form].has_entrapment);
+            [false, true]
+                .into_iter()
+                .take(kinds)
+                .map(move |is_entrapment| Pair { form: form as u32, is_entrapment, charge }.number())
         })
     }
 
     fn priors(&self, pair: u32) -> Priors {
-        let (Pair { form, charge, .. }, database, charges) = (Pair::of(pair), self.database, &self.predictions.charges);
+        let pair = Pair::of(pair);
+        let Form { charges, missed_cleavages, is_semi_specific, is_oxidised, .. } =
+            self.predictions.forms[pair.form as usize];
         Priors {
-            ln_charge_share: charges.ln_share(form as usize, charge),
-            missed_cleavages: database.missed_cleavages(form as usize),
-            is_semi_specific: database.is_semi_specific(form as usize),
-            is_oxidised: database.is_oxidised(form as usize),
+            ln_charge_share: charges.ln_share(pair.charge),
+            missed_cleavages,
+            is_semi_specific,
+            is_oxidised,
         }
     }
 
@@ -188,8 +220,13 @@ impl SearchSpace for PredictedSpace<'_> {
     fn time_spread(&self) -> Option<f32> {
         const SAMPLE: usize = 1000;
         let (forms, mut workspace) = (self.database.peptides(), Workspace::default());
-        let pairs = (0..forms as u32).step_by(1 + forms / SAMPLE).map(|form| Pair { form, is_entrapment: false, charge: 2 });
-        let times: Vec<f32> = pairs.filter_map(|pair| self.time(pair.number(), Role::Target, &mut workspace)).collect();
+        let pairs = (0..forms as u32).step_by(1 + forms / SAMPLE).map(|form| Pair {
+            form,
+            is_entrapment: false,
+            charge: 2,
+        });
+        let times: Vec<f32> =
+            pairs.filter_map(|pair| self.time(pair.number(), Role::Target, &mut workspace)).collect();
         Some(centre_and_spread(&times)?.1)
     }
 
@@ -204,17 +241,24 @@ impl SearchSpace for PredictedSpace<'_> {
             let side = if ion?.series.holds_n_terminus() { 1.0 } else { -1.0 };
             Some((mz + side * substitution / f32::from(ion?.charge), intensity))
         });
-        Outline::new(self.database.mass(pair.form as usize) / f32::from(pair.charge) + PROTON as f32, pair.charge, ions)
+        Outline::new(
+            self.database.mass(pair.form as usize) / f32::from(pair.charge) + PROTON as f32,
+            pair.charge,
+            ions,
+        )
     }
 
     fn library(&self, picks: &[Pick]) -> Library {
         const BATCH: usize = 1 << 13;
-        let (mut library, proteins) = (Library::new(&self.database.name), [Arc::default(), Proteins::of_entrapments()]);
+        let mut library = Library::new(&self.database.name);
         library.reserve(picks.len(), picks.len() * MOST_IONS);
         for batch in picks.chunks(BATCH) {
-            let entry = |workspace: &mut Workspace, pick| self.entry(pick, &proteins, workspace);
+            let entry = |workspace: &mut Workspace, pick| self.entry(pick, workspace);
             let entries: Vec<_> = batch.par_iter().map_init(Default::default, entry).collect();
-            entries.into_iter().flatten().for_each(|(precursor, fragments)| library.push(precursor, &fragments));
+            entries
+                .into_iter()
+                .flatten()
+                .for_each(|(precursor, fragments)| library.push(precursor, &fragments));
         }
         debug_assert_eq!(library.precursors().len(), picks.len(), "a database holds only valid peptides");
         library

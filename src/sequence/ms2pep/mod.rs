@@ -2,21 +2,29 @@
 
 mod demultiplex;
 mod precursors;
-pub(super) mod pseudo_spectra;
-pub(super) mod refine;
+mod pseudo_spectra;
+mod refine;
 
-use self::pseudo_spectra::{read_pseudo_spectra, stream_pseudo_spectra};
-use self::refine::PseudoSpectra;
+use self::pseudo_spectra::{read_pseudo_spectra, stream_pseudo_spectra, tasks};
+use self::refine::{PseudoSpectra, learn_common_shifts};
 use super::database::Database;
 use super::psm::conclude::{RunPsms, finish};
-use super::psm::model::Model;
+use super::psm::matching::rescore;
+use super::psm::model::{Model, first_tolerance};
 use super::psm::quantify::quantify;
 use super::psm::reading::is_high_resolution;
+use super::psm::scoring::Psm;
 use super::psm::shifts::Shifts;
+use super::psm::spectrum::Spectrum;
 use crate::chem::ModificationRule;
 use crate::result::SequenceResult;
 use crate::run::{Isolation, Peaks, ScanSource, require_dia};
 use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
+
+/// Scans whose pseudo-spectra are in memory at once. They are of neighbouring windows, which need the same
+/// part of the database.
+const SCANS_PER_PART: usize = 2500;
+const CALIBRATION_SCANS: usize = 1500;
 
 /// DIA-MS2pep on a DIA run. `modifications` adds to the built-in ones that may explain a mass shift.
 pub fn search_ms2pep(
@@ -35,23 +43,60 @@ pub fn search_ms2pep(
             "Use the default method",
         ));
     }
-    let first_guess = Model::first_guess(settings, is_high_resolution(run, settings.tolerance)?);
-    let mut report = |stage: Stage, from: f32, share: f32| progress(Progress::new(stage, from + 0.5 * share));
-    let (spectra, elution_profiles) =
-        read_pseudo_spectra(run, first_guess.fragment_mass.tolerance, usize::MAX, &mut |share| {
-            report(Stage::Calibrating, 0.0, share)
-        })?;
-    let pseudo = PseudoSpectra { database, spectra: &spectra, elution_profiles: &elution_profiles, settings };
-    let model = pseudo.calibrate(&first_guess, &mut |share| report(Stage::Calibrating, 0.5, share));
-    let mut shifts = Shifts::new(modifications);
-    let psms = pseudo.search(&model, &mut shifts, &mut |share| report(Stage::Searching, 0.0, 2.0 * share));
+    let first_guess = Model::first_guess(settings, is_high_resolution(run, settings.tolerance)?)?;
+    let (tasks, tolerance) = (tasks(run)?, first_guess.fragment_mass.tolerance);
+    progress(Progress::new(Stage::Calibrating, 0.0));
+    let sample: Vec<_> =
+        tasks.iter().step_by(tasks.len().div_ceil(CALIBRATION_SCANS).max(1)).cloned().collect();
+    let model = PseudoSpectra::new(database, &read_pseudo_spectra(run, tolerance, &sample)?, settings)
+        .calibrate(&first_guess, &mut |share| progress(Progress::new(Stage::Calibrating, share)));
+
+    let parts = tasks.chunks(tasks.len().div_ceil(tasks.len().div_ceil(SCANS_PER_PART).max(1)).max(1));
+    let count = parts.len() as f32;
+    let mut report = |done: usize, share: f32| {
+        progress(Progress::new(Stage::Searching, 0.5 * (done as f32 + share) / count))
+    };
+    let (mut shifts, mut found) = (Shifts::new(modifications), Vec::new());
+    for (done, tasks) in parts.clone().enumerate() {
+        let part = read_pseudo_spectra(run, tolerance, tasks)?;
+        found.push(
+            PseudoSpectra::new(database, &part, settings)
+                .search(&model, &shifts, &mut |share| report(done, share)),
+        );
+    }
+    let common = learn_common_shifts(found.iter().flatten(), &mut shifts);
+    let (mut spectra, mut psms) = (Vec::new(), Vec::new());
+    for (done, (tasks, found)) in (parts.len()..).zip(parts.zip(found)) {
+        let part = read_pseudo_spectra(run, tolerance, tasks)?;
+        let pseudo = PseudoSpectra::new(database, &part, settings);
+        let found = pseudo.search_again(found, &model, (&shifts, &common), &mut |share| report(done, share));
+        keep_matched(part.spectra, found, &mut spectra, &mut psms);
+    }
+
     progress(Progress::new(Stage::Scoring, 0.0));
+    let (mut modified, mut psms): (Vec<Psm>, Vec<Psm>) =
+        psms.into_iter().partition(|psm| psm.shift.is_some());
+    rescore(&mut psms);
+    rescore(&mut modified);
+    psms.append(&mut modified);
     let mut result = RunPsms { database, model: &model, spectra: &spectra, shifts: Some(&shifts), psms }
         .conclude(run.name(), settings.q);
-    drop((spectra, elution_profiles));
+    drop(spectra);
     quantify(run, &mut result, &model, settings, progress)?;
     result.spectra.rounds.clear();
     Ok(finish(result, run, settings, progress))
+}
+
+/// Adds a part's PSMs, which are in order of spectrum, and only the spectra that they refer to.
+fn keep_matched(part: Vec<Spectrum>, found: Vec<Psm>, spectra: &mut Vec<Spectrum>, psms: &mut Vec<Psm>) {
+    let mut found = found.into_iter().peekable();
+    for (number, spectrum) in (0..).zip(part) {
+        let before = psms.len();
+        while let Some(psm) = found.next_if(|psm| psm.spectrum == number) {
+            psms.push(Psm { spectrum: spectra.len() as u32, ..psm });
+        }
+        spectra.extend((psms.len() > before).then(|| Spectrum { surveys: Vec::new(), ..spectrum }));
+    }
 }
 
 /// Hands over a DIA run's pseudo-spectra, each with its scan's position and its isolation window.
@@ -63,7 +108,6 @@ pub fn pseudo_spectra(
 ) -> Result<()> {
     settings.validate()?;
     require_dia(run)?;
-    let tolerance =
-        Model::first_guess(settings, is_high_resolution(run, settings.tolerance)?).fragment_mass.tolerance;
+    let tolerance = first_tolerance(settings, is_high_resolution(run, settings.tolerance)?);
     stream_pseudo_spectra(run, tolerance, &mut |share| progress(Progress::new(Stage::Searching, share)), sink)
 }

@@ -9,7 +9,7 @@ use super::demultiplex::{MOST_CYCLES, Profile, PseudoSpectrum, demultiplex};
 use crate::Result;
 use crate::chem::Tolerance;
 use crate::math::sort;
-use crate::run::{Isolation, Scan, ScanSource};
+use crate::run::{Isolation, ScanSource};
 use crate::sequence::psm::reading::{Batch, SurveyScans, batches};
 use crate::sequence::psm::spectrum::{Cleaning, Spectrum, Survey};
 
@@ -27,27 +27,34 @@ pub struct ElutionProfiles {
 }
 
 /// One window of one scan, with the same window's scans around it.
-struct Task {
+#[derive(Clone)]
+pub struct Task {
     position: usize,
     window: Isolation,
     cycles: Vec<usize>,
     centre: usize,
 }
 
-/// Calls `visit` with each batch of pseudo-spectra, from at most about `most_scans` evenly spread scans.
+/// The pseudo-spectra of some scans.
+#[derive(Default)]
+pub struct Part {
+    pub spectra: Vec<Spectrum>,
+    pub elution_profiles: Vec<ElutionProfiles>,
+}
+
+/// Calls `visit` with each batch of pseudo-spectra, for tasks that are in order of scan.
 fn for_each_batch<T: Send>(
     run: &mut dyn ScanSource,
     tolerance: Tolerance,
-    most_scans: usize,
+    tasks: &[Task],
     report: &mut dyn FnMut(f32),
     make: impl Fn(&Task, &Batch, Vec<PseudoSpectrum>) -> Vec<T> + Sync,
     mut visit: impl FnMut(Vec<T>),
 ) -> Result<()> {
     let scans = run.scans().to_vec();
     let surveys = SurveyScans::new(&scans);
-    let tasks = tasks(&scans, cycles_per_peak(run)?, most_scans);
     let positions: Vec<usize> = tasks.iter().map(|task| task.position).collect();
-    let mut rest = &tasks[..];
+    let mut rest = tasks;
     for batch in batches(&scans, &positions) {
         report(batch[0] as f32 / scans.len() as f32);
         let (own, later) = rest.split_at(batch.len());
@@ -66,12 +73,7 @@ fn for_each_batch<T: Send>(
     Ok(())
 }
 
-pub fn read_pseudo_spectra(
-    run: &mut dyn ScanSource,
-    tolerance: Tolerance,
-    most_scans: usize,
-    report: &mut dyn FnMut(f32),
-) -> Result<(Vec<Spectrum>, Vec<ElutionProfiles>)> {
+pub fn read_pseudo_spectra(run: &mut dyn ScanSource, tolerance: Tolerance, tasks: &[Task]) -> Result<Part> {
     const TRACED_FRAGMENTS: usize = 100;
     let scans = run.scans().to_vec();
     let ms1 = SurveyScans::new(&scans);
@@ -106,8 +108,8 @@ pub fn read_pseudo_spectra(
         split.into_iter().map(describe).collect()
     };
     let mut all = (Vec::new(), Vec::new());
-    for_each_batch(run, tolerance, most_scans, report, make, |batch| all.extend(batch))?;
-    Ok(all)
+    for_each_batch(run, tolerance, &by_scan(tasks.to_vec()), &mut |_| {}, make, |batch| all.extend(batch))?;
+    Ok(Part { spectra: all.0, elution_profiles: all.1 })
 }
 
 /// Hands over each pseudo-spectrum with its scan's position and window, in order of scan.
@@ -120,18 +122,22 @@ pub fn stream_pseudo_spectra(
     let make = |task: &Task, _: &Batch, split: Vec<PseudoSpectrum>| {
         split.into_iter().map(|one| (task.position, task.window, one.peaks)).collect()
     };
-    for_each_batch(run, tolerance, usize::MAX, report, make, |batch| {
+    let tasks = by_scan(tasks(run)?);
+    for_each_batch(run, tolerance, &tasks, report, make, |batch| {
         batch.iter().for_each(|(position, window, peaks)| sink(*position, *window, peaks))
     })
 }
 
-fn tasks(scans: &[Scan], cycles: usize, most_scans: usize) -> Vec<Task> {
-    let windows = crate::run::scans_by_window(scans);
-    let stride =
-        windows.iter().map(|(_, positions)| positions.len()).sum::<usize>().div_ceil(most_scans).max(1);
-    let mut tasks = Vec::new();
-    for (window, positions) in windows {
-        for (place, &position) in positions.iter().enumerate().step_by(stride) {
+fn by_scan(mut tasks: Vec<Task>) -> Vec<Task> {
+    sort::by(&mut tasks, |task| task.position as u64);
+    tasks
+}
+
+/// By window, and then by time.
+pub fn tasks(run: &mut dyn ScanSource) -> Result<Vec<Task>> {
+    let (cycles, mut tasks) = (cycles_per_peak(run)?, Vec::new());
+    for (window, positions) in crate::run::scans_by_window(run.scans()) {
+        for (place, &position) in positions.iter().enumerate() {
             let first = place.saturating_sub(cycles / 2);
             let cycles = positions[first..positions.len().min(place + cycles / 2 + 1)]
                 .iter()
@@ -140,8 +146,7 @@ fn tasks(scans: &[Scan], cycles: usize, most_scans: usize) -> Vec<Task> {
             tasks.push(Task { position: position as usize, window, cycles, centre: place - first });
         }
     }
-    sort::by(&mut tasks, |task| task.position as u64);
-    tasks
+    Ok(tasks)
 }
 
 /// As in the paper, from how long one precursor stays the base peak of the MS1 scans; an odd number

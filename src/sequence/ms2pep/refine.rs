@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::precursors::{LEAST_COELUTION, coelution, precursor_signals};
-use super::pseudo_spectra::ElutionProfiles;
+use super::pseudo_spectra::{ElutionProfiles, Part};
 use crate::Settings;
 use crate::chem::PROTON;
 use crate::math::sort;
@@ -29,43 +29,50 @@ const MOST_DIFFERENT_RESIDUES: usize = 2;
 const CLEAR_SCORE: f32 = 4.6;
 
 pub struct PseudoSpectra<'a> {
-    pub database: &'a Database,
-    pub spectra: &'a [Spectrum],
-    pub elution_profiles: &'a [ElutionProfiles],
-    pub settings: &'a Settings,
+    database: &'a Database,
+    spectra: &'a [Spectrum],
+    elution_profiles: &'a [ElutionProfiles],
+    settings: &'a Settings,
 }
 
-impl PseudoSpectra<'_> {
-    /// The confident unmodified peptides of up to `most` pseudo-spectra.
-    pub fn training_set(&self, model: &Model, most: usize, report: &mut dyn FnMut(f32)) -> TrainingSet {
-        let mut psms = self.unmodified(model, self.spectra.len().div_ceil(most).max(1), report);
-        rescore(&mut psms);
-        TrainingSet::gather(&psms, self.spectra, self.database)
+impl<'a> PseudoSpectra<'a> {
+    pub fn new(database: &'a Database, part: &'a Part, settings: &'a Settings) -> Self {
+        Self { database, spectra: &part.spectra, elution_profiles: &part.elution_profiles, settings }
     }
 
+    /// Learns from the confident unmodified peptides of some of the pseudo-spectra.
     pub fn calibrate(&self, first_guess: &Model, report: &mut dyn FnMut(f32)) -> Model {
-        first_guess.learn(&self.training_set(first_guess, CALIBRATION_SPECTRA, report), self.settings)
+        let mut psms =
+            self.unmodified(first_guess, self.spectra.len().div_ceil(CALIBRATION_SPECTRA).max(1), report);
+        rescore(&mut psms);
+        first_guess.learn(&TrainingSet::gather(&psms, self.spectra, self.database), self.settings)
     }
 
-    /// The refined PSMs, with their probabilities.
-    pub fn search(&self, model: &Model, shifts: &mut Shifts, report: &mut dyn FnMut(f32)) -> Vec<Psm> {
-        let mut psms = self.unmodified(model, 1, &mut |share| report(0.2 * share));
+    /// The refined PSMs of peptides that are unmodified, or that have any one modification.
+    pub fn search(&self, model: &Model, shifts: &Shifts, report: &mut dyn FnMut(f32)) -> Vec<Psm> {
+        let mut psms = self.unmodified(model, 1, &mut |share| report(0.3 * share));
         // Check 1: a PSM stands as it is only if MS1 shows its precursor. Check 2: the others may be modified.
         psms.retain(|psm| psm.envelope.isotopes() > 0);
-        let mut modified = self.modified(model, shifts, &mut |share| report(0.2 + 0.4 * share));
-        psms.append(&mut modified);
-        psms = self.refined(psms, model);
-        let common = learn_common_shifts(&psms, shifts);
+        crate::lap!("unmodified {} {}", self.spectra.len(), psms.len());
+        psms.append(&mut self.modified(model, shifts, &mut |share| report(0.3 + 0.7 * share)));
+        crate::lap!("modified {}", psms.len());
+        self.refined(psms, model)
+    }
+
+    /// Seeks the run's `common` modifications again, and refines the first search's `psms` with them.
+    pub fn search_again(
+        &self,
+        mut psms: Vec<Psm>,
+        model: &Model,
+        (shifts, common): (&Shifts, &[usize]),
+        report: &mut dyn FnMut(f32),
+    ) -> Vec<Psm> {
         psms.retain(|psm| psm.shift.as_ref().is_none_or(|shift| !common.contains(&(shift.rule as usize))));
-        psms.append(&mut self.with_shifts(model, shifts, &common, &mut |share| report(0.6 + 0.4 * share)));
-        let (mut modified, mut plain): (Vec<Psm>, Vec<Psm>) =
-            self.refined(psms, model).into_iter().partition(|psm| psm.shift.is_some());
-        modified
-            .retain(|psm| psm.shift.as_ref().is_some_and(|shift| shift.probability > LEAST_SITE_PROBABILITY));
-        rescore(&mut plain);
-        rescore(&mut modified);
-        plain.append(&mut modified);
-        plain
+        psms.append(&mut self.with_shifts(model, shifts, common, report));
+        psms = self.refined(psms, model);
+        psms.retain(|psm| psm.shift.as_ref().is_none_or(|shift| shift.probability > LEAST_SITE_PROBABILITY));
+        crate::lap!("again {} {}", common.len(), psms.len());
+        psms
     }
 
     fn refined(&self, mut psms: Vec<Psm>, model: &Model) -> Vec<Psm> {
@@ -78,7 +85,7 @@ impl PseudoSpectra<'_> {
             .collect()
     }
 
-    fn matching<'a>(&'a self, model: &'a Model, shifts: Option<&'a Shifts>) -> Matching<'a> {
+    fn matching(&self, model: &'a Model, shifts: Option<&'a Shifts>) -> Matching<'a> {
         Matching {
             database: self.database,
             model,
@@ -195,11 +202,11 @@ impl PseudoSpectra<'_> {
 }
 
 /// The modifications that several peptides clearly carry, whose priors become what the run shows.
-fn learn_common_shifts(psms: &[Psm], shifts: &mut Shifts) -> Vec<usize> {
+pub fn learn_common_shifts<'a>(psms: impl Iterator<Item = &'a Psm>, shifts: &mut Shifts) -> Vec<usize> {
     const FEWEST_PEPTIDES: i32 = 3;
     /// Each takes as long as a search for unmodified peptides.
     const MOST_SHIFTS: usize = 6;
-    let clear = psms.iter().filter(|psm| psm.score > 2.0 * CLEAR_SCORE);
+    let clear = psms.filter(|psm| psm.score > 2.0 * CLEAR_SCORE);
     let peptides: BTreeSet<_> = clear
         .map(|psm| (psm.shift.as_ref().map(|shift| shift.rule), psm.family, psm.candidate.is_decoy()))
         .collect();

@@ -2,6 +2,8 @@
 
 pub mod conclude;
 pub mod envelope;
+mod etd;
+pub mod expectations;
 pub mod fragment_index;
 pub mod matching;
 pub mod model;

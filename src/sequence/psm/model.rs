@@ -1,14 +1,15 @@
 //! What true matches look like in this run, learned from the confident ones.
 
+use super::expectations::Expectations;
 use super::scoring::{Psm, ions_of};
 use super::spectrum::Spectrum;
-use crate::Settings;
 use crate::calibration::{MassError, MassModel, TYPICAL_MZ, learn_mass, level};
-use crate::chem::{Peptide, Tolerance};
+use crate::chem::Tolerance;
 use crate::math::{fast, sort};
-use crate::predict::{FragmentPredictor, ObservedSpectrum, TimePredictor};
+use crate::predict::Example;
 use crate::result::CalibrationSummary;
 use crate::sequence::database::{Database, Peptidoform};
+use crate::{Result, Settings};
 
 /// First guesses, wide enough for an instrument that is out of calibration.
 const HIGH_RESOLUTION: Tolerance = Tolerance::Ppm(30.0);
@@ -18,25 +19,22 @@ const WIDENING: f32 = 1.4;
 const LEAST_PROBABILITY: f32 = 0.95;
 const MOST_SPECTRA: usize = 2000;
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Model {
     pub fragment_mass: MassModel,
     /// Of peaks in MS1 scans.
     pub survey_mass: MassModel,
     /// Of the selected ion's m/z as the file states it, which some instruments round or recalibrate.
     pub selected_mass: MassModel,
-    pub fragments: FragmentPredictor,
-    pub time: Option<TimePredictor>,
+    pub expected: Expectations,
     /// The confident precursors that it was learned from.
     pub anchors: usize,
 }
 
-/// Confident matches, in the form that the predictors learn from. Those of several runs can be pooled.
+/// Confident matches, in the form that the predictors learn from.
 #[derive(Default)]
 pub struct TrainingSet {
-    pub spectra: Vec<ObservedSpectrum>,
-    pub times: Vec<(Peptide, f32)>,
-    pub forms: Vec<u32>,
+    examples: Vec<Example>,
     /// Of fragments, of MS1 peaks and of selected ions.
     mass_errors: [Vec<MassError>; 3],
 }
@@ -58,53 +56,48 @@ impl TrainingSet {
         for (number, psm) in anchors.iter().enumerate() {
             let spectrum = &spectra[psm.spectrum as usize];
             database.fill(psm.candidate, &mut peptidoform);
-            training_set
-                .times
-                .extend(peptidoform.peptide().map(|peptide| (peptide, spectrum.seconds / 60.0)));
-            training_set.forms.push(psm.candidate.form);
             errors[1].extend(psm.envelope.error);
             errors[2].extend(psm.selected_error);
-            if number % stride == 0 {
-                let mut ions = Vec::new();
-                for (ion, mz) in ions_of(&peptidoform, psm.charge, spectrum) {
-                    let peak = psm.matched.iter().find(|one| one.ion == ion);
-                    let height = peak.map(|peak| fast::ln(peak.intensity / spectrum.floor));
-                    errors[0].extend(peak.zip(height).map(|(peak, height)| MassError {
-                        mz,
-                        seconds: spectrum.seconds,
-                        ppm: 1e6 * (peak.mz - mz) / mz,
-                        level: level(height),
-                    }));
-                    ions.push((ion, height));
-                }
-                training_set.spectra.push(ObservedSpectrum {
-                    sequence: peptidoform.residues.clone(),
-                    charge: psm.charge,
-                    ions,
-                });
+            let mut ions = Vec::new();
+            for (ion, mz) in ions_of(&peptidoform, psm.charge, spectrum).filter(|_| number % stride == 0) {
+                let peak = psm.matched.iter().find(|one| one.ion == ion);
+                errors[0].extend(peak.map(|peak| MassError {
+                    mz,
+                    seconds: spectrum.seconds,
+                    ppm: 1e6 * (peak.mz - mz) / mz,
+                    level: level(fast::ln(peak.intensity / spectrum.floor)),
+                }));
+                ions.push((ion, peak.map_or(0.0, |peak| peak.intensity / spectrum.floor)));
             }
+            training_set.examples.extend(peptidoform.peptide().map(|peptide| Example {
+                peptide,
+                charge: psm.charge,
+                family: psm.family,
+                time: Some(spectrum.seconds),
+                mobility: None,
+                ions,
+                floor: 1.0,
+            }));
         }
         Self { mass_errors: errors, ..training_set }
     }
+}
 
-    pub fn predictors(&self) -> (FragmentPredictor, Option<TimePredictor>) {
-        rayon::join(|| FragmentPredictor::learn(&self.spectra), || TimePredictor::learn(&self.times))
-    }
+/// Of fragments, before calibration.
+pub fn first_tolerance(settings: &Settings, is_high_resolution: bool) -> Tolerance {
+    settings.tolerance.unwrap_or(if is_high_resolution { HIGH_RESOLUTION } else { LOW_RESOLUTION })
 }
 
 impl Model {
-    pub fn first_guess(settings: &Settings, is_high_resolution: bool) -> Self {
-        let fragment =
-            settings.tolerance.unwrap_or(if is_high_resolution { HIGH_RESOLUTION } else { LOW_RESOLUTION });
+    pub fn first_guess(settings: &Settings, is_high_resolution: bool) -> Result<Self> {
         let precursor = settings.sequence.precursor_tolerance.unwrap_or(HIGH_RESOLUTION);
-        Self {
-            fragment_mass: MassModel::uncalibrated(fragment),
+        Ok(Self {
+            fragment_mass: MassModel::uncalibrated(first_tolerance(settings, is_high_resolution)),
             survey_mass: MassModel::uncalibrated(precursor),
             selected_mass: MassModel::uncalibrated(precursor),
-            fragments: FragmentPredictor::default(),
-            time: None,
+            expected: Expectations::shipped()?,
             anchors: 0,
-        }
+        })
     }
 
     pub fn summary(&self) -> CalibrationSummary {
@@ -114,7 +107,7 @@ impl Model {
             ms2_tolerance_ppm: self.fragment_mass.tolerance_ppm(TYPICAL_MZ),
             ms1_shift_ppm: Some(self.survey_mass.usual_shift_ppm()),
             ms1_tolerance_ppm: Some(self.survey_mass.tolerance_ppm(TYPICAL_MZ)),
-            time_error_minutes: self.time.as_ref().map(|time| time.error_minutes),
+            time_error_minutes: self.expected.time_error_minutes(),
             ..CalibrationSummary::default()
         }
     }
@@ -122,7 +115,6 @@ impl Model {
     /// Keeps each part that the training set says too little about.
     pub fn learn(&self, training_set: &TrainingSet, settings: &Settings) -> Self {
         let errors = &training_set.mass_errors;
-        let (fragments, time) = training_set.predictors();
         let relearn = |errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>| {
             learn_mass(errors, old, fixed)
                 .map_or(old.clone(), |new| new.widened(if fixed.is_some() { 1.0 } else { WIDENING }))
@@ -131,9 +123,8 @@ impl Model {
             fragment_mass: relearn(&errors[0], &self.fragment_mass, settings.tolerance),
             survey_mass: relearn(&errors[1], &self.survey_mass, None),
             selected_mass: relearn(&errors[2], &self.selected_mass, settings.sequence.precursor_tolerance),
-            fragments,
-            time,
-            anchors: training_set.forms.len(),
+            expected: self.expected.learn(&training_set.examples),
+            anchors: training_set.examples.len(),
         }
     }
 }

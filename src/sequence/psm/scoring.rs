@@ -2,6 +2,7 @@
 //! precursor's envelope and retention time.
 
 use super::envelope::Envelope;
+use super::expectations::Subject;
 use super::fragment_index::Query;
 use super::model::Model;
 use super::shifts::Shift;
@@ -10,13 +11,14 @@ use super::subscores::Subscores;
 use crate::calibration::{MassError, level};
 use crate::chem::{Ion, NEUTRON, PROTON};
 use crate::math::fast;
+use crate::predict;
 use crate::sequence::database::{Candidate, Database, Peptidoform};
 
 /// The chance that a fragment is missing however strong it should be.
 const DROPOUT: f32 = 0.07;
 const STRENGTHS: usize = 5;
 const TABLE: usize = 128;
-const TABLE_STEPS_PER_HEIGHT: f32 = 10.0;
+const TABLE_STEPS_PER_ERROR: f32 = 10.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Matched {
@@ -96,10 +98,14 @@ pub fn ions_of<'a>(
         .filter(move |(_, mz)| (lowest..HIGHEST_MZ).contains(mz))
 }
 
+fn subject(peptidoform: &Peptidoform, charge: u8) -> Subject<'_> {
+    Subject { peptide: peptidoform.as_ref(), charge, family: peptidoform.family }
+}
+
 pub struct Scorer<'a> {
     pub database: &'a Database,
     pub model: &'a Model,
-    /// ln of the chance that an ion is missed, by its expected height over the floor.
+    /// ln of the chance that an ion is missed, by how many errors over the floor it is expected.
     ln_missed: [f32; TABLE],
 }
 
@@ -108,6 +114,7 @@ pub struct Scorer<'a> {
 pub struct Workspace {
     pub peptidoform: Peptidoform,
     pub ions: Vec<Expected>,
+    networks: predict::Workspace,
 }
 
 /// What [`Scorer::weigh`] found, apart from the ions.
@@ -125,8 +132,8 @@ pub struct Weighed {
 impl<'a> Scorer<'a> {
     pub fn new(database: &'a Database, model: &'a Model) -> Self {
         let ln_missed = std::array::from_fn(|step| {
-            let height = (step as f32 - 0.5 * TABLE as f32) / TABLE_STEPS_PER_HEIGHT;
-            fast::ln(DROPOUT + (1.0 - DROPOUT) * fast::normal_below(-height / model.fragments.error))
+            let errors = (step as f32 - 0.5 * TABLE as f32) / TABLE_STEPS_PER_ERROR;
+            fast::ln(DROPOUT + (1.0 - DROPOUT) * fast::normal_below(-errors))
         });
         Self { database, model, ln_missed }
     }
@@ -159,11 +166,9 @@ impl<'a> Scorer<'a> {
                 0,
             );
         }
-        let predicted =
-            model.time.as_ref().zip(model.time.as_ref().and_then(|_| workspace.peptidoform.peptide()));
-        let time_deviation = predicted.map_or(0.0, |(time, peptide)| {
-            (spectrum.seconds / 60.0 - time.minutes(&peptide)) / time.error_minutes
-        });
+        let subject = subject(&workspace.peptidoform, query.charge);
+        let time_deviation =
+            model.expected.time_deviation(subject, spectrum.seconds, &mut workspace.networks);
         // The selected ion always has an envelope, so there it only tells which isotope was picked.
         let precursor = if is_narrow { selected_support + 0.3 * envelope.support } else { envelope.support };
         let time = -2.5 * fast::ln(1.0 + time_deviation * time_deviation / 4.0);
@@ -188,7 +193,9 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn weigh_fragments(&self, spectrum: &Spectrum, charge: u8, workspace: &mut Workspace) -> f32 {
-        let Workspace { peptidoform, ions } = workspace;
+        let Workspace { peptidoform, ions, networks } = workspace;
+        let ln_intensity = self.model.expected.spectrum(subject(peptidoform, charge), networks);
+        let error = self.model.expected.error(spectrum.series[0]);
         ions.clear();
         let drift_ppm = self.model.fragment_mass.drift_ppm.at(spectrum.seconds);
         for (ion, mz) in ions_of(peptidoform, charge, spectrum) {
@@ -197,24 +204,23 @@ impl<'a> Scorer<'a> {
                 ions.iter().all(|other: &Expected| other.peak.is_none_or(|other| other.index != peak.index))
             };
             let peak = self.match_peak(spectrum, ion, mz, drift_ppm).filter(is_free);
-            ions.push(Expected {
-                ion,
-                ln_intensity: self.model.fragments.ln_intensity(&peptidoform.residues, charge, ion),
-                peak,
-                support: 0.0,
-            });
+            ions.push(Expected { ion, ln_intensity: ln_intensity(ion), peak, support: 0.0 });
         }
-        let seen = ions.iter().filter_map(|one| Some(one.peak?.height - one.ln_intensity));
-        let apparent = seen.clone().sum::<f32>() / seen.count().max(1) as f32;
+        // An ion that should be faint may well be a chance match, and so says less.
+        let (mut excess, mut weights) = (0.0, f32::MIN_POSITIVE);
+        for (one, peak) in ions.iter().filter_map(|one| Some((one, one.peak?))) {
+            let weight = fast::exp(crate::knob!("AW", 0.5) * one.ln_intensity);
+            (excess, weights) = (excess + weight * (peak.height - one.ln_intensity), weights + weight);
+        }
+        let apparent = excess / weights;
         // Only the luckier ions of a faint peptide are seen, so it is weaker than they suggest.
-        let strengths: [f32; STRENGTHS] =
-            std::array::from_fn(|step| apparent - 0.6 * self.model.fragments.error * step as f32);
-        let total = |strength: f32| ions.iter().map(|one| self.support(one, strength)).sum::<f32>();
+        let strengths: [f32; STRENGTHS] = std::array::from_fn(|step| apparent - 0.6 * error * step as f32);
+        let total = |strength: f32| ions.iter().map(|one| self.support(one, strength, error)).sum::<f32>();
         let (total, strength) = strengths
             .map(|strength| (total(strength), strength))
             .into_iter()
             .fold((f32::MIN, 0.0), |best, one| if one.0 > best.0 { one } else { best });
-        ions.iter_mut().for_each(|one| one.support = self.support(one, strength));
+        ions.iter_mut().for_each(|one| one.support = self.support(one, strength, error));
         total
     }
 
@@ -236,7 +242,8 @@ impl<'a> Scorer<'a> {
             charge if charge == ion.charge => 0.3,
             _ => -2.0,
         };
-        let by_height = LN_NORMAL_DENSITY - fast::ln(self.model.fragments.error) - ln_background.max(-4.0);
+        let by_height =
+            LN_NORMAL_DENSITY - fast::ln(self.model.expected.error(ion.series)) - ln_background.max(-4.0);
         Some(PeakMatch {
             index,
             height,
@@ -246,12 +253,12 @@ impl<'a> Scorer<'a> {
     }
 
     #[inline]
-    fn support(&self, ion: &Expected, strength: f32) -> f32 {
+    fn support(&self, ion: &Expected, strength: f32, error: f32) -> f32 {
         let expected = strength + ion.ln_intensity;
-        let step = (expected * TABLE_STEPS_PER_HEIGHT + 0.5 * TABLE as f32) as usize;
+        let step = (expected / error * TABLE_STEPS_PER_ERROR + 0.5 * TABLE as f32) as usize;
         let missed = self.ln_missed[step.min(TABLE - 1)];
         ion.peak.map_or(missed, |peak| {
-            let misfit = (peak.height - expected) / self.model.fragments.error;
+            let misfit = (peak.height - expected) / error;
             // A peak far too tall may still hide the ion.
             (peak.evidence - 0.5 * misfit * misfit).max(if misfit > 0.0 { 0.0 } else { missed })
         })

@@ -1,8 +1,11 @@
 //! Regresses a spectrum on all its peptides, to give each its share.
 
+use super::expectations::Subject;
 use super::model::Model;
 use super::spectrum::Spectrum;
+use crate::library::decoy::sequence_hash;
 use crate::math::{SparseRegression, fast};
+use crate::predict::Workspace;
 use crate::result::{LEAST_PROBABILITY, SpectrumMatch};
 
 /// Fills in `share` and `fitted`. `matches` of one spectrum lie together, as `spectrum_of` tells.
@@ -15,7 +18,7 @@ pub fn split_spectra(
     spectra: &[Spectrum],
     model: &Model,
 ) {
-    let mut regression = SparseRegression::default();
+    let (mut regression, mut workspace) = (SparseRegression::default(), Workspace::default());
     for group in spectrum_of.chunk_by(|a, b| a == b) {
         let (own, rest) = matches.split_at_mut(group.len());
         matches = rest;
@@ -25,17 +28,15 @@ pub fn split_spectra(
         for peak in &spectrum.peaks {
             regression.add_row(peak.intensity.into(), 1.0 / f64::from(peak.intensity));
         }
-        let predicted = |one: &SpectrumMatch, ion| {
-            f64::from(fast::exp(model.fragments.ln_intensity(
-                one.peptide.sequence().as_bytes(),
-                one.charge,
-                ion,
-            )))
-        };
         for one in own.iter() {
             regression.start_column();
-            for peak in one.peaks.iter().filter(|_| one.probability > LEAST_PROBABILITY) {
-                regression.add_entry(row(peak.mz) as u32, predicted(one, peak.ion));
+            if one.probability > LEAST_PROBABILITY {
+                let family = sequence_hash(one.peptide.sequence().as_bytes());
+                let subject = Subject { peptide: (&one.peptide).into(), charge: one.charge, family };
+                let ln_intensity = model.expected.spectrum(subject, &mut workspace);
+                for peak in &one.peaks {
+                    regression.add_entry(row(peak.mz) as u32, fast::exp(ln_intensity(peak.ion)).into());
+                }
             }
         }
         regression.solve();

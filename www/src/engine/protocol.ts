@@ -14,6 +14,13 @@ export interface Description {
 /** Any part of the settings. */
 export type SettingsInput = Partial<Omit<types.Settings, "sequence">> & { sequence?: Partial<types.SequenceSettings> };
 
+export type PredictSettingsInput = Partial<Omit<types.PredictSettings, "sequence">> & Pick<SettingsInput, "sequence">;
+
+export interface PredictionSummary {
+  precursors: number;
+  warnings: string[];
+}
+
 export interface Outcome {
   timing: types.Timing;
   memoryBytes: number;
@@ -58,6 +65,9 @@ export interface Commands {
   builtPrecursors(query: Partial<types.Query>): types.Rows<types.PatternRow>;
   patterns(precursor: number): types.PatternView[];
   writeLibrary(format: types.LibraryFormat, onePattern: boolean): Blob;
+
+  predictLibrary(peptides: File | undefined, fasta: File[], settings: PredictSettingsInput): PredictionSummary;
+  writePrediction(format: types.LibraryFormat): Blob;
 }
 
 /** What a pool thread needs to join the engine. */

@@ -1,15 +1,18 @@
 /** The one worker script. Its first message makes it the engine or a thread of the engine's pool. */
 
+import weightsUrl from "../../../src/predict/weights.safetensors?url";
 import * as single from "../../wasm/single/unmix.js";
 import * as threaded from "../../wasm/threads/unmix.js";
 import { messageOf } from "./error.ts";
 import type { Commands, Outcome, Reply, Request } from "./protocol.ts";
+import type { Files } from "./sources.ts";
 import type { ResultLabel, Status } from "./types.ts";
 
 let wasm: typeof single | typeof threaded = single;
 let memory: WebAssembly.Memory;
 let analysis: single.Analysis;
 let built: single.BuiltLibrary;
+let predicted: single.PredictedLibrary;
 /** With the run of the analysis that they are of. */
 let features: { run: number | undefined; found: single.Features } | undefined;
 
@@ -85,7 +88,29 @@ const commands: Commands = {
   builtPrecursors: (query) => built.precursors(json(query)),
   patterns: (precursor) => built.patterns(precursor),
   writeLibrary: (format, onePattern) => built.write(json(format), onePattern),
+
+  predictLibrary(peptides, fasta, settings) {
+    predicted = new wasm.PredictedLibrary(peptides, fasta, json(settings), onStatus);
+    const [precursors, warnings] = predicted.about();
+    return { precursors, warnings };
+  },
+  writePrediction: (format) => predicted.write(json(format)),
 };
+
+function needsWeights(command: keyof Commands, parameters: unknown[]): boolean {
+  return command === "predictLibrary" || (command === "search" && !(parameters[0] as Files).library);
+}
+
+async function loadWeights(): Promise<void> {
+  try {
+    const response = await fetch(weightsUrl);
+    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    wasm.loadWeights(new Uint8Array(await response.arrayBuffer()));
+  } catch (error) {
+    const cause = Array.isArray(error) ? error[1] : `${messageOf(error)}. Check the connection, and try again.`;
+    throw ["engine", `The prediction models could not be loaded: ${cause}`];
+  }
+}
 
 async function handle(request: Request): Promise<void> {
   if (request.type === "start") {
@@ -101,6 +126,7 @@ async function handle(request: Request): Promise<void> {
   } else if (request.type === "call") {
     const { id, command, parameters } = request;
     try {
+      if (needsWeights(command, parameters)) await loadWeights();
       reply({ type: "done", id, value: Reflect.apply(commands[command], undefined, parameters) });
     } catch (error) {
       // The engine throws a refusal as a pair. Anything else has left it in an unknown state.

@@ -12,6 +12,7 @@ const KINDS = {
   result: "Result",
   matches: "pepXML",
   modifications: "Unimod",
+  peptides: "Peptides",
 };
 const ORDER = Object.keys(KINDS);
 
@@ -44,7 +45,7 @@ export function dropZone(chosen: ChosenFiles): TemplateResult {
       <input type="file" multiple @change=${onPick} />
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
       <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span></strong>
-      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, or msms.txt.</span>
+      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, msms.txt, or a list of peptides.</span>
       <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
     </label>`;
 }

@@ -45,7 +45,7 @@ export function resultFiles({ analysis, summary, run, q }: Context): Download[] 
     analysis.hasPredictedLibrary &&
       !summary.settings.entrapment && {
         name: "library.tsv",
-        about: "The predicted library, for later searches",
+        about: "The predicted library, for other tools",
         content: () => analysis.predictedLibrary(),
       },
   ];

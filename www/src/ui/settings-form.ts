@@ -30,6 +30,13 @@ export function settingsFor(settings: SettingsInput, hasLibrary: boolean): Setti
   return { ...shared, ...own, ...(hasLibrary ? time_window && { time_window } : sequence && { sequence }) };
 }
 
+/** Of `2` or `2-4`. Anything else gives the charge 0, which the engine refuses. */
+function chargesIn(text: string): number[] {
+  const [, first = "0", last = first] = /^(\d{1,2})(?:\s*[-–]\s*(\d{1,2}))?$/.exec(text) ?? [];
+  const length = Number(last) - Number(first) + 1;
+  return length > 0 ? Array.from({ length }, (_, above) => Number(first) + above) : [0];
+}
+
 function read(form: HTMLFormElement, { settings, hasLibrary, hasManyRuns }: Form): SettingsInput {
   const data = new FormData(form);
   const {
@@ -43,8 +50,10 @@ function read(form: HTMLFormElement, { settings, hasLibrary, hasManyRuns }: Form
       .split(/[,;]/)
       .map((rule) => rule.trim())
       .filter(Boolean);
+  const { charges: _, ...unchanged } = settings.sequence ?? {};
   const sequence = (): Partial<SequenceSettings> => ({
-    ...settings.sequence,
+    ...unchanged,
+    ...(rules("charges").length > 0 && { charges: rules("charges").flatMap(chargesIn) }),
     enzyme: data.get("enzyme") as Enzyme,
     missed_cleavages: 1,
     max_variable_modifications: 1,
@@ -100,6 +109,12 @@ function sequenceFields(sequence: Partial<SequenceSettings>): TemplateResult[] {
       "Most on one peptide",
       numberInput("max_variable_modifications", sequence.max_variable_modifications, "1", whole),
       "Of the variable modifications, up to 3.",
+    ),
+    field(
+      "charges",
+      "Charges",
+      textInput("charges", sequence.charges?.join(", ") ?? ""),
+      "For DIA runs, as in 2, 3 or 1-4. Leave it empty to search the charges that each peptide is likely to have.",
     ),
     field(
       "rounds",

@@ -1,5 +1,6 @@
 /** What can be done with the chosen files. */
 
+import type { PredictInputs } from "../api/prediction.ts";
 import type { Inputs } from "../engine/sources.ts";
 import type { ChosenFiles } from "./chosen-files.ts";
 
@@ -13,6 +14,8 @@ export interface Plan {
   run?: File | undefined;
   /** To build a library from. */
   sources?: File[] | undefined;
+  /** To predict a library for. */
+  sequences?: PredictInputs | undefined;
   note: string;
 }
 
@@ -21,6 +24,7 @@ function searchPlan(chosen: ChosenFiles): Plan {
   const [results, unimod] = [chosen.of("result"), chosen.of("modifications")];
   if (libraries.length + fasta.length === 0) {
     if (results.length) return { note: runs.length ? "" : "Add the runs too, to see their chromatograms." };
+    if (chosen.of("peptides").length) return { note: "A FASTA file would give the peptides their proteins." };
     if (chosen.of("matches").length) return { note: runs.length ? "" : "Add the runs that the pepXML names." };
     return { note: `To search, add ${runs.length ? "" : "a run, and "}a spectral library or a FASTA file.` };
   }
@@ -41,8 +45,13 @@ export function plan(chosen: ChosenFiles): Plan {
   if (chosen.sorting) return { note: "Looking at your files…" };
   const [runs, results, matches] = [chosen.of("run"), chosen.of("result"), chosen.of("matches")];
   const spectra = [...chosen.of("library"), ...results, ...matches];
+  const [lists, fasta] = [chosen.of("peptides"), chosen.of("fasta")];
+  // With runs, a FASTA file is there to be searched.
+  const predicts = lists.length === 1 || (lists.length === 0 && fasta.length > 0 && runs.length + spectra.length === 0);
   return {
     ...searchPlan(chosen),
+    ...(lists.length > 1 && { note: "A library is predicted from one list of peptides. Remove the others." }),
+    sequences: predicts ? { peptides: lists[0], fasta } : undefined,
     results: results.length ? results : undefined,
     run: runs.length === 1 ? runs[0] : undefined,
     sources: spectra.length ? [...spectra, ...(matches.length ? runs : []), ...chosen.of("fasta")] : undefined,

@@ -26,14 +26,14 @@ function approach({ settings: { method, sequence }, library, is_dda }: Summary):
   const byFeature = "Precursors were quantified by the area of their MS1 feature.";
   if (is_dda) {
     const again = ` Spectra were searched again after ${sequence.delete_explained ? "deleting" : "attenuating"} explained peaks, as in reSpect (${RESPECT}).`;
-    return `Matches were rescored with cross-validation against shuffled decoys.${sequence.rounds === 1 ? "" : again} ${byFeature}`;
+    return `Matches were rescored with predicted spectra and retention times, by cross-validation against shuffled decoys.${sequence.rounds === 1 ? "" : again} ${byFeature}`;
   }
   if (method === "ms2pep") {
     return `Pseudo-spectra were searched for peptides and mass shifts as in ${MS2PEP}, with separate error rates for modified and unmodified peptides. ${byFeature}`;
   }
   const predicted = library.file
     ? ""
-    : `A library was predicted from a first search of pseudo-spectra, made as in ${MS2PEP}. `;
+    : "Spectra and retention times of targets and decoys were predicted from their sequences, with models adapted to each run by cross-fitting. ";
   const regression =
     method === "specter"
       ? `least squares with the Specter method (${SPECTER})`
@@ -84,6 +84,7 @@ function sequenceFlags({ settings: { sequence } }: Summary): (string | false | n
     ...rules("--fixed-mod", sequence.fixed_modifications),
     ...rules("--variable-mod", sequence.variable_modifications),
     `--max-variable-mods ${sequence.max_variable_modifications} --isotope-errors ${sequence.isotope_errors}`,
+    sequence.charges?.length ? `--charges ${sequence.charges.join(",")}` : null,
     precursor && "ppm" in precursor && `--precursor-ppm ${precursor.ppm}`,
     sequence.rounds !== null && `--rounds ${sequence.rounds}`,
     sequence.delete_explained && "--delete-explained",

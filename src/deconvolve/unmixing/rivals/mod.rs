@@ -15,6 +15,8 @@ use crate::math::sort;
 
 /// Candidates below this score are not worth a contest; claims deal with them.
 const LEAST_CONTESTING_SCORE: f32 = 5.0;
+/// In a large search space, where an identification takes a higher score.
+const LEAST_CONTESTING_SCORE_AMONG_MANY: f32 = 8.0;
 const LEAST_SHARED_IONS: usize = 3;
 const NEAR_FWHMS: f32 = 1.5;
 /// Every combination of rivals is fitted, so their number must be bounded.
@@ -69,13 +71,16 @@ impl Candidate {
 }
 
 /// Holds the contests, and ranks all candidates.
-pub fn settle(context: &Context, candidates: &mut [Candidate]) {
+pub fn settle(context: &Context, is_large: bool, candidates: &mut [Candidate]) {
     let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
     sort::by(&mut order, |&index| sort::falling(candidates[index as usize].score));
     (0..).zip(order).for_each(|(rank, index)| candidates[index as usize].rank = rank);
 
     let lane_start = |lane: usize| candidates.partition_point(|candidate| (candidate.lane as usize) < lane);
-    let in_lane = |lane: usize| families(context, candidates, lane_start(lane)..lane_start(lane + 1));
+    let least_score =
+        if is_large { crate::knob!("LC", LEAST_CONTESTING_SCORE_AMONG_MANY) } else { LEAST_CONTESTING_SCORE };
+    let in_lane =
+        |lane: usize| families(context, candidates, least_score, lane_start(lane)..lane_start(lane + 1));
     let families: Vec<Vec<usize>> = (0..context.lanes.len()).into_par_iter().flat_map_iter(in_lane).collect();
     let hold = |workspace: &mut Workspace, family: &Vec<usize>| {
         contest::hold(context, family.iter().map(|&index| candidates[index].clone()).collect(), workspace)
@@ -93,7 +98,12 @@ struct Contender {
 }
 
 /// Groups of two or more rivals in one lane, each led by its best member.
-fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<usize>) -> Vec<Vec<usize>> {
+fn families(
+    context: &Context,
+    candidates: &[Candidate],
+    least_score: f32,
+    lane: std::ops::Range<usize>,
+) -> Vec<Vec<usize>> {
     let mut pattern = Pattern::default();
     let contender = |index: usize| {
         candidates[index].fill(context, &mut pattern);
@@ -102,7 +112,7 @@ fn families(context: &Context, candidates: &[Candidate], lane: std::ops::Range<u
         Contender { index, mz }
     };
     let mut pool: Vec<Contender> =
-        lane.filter(|&index| candidates[index].score >= crate::knob!("LC", LEAST_CONTESTING_SCORE)).map(contender).collect();
+        lane.filter(|&index| candidates[index].score >= least_score).map(contender).collect();
     let about = |contender: &Contender| &candidates[contender.index];
     sort::by(&mut pool, |contender| sort::rising(about(contender).elution.apex));
     let mut leaders: Vec<usize> = (0..pool.len()).collect();

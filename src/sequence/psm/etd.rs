@@ -1,9 +1,11 @@
-//! A fragment's ln intensity, up to a constant for each precursor, as a sum of effects.
+//! Intensities of c and z ions, which the shipped networks have never seen. They are learned from the run, as a
+//! sum of effects so broad that no one peptide can shape them.
 
-use super::{LETTERS, Ridge, letter};
 use crate::chem::{BasicResidues, Ion};
-use crate::math::fast;
+use crate::math::{Ridge, fast};
+use crate::predict::Example;
 
+const LETTERS: usize = 26;
 const NUMBERS: usize = 14;
 const POSITIONS: usize = 8;
 /// An ion's kind is its terminus and whether it is multiply charged.
@@ -21,22 +23,15 @@ const STARTS: [usize; TERMS + 1] = {
     starts
 };
 
-/// One identified spectrum. Intensities are ln over the spectrum's floor; `None` is a missing ion.
-pub struct ObservedSpectrum {
-    pub sequence: Vec<u8>,
-    pub charge: u8,
-    pub ions: Vec<(Ion, Option<f32>)>,
-}
-
 #[derive(Debug, Clone)]
-pub struct FragmentPredictor {
+pub struct EtdIntensities {
     weights: Vec<f32>,
     /// The standard deviation of what it cannot predict.
     pub error: f32,
 }
 
-impl Default for FragmentPredictor {
-    /// What holds for collision-induced spectra of tryptic peptides in general.
+impl Default for EtdIntensities {
+    /// What holds for spectra of tryptic peptides in general.
     fn default() -> Self {
         let mut weights = vec![0.0; STARTS[TERMS]];
         // y, y2+, b and b2+, each for precursors of charge up to 2, 3, and more.
@@ -61,14 +56,15 @@ impl Default for FragmentPredictor {
     }
 }
 
-impl FragmentPredictor {
+impl EtdIntensities {
     #[inline]
     pub fn ln_intensity(&self, sequence: &[u8], charge: u8, ion: Ion) -> f32 {
         terms(sequence, charge, ion).into_iter().map(|term| self.weights[term]).sum()
     }
 
     /// A censored regression by expectation-maximisation, which stays near the default for few spectra.
-    pub fn learn(spectra: &[ObservedSpectrum]) -> Self {
+    /// Their intensities are over their floors.
+    pub fn learn(spectra: &[&Example]) -> Self {
         const IONS_WORTH_OF_DEFAULT: f64 = 15.0;
         const ITERATIONS: usize = 6;
         let default = Self::default();
@@ -78,12 +74,12 @@ impl FragmentPredictor {
             let (mut ridge, mut squares, mut count) =
                 (Ridge::new(STARTS[TERMS], IONS_WORTH_OF_DEFAULT), 30.0, 20.0);
             for (spectrum, strength) in spectra.iter().zip(&mut strengths) {
-                let predict =
-                    |model: &Self, ion| model.ln_intensity(&spectrum.sequence, spectrum.charge, ion);
+                let predict = |model: &Self, ion| {
+                    model.ln_intensity(spectrum.peptide.sequence().as_bytes(), spectrum.charge, ion)
+                };
                 for _ in 0..if iteration == 0 { 8 } else { 2 } {
-                    let residual = |&(ion, seen): &(Ion, Option<f32>)| {
-                        model.residual(*strength + predict(&model, ion), seen).0
-                    };
+                    let residual =
+                        |&(ion, seen): &(Ion, f32)| model.residual(*strength + predict(&model, ion), seen).0;
                     *strength +=
                         spectrum.ions.iter().map(residual).sum::<f32>() / spectrum.ions.len().max(1) as f32;
                 }
@@ -92,7 +88,8 @@ impl FragmentPredictor {
                     let (residual, square) = model.residual(expected, seen);
                     let target = predict(&model, ion) + residual - predict(&default, ion);
                     ridge.add(
-                        &terms(&spectrum.sequence, spectrum.charge, ion).map(|term| (term, 1.0)),
+                        &terms(spectrum.peptide.sequence().as_bytes(), spectrum.charge, ion)
+                            .map(|term| (term, 1.0)),
                         target,
                         1.0,
                     );
@@ -110,16 +107,20 @@ impl FragmentPredictor {
     }
 
     /// The residual and its square, or their expectations for an ion that is below the floor.
-    fn residual(&self, expected: f32, seen: Option<f32>) -> (f32, f32) {
+    fn residual(&self, expected: f32, intensity: f32) -> (f32, f32) {
         let limit = 3.0 * self.error;
-        let Some(seen) = seen else {
+        if intensity <= 0.0 {
             let z = (-expected / self.error).max(-2.5);
             let hazard = 0.3989 * fast::exp(-0.5 * z * z) / fast::normal_below(z);
             return (-self.error * hazard, self.error * self.error * (1.0 - z * hazard));
-        };
-        let residual = (seen - expected).clamp(-limit, limit);
+        }
+        let residual = (fast::ln(intensity) - expected).clamp(-limit, limit);
         (residual, residual * residual)
     }
+}
+
+fn letter(residue: u8) -> usize {
+    usize::from(residue.saturating_sub(b'A')).min(LETTERS - 1)
 }
 
 #[inline]
@@ -144,7 +145,7 @@ fn terms(sequence: &[u8], charge: u8, ion: Ion) -> [usize; TERMS] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chem::Series;
+    use crate::chem::{Peptide, Series};
     use crate::math::seed;
 
     #[test]
@@ -155,12 +156,15 @@ mod tests {
             let ion = |size: u8| {
                 let height = (number % 3) as f32 - 0.5
                     + if sequence[10 - usize::from(size)] == b'D' { 2.0 } else { 0.0 };
-                (Ion::new(Series::Y, size, 1), (height > 0.0).then_some(height))
+                (Ion::new(Series::Z, size, 1), if height > 0.0 { fast::exp(height) } else { 0.0 })
             };
-            ObservedSpectrum { ions: (1..11).map(ion).collect(), sequence, charge: 2 }
+            let peptide = Peptide::new(std::str::from_utf8(&sequence).unwrap(), Vec::new()).unwrap();
+            let ions = (1..11).map(ion).collect();
+            Example { peptide, charge: 2, family: number, time: None, mobility: None, ions, floor: 1.0 }
         };
-        let model = FragmentPredictor::learn(&(0..600).map(spectrum).collect::<Vec<_>>());
-        let y5 = |sequence: &[u8]| model.ln_intensity(sequence, 2, Ion::new(Series::Y, 5, 1));
+        let spectra: Vec<Example> = (0..600).map(spectrum).collect();
+        let model = EtdIntensities::learn(&spectra.iter().collect::<Vec<_>>());
+        let y5 = |sequence: &[u8]| model.ln_intensity(sequence, 2, Ion::new(Series::Z, 5, 1));
         assert!((y5(b"AEFGLDNSTVK") - y5(b"AEFGDLNSTVK") - 2.0).abs() < 0.3);
     }
 }
