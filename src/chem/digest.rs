@@ -22,6 +22,11 @@ pub enum Enzyme {
     AspN,
     GluC,
     Chymotrypsin,
+    /// Any stretch within the length limits is a peptide.
+    #[serde(rename = "none")]
+    Unspecific,
+    /// Each entry of the FASTA file is one peptide.
+    Whole,
 }
 
 impl Enzyme {
@@ -35,10 +40,15 @@ impl Enzyme {
             Self::AspN => after == b'D',
             Self::GluC => matches!(before, b'D' | b'E') && after != b'P',
             Self::Chymotrypsin => matches!(before, b'F' | b'W' | b'Y' | b'L') && after != b'P',
+            Self::Unspecific => true,
+            Self::Whole => false,
         }
     }
 
     pub fn missed_cleavages(self, sequence: &[u8]) -> usize {
+        if self == Self::Unspecific {
+            return 0;
+        }
         sequence.windows(2).filter(|pair| self.cuts_between(pair[0], pair[1])).count()
     }
 }
@@ -62,7 +72,7 @@ pub(crate) struct Cut {
 impl Digestion {
     /// Visits each peptide once. None spans a letter that has no mass.
     pub fn cut(&self, protein: &[u8], mut visit: impl FnMut(Cut)) {
-        let starts_protein = |start: usize| start == 0 || (start == 1 && protein[0] == b'M');
+        let starts_protein = |start: usize| start == 0 || (start == 1 && protein[0] == b'M' && self.enzyme != Enzyme::Whole);
         let is_site = |at: usize| self.enzyme.cuts_between(protein[at - 1], protein[at]);
         for start in 0..protein.len() {
             let starts_well = starts_protein(start) || protein[start - 1] == b'*' || is_site(start);
@@ -85,7 +95,7 @@ impl Digestion {
                         starts_protein: starts_protein(start),
                     });
                 }
-                missed += usize::from(ends_well);
+                missed += usize::from(ends_well && self.enzyme != Enzyme::Unspecific);
             }
         }
     }
@@ -112,5 +122,7 @@ mod tests {
         assert_eq!(peptides("AAADGGGDEE", Enzyme::AspN, 0, false), "AAA DGGG DEE");
         assert_eq!(peptides("ACDEK", Enzyme::Trypsin, 0, true), "ACD ACDE ACDEK CDEK DEK");
         assert_eq!(peptides("AAXAKGGG*CCCK", Enzyme::Trypsin, 2, false), "GGG CCCK");
+        assert_eq!(peptides("AKDEF", Enzyme::Unspecific, 0, false), "AKD AKDE AKDEF KDE KDEF DEF");
+        assert_eq!(peptides("MAKDEF", Enzyme::Whole, 1, false), "MAKDEF");
     }
 }

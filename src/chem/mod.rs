@@ -15,5 +15,5 @@ pub use mass::{AMMONIA, NEUTRON, PROTON, Tolerance, WATER, isotope_shares, resid
 pub(crate) use peptide::BasicResidues;
 pub use peptide::{Modification, Peptide, Site};
 pub use protein::Protein;
-pub(crate) use protein::is_decoy_accession;
+pub(crate) use protein::{is_decoy_accession, occurrences};
 pub use rule::ModificationRule;

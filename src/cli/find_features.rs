@@ -16,12 +16,15 @@ pub(super) struct Arguments {
     /// The folder for features.tsv and features.json
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The largest share of false features as decoys estimate it. The true share is about five times that
+    /// The largest share of false features
     #[arg(long, default_value_t = FeatureSettings::default().fdp, allow_negative_numbers = true)]
     fdp: f64,
     /// The regression's penalty, in units of intensity, in place of --fdp
     #[arg(long, value_name = "N", conflicts_with = "fdp", allow_negative_numbers = true)]
     lambda: Option<f64>,
+    /// As published, in place of --fdp: the largest share of reversed envelopes. The true false share is several times that
+    #[arg(long, value_name = "N", conflicts_with_all = ["fdp", "lambda"], allow_negative_numbers = true)]
+    reversed_fdp: Option<f64>,
     #[arg(long, value_name = "N", default_value_t = FeatureSettings::default().min_charge)]
     min_charge: u8,
     #[arg(long, value_name = "N", default_value_t = FeatureSettings::default().max_charge)]
@@ -32,10 +35,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    &Arguments { ref run, ref out, fdp, lambda, min_charge, max_charge, ppm }: &Arguments,
+    &Arguments { ref run, ref out, fdp, lambda, reversed_fdp, min_charge, max_charge, ppm }: &Arguments,
 ) -> Result<()> {
     let (settings, (input, _)) =
-        (FeatureSettings { fdp, lambda, min_charge, max_charge, ppm }, files::open(run)?);
+        (FeatureSettings { fdp, lambda, reversed_fdp, min_charge, max_charge, ppm }, files::open(run)?);
     settings.validate()?;
     files::prepare_folder(out)?;
     let (FeatureMap { features, summary }, timing) = metered(|monitor| {
@@ -52,7 +55,7 @@ pub(super) fn run(
     warn(&summary.file, &summary.warnings);
     let percent = 100.0 * summary.estimated_fdp;
     say(&format!(
-        "{}: {} features at lambda = {}, of which decoys show at least {percent:.1}% to be false",
+        "{}: {} features at lambda = {}, of which an estimated {percent:.1}% are false",
         summary.file, summary.features, summary.lambda
     ));
     say_timing(&timing);

@@ -11,6 +11,7 @@ use crate::experiment::{Experiment, SavedRun};
 use crate::formats::Input;
 use crate::pipeline::{Store, Timing};
 use crate::report::{MatchTable, RunSummary, Summary, Table};
+use crate::result::EntrapmentCheck;
 use crate::run::run_name;
 use crate::{Error, Result};
 
@@ -79,6 +80,7 @@ impl Folder {
                 "In all: {} precursors and {} protein groups",
                 summary.precursors, summary.proteins
             ));
+            summary.entrapment.iter().for_each(|check| describe_entrapment("In all", check));
         }
         say_timing(timing);
         say(&format!("Wrote {}", self.out.join("report.tsv").display()));
@@ -108,11 +110,11 @@ fn describe(run: &RunSummary, q: f64) {
     if let Some((ratio, features)) = run.first_round_peptides_per_feature.zip(run.ms1_features) {
         say(&format!("{file}: {ratio:.2} first-round peptides for each of {features} MS1 features"));
     }
-    if let Some(check) = &run.entrapment {
-        say(&format!(
-            "{file}: {} entrapments, so an estimated {:.2}% are false",
-            check.entrapments,
-            100.0 * check.estimated_fdp
-        ));
-    }
+    run.entrapment.iter().for_each(|check| describe_entrapment(file, check));
+}
+
+fn describe_entrapment(subject: &str, check: &EntrapmentCheck) {
+    let line = |count, what, fdp: f64| say(&format!("{subject}: {count} {what}, so an estimated {:.2}% are false", 100.0 * fdp));
+    line(check.entrapments, "entrapments", check.estimated_fdp);
+    check.proteins.iter().for_each(|groups| line(groups.entrapments, "foreign protein groups", groups.estimated_fdp));
 }

@@ -26,13 +26,16 @@ pub(super) struct Arguments {
     /// Proteins to search, or with a library to name its peptides after. May be repeated
     #[arg(long, value_name = "FILE", group = "against")]
     fasta: Vec<PathBuf>,
+    /// Proteins of a species that is not in the sample, from which the true share of false identifications is estimated. May be repeated
+    #[arg(long, value_name = "FILE")]
+    entrapment_fasta: Vec<PathBuf>,
     #[command(flatten)]
     folder: Folder,
     /// Also write each scan's regression coefficients, to coefficients.tsv
     #[arg(long)]
     coefficients: bool,
     /// For DIA runs without a library: also write the predicted one, as .tsv, .blib or .msp
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["library", "entrapment"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["library", "entrapment", "entrapment_fasta"])]
     save_library: Option<PathBuf>,
     /// For ms2pep: a unimod.xml or unimod.obo file, whose modifications may also explain mass shifts
     #[arg(long, value_name = "FILE")]
@@ -50,6 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         runs: arguments.runs.iter().map(|run| files::open_run(run)).collect::<Result<_>>()?,
         library: arguments.library.as_deref().map(files::open).transpose()?,
         fastas: files::open_all(&arguments.fasta)?,
+        entrapment_fastas: files::open_all(&arguments.entrapment_fasta)?,
         modifications: arguments
             .modifications
             .as_deref()

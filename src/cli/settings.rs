@@ -92,7 +92,7 @@ pub(super) struct Flags {
 
 #[derive(Args)]
 pub(super) struct DigestionFlags {
-    /// trypsin, trypsin-p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin [default: trypsin]
+    /// trypsin, trypsin-p, lys-c, lys-n, arg-c, asp-n, glu-c or chymotrypsin; none for any stretch; or whole for one peptide in each entry [default: trypsin]
     #[arg(long, value_parser = by_name::<Enzyme>)]
     enzyme: Option<Enzyme>,
     /// [default: 1]

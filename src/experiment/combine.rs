@@ -6,6 +6,7 @@ use super::align::{Alignment, align};
 use super::global::best_of_each;
 use super::groups::Groups;
 use super::joined::Joined;
+use super::protein_fdr::{GroupRates, GroupScorer, ProteinFdr};
 use super::saved::SecondPass;
 use super::{Provenance, SavedRun};
 use crate::formats::{Fingerprint, Input};
@@ -25,6 +26,7 @@ pub struct Experiment {
     pub(crate) global_q: Vec<f32>,
     pub(crate) global_group_q: Vec<f32>,
     pub(crate) groups: Groups,
+    pub(crate) protein_fdr: ProteinFdr,
     pub(crate) has_second_pass: bool,
     pub(crate) failures: Vec<Failure>,
     pub(crate) warnings: Vec<String>,
@@ -39,6 +41,7 @@ pub(crate) struct Run {
     pub first_q_values: Option<Vec<f32>>,
     /// Without the matches.
     pub spectra: Option<Spectra>,
+    pub protein_fdr: ProteinFdr,
     /// In order of group.
     group_q: Vec<(u32, f32)>,
 }
@@ -98,8 +101,10 @@ impl Combiner {
         let target_q = best.iter().map(|best| best.filter(|best| best.found.role == Role::Target));
         let global_q = target_q.map(|best| best.map_or(1.0, |best| best.q_value)).collect();
         let groups = Groups::infer(&library, &best);
+        let scorer = GroupScorer::new(&library, &groups, &best);
+        let global = scorer.rates(best.iter().flatten().map(|best| best.found));
         let mut global_group_q = vec![1.0; groups.proteins.len()];
-        for (group, q_value) in groups.q_values(best.iter().flatten().map(|best| best.found)) {
+        for (group, q_value) in global.q_values {
             global_group_q[group as usize] = q_value;
         }
 
@@ -118,8 +123,8 @@ impl Combiner {
             |((mut result, (spectra, windows, second)), alignment): ((RunResult, (_, _, Option<_>)), _)| {
                 let first_q_values =
                     second.filter(|_| has_second_pass).map(|second| adopt(&mut result, second));
-                let group_q = groups.q_values(result.identifications.iter());
-                Run { result, spectra, windows, alignment, first_q_values, group_q }
+                let GroupRates { q_values: group_q, method: protein_fdr } = scorer.rates(result.identifications.iter());
+                Run { result, spectra, windows, alignment, first_q_values, protein_fdr, group_q }
             };
         let runs = firsts.into_iter().zip(rest).zip(alignments).map(run).collect();
         let failures = Vec::new();
@@ -130,6 +135,7 @@ impl Combiner {
             global_q,
             global_group_q,
             groups,
+            protein_fdr: global.method,
             has_second_pass,
             failures,
             warnings,

@@ -13,7 +13,7 @@ pub(super) struct Best<'a> {
 }
 
 /// A tie goes to the decoy.
-pub(super) fn rank(found: &Identification) -> u64 {
+fn rank(found: &Identification) -> u64 {
     sort::then(sort::rising(found.score), found.role == Role::Decoy)
 }
 

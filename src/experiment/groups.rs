@@ -1,17 +1,13 @@
-//! Protein groups by parsimony, and their error rates by picked target-decoy competition.
+//! Protein groups by parsimony.
 //!
-//! A decoy counts for the proteins of the precursor it was made from, both in forming the groups and in
-//! scoring them. Each group therefore has a decoy twin, and only the better of the two is kept.
+//! A decoy counts for the proteins of the precursor it was made from, so each group has a decoy twin.
 
 use std::collections::{BTreeMap, BinaryHeap, HashMap};
 
 use super::CONFIDENT_Q;
-use super::global::{Best, rank};
-use crate::confidence::{Scored, error_rates};
+use super::global::Best;
 use crate::library::decoy::sequence_hash;
 use crate::library::{Library, Proteins};
-use crate::math::sort;
-use crate::result::{Identification, Role};
 
 #[derive(Default)]
 pub(crate) struct Groups {
@@ -67,24 +63,6 @@ impl Groups {
                 .collect(),
             proteins: order.values().map(|&old| proteins[old].clone()).collect(),
         }
-    }
-
-    /// The q-value of each group whose best identification is a target, in order of group.
-    pub(super) fn q_values<'a>(
-        &self,
-        identifications: impl Iterator<Item = &'a Identification>,
-    ) -> Vec<(u32, f32)> {
-        let mut picked: Vec<(u32, &Identification)> =
-            identifications.filter_map(|found| Some((self.of[found.precursor as usize]?, found))).collect();
-        sort::by(&mut picked, |(_, found)| u64::MAX - rank(found));
-        sort::by(&mut picked, |&(group, _)| group.into());
-        picked.dedup_by_key(|(group, _)| *group);
-        // The wrong isomer or modified form is still evidence for the right protein, so there is no wrong-form PEP.
-        let scored =
-            |(_, found): &(u32, &Identification)| Scored::new(found.score, found.role == Role::Decoy);
-        let rates = error_rates(&picked.iter().map(scored).collect::<Vec<_>>());
-        let targets = picked.into_iter().zip(rates).filter(|((_, found), _)| found.role == Role::Target);
-        targets.map(|((group, _), rate)| (group, rate.q_value)).collect()
     }
 }
 
@@ -148,6 +126,7 @@ mod tests {
 
     use super::*;
     use crate::library::Precursor;
+    use crate::result::Identification;
 
     /// Each precursor is its accessions and its global q-value.
     fn groups(precursors: &[(&str, f32)]) -> Groups {
@@ -186,22 +165,5 @@ mod tests {
             groups.proteins[2],
             Proteins { accessions: "C;D".into(), names: "c;d".into(), genes: "G".into() }
         );
-    }
-
-    #[test]
-    fn only_the_better_of_a_group_and_its_twin_counts() {
-        let groups = groups(&[("A", 0.0), ("A", 0.0), ("B", 0.0), ("B", 0.0), ("C", 0.0)]);
-        let found = [
-            (Role::Target, 9.0),
-            (Role::Decoy, 8.0),
-            (Role::Target, 1.0),
-            (Role::Decoy, 2.0),
-            (Role::Target, 5.0),
-        ];
-        let found: Vec<_> = (0..)
-            .zip(found)
-            .map(|(precursor, (role, score))| Identification { precursor, role, score, ..Default::default() })
-            .collect();
-        assert_eq!(groups.q_values(found.iter()), [(0, 0.5), (2, 0.5)]);
     }
 }

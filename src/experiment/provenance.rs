@@ -17,6 +17,8 @@ pub(crate) struct Provenance {
     pub settings: Settings,
     pub library: Option<Fingerprint>,
     pub fastas: Vec<Fingerprint>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub entrapment_fastas: Vec<Fingerprint>,
     /// A Unimod file.
     pub modifications: Option<Fingerprint>,
     /// Quantities from MS1 do not compare with those from fragments.
@@ -35,6 +37,10 @@ impl Provenance {
         if self.is_dda { "DDA" } else { "DIA" }
     }
 
+    pub fn has_entrapments(&self) -> bool {
+        self.settings.entrapment || !self.entrapment_fastas.is_empty()
+    }
+
     pub fn allows_second_pass(&self) -> bool {
         self.settings.method == Method::Unmix && !self.is_dda
     }
@@ -43,7 +49,8 @@ impl Provenance {
     pub fn hash(&self) -> u64 {
         let settings = Settings { second_pass: true, normalise: true, ..self.settings.clone() };
         let files = self.library.iter().chain(&self.fastas).chain(&self.modifications);
-        let contents: Vec<_> = files.map(|one| (one.bytes, one.crc32)).collect();
+        let foreign = self.entrapment_fastas.iter().map(|one| (one.bytes, !one.crc32));
+        let contents: Vec<_> = files.map(|one| (one.bytes, one.crc32)).chain(foreign).collect();
         crate::math::seed::hash(&serde_json::to_vec(&(settings, contents, self.is_dda)).unwrap_or_default())
     }
 
@@ -56,6 +63,7 @@ impl Provenance {
         let json = |settings| serde_json::to_value(settings).unwrap_or_default();
         differ("library", self.library.as_slice(), other.library.as_slice())
             .or_else(|| differ("FASTA file", &self.fastas, &other.fastas))
+            .or_else(|| differ("entrapment FASTA file", &self.entrapment_fastas, &other.entrapment_fastas))
             .or_else(|| differ("Unimod file", self.modifications.as_slice(), other.modifications.as_slice()))
             .or_else(|| {
                 (self.is_dda != other.is_dda)

@@ -25,6 +25,8 @@ use crate::result::Identification;
 const FEWEST_PRECURSORS: usize = 300;
 /// Above this wrong-form PEP the peaks may be a relative's, whose intensities must not be learned.
 const MOST_WRONG_FORM_PEP: f32 = 0.05;
+/// For each real precursor. With so many, nearly every wrong transfer is an entrapment.
+const MOST_NEW_ENTRAPMENTS: f64 = 8.0;
 
 pub(crate) struct Refinement {
     pub(super) provenance: Provenance,
@@ -157,12 +159,14 @@ impl Refiner {
             push(&mut all, (library, place), Precursor { time, ..precursor.clone() }, None, 0.0);
         }
 
-        // Without new entrapments, a wrong transfer between runs could not show.
-        if all.provenance.settings.entrapment {
+        // Without new entrapments, a wrong transfer between runs could not show. They come at the first pass's
+        // ratio, so that one estimate serves the old and the new.
+        if all.provenance.has_entrapments() {
+            let ratio = self.0.runs.iter().filter_map(|run| run.entrapment_ratio).fold(0.0, f64::max);
             let mut trapped = Library::default();
             let real = all.refined.precursors().iter().enumerate().filter(|(_, one)| !one.is_entrapment());
             real.for_each(|(place, one)| trapped.push_patterns(one.clone(), all.refined.patterns(place)));
-            trapped.add_entrapments();
+            trapped.add_shuffled(if all.provenance.entrapment_fastas.is_empty() { 1.0 } else { ratio.min(MOST_NEW_ENTRAPMENTS) });
             for (place, one) in trapped.precursors().iter().enumerate() {
                 push(&mut all, (&trapped, place), one.clone(), None, 0.0);
             }

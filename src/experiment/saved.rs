@@ -122,7 +122,7 @@ impl SavedRun {
             }
         }
         first.identifications.iter_mut().for_each(|found| found.precursor = places[found.precursor as usize]);
-        let ratio = || provenance.settings.entrapment.then(|| library.entrapment_ratio());
+        let ratio = || provenance.has_entrapments().then(|| library.entrapment_ratio());
         first.entrapment_ratio = first.entrapment_ratio.or_else(ratio);
         let (provenance, windows) = (provenance.clone(), windows(scans));
         Self {

@@ -5,6 +5,8 @@ mod envelopes;
 mod explain;
 mod peaks;
 mod profiles;
+mod rivals;
+mod selection;
 mod series;
 
 use serde::{Deserialize, Serialize};
@@ -13,18 +15,22 @@ pub use self::explain::{Species, UnmixedEnvelope, unmix_envelope};
 pub(crate) use self::profiles::Profiles;
 use crate::run::ScanSource;
 use crate::settings::within;
-use crate::{OnProgress, Result};
+use crate::{OnProgress, Progress, Result, Stage};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FeatureSettings {
-    /// The largest estimated share of false features, from which λ follows. The true share is about five times
-    /// the estimate, so the default is low.
+    /// The largest share of false features, as the mean of their PEPs estimates it.
     pub fdp: f64,
     /// The LASSO's penalty, in units of intensity. It replaces `fdp`.
     pub lambda: Option<f64>,
+    /// As published: takes the smallest λ at which reversed envelopes are at most this share. It replaces `fdp`. The
+    /// true share of false features is several times larger.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub reversed_fdp: Option<f64>,
     pub min_charge: u8,
     pub max_charge: u8,
     /// How far one ion's peaks may lie from each other. Without it, one is learned.
@@ -33,13 +39,14 @@ pub struct FeatureSettings {
 
 impl Default for FeatureSettings {
     fn default() -> Self {
-        Self { fdp: 0.02, lambda: None, min_charge: 1, max_charge: 4, ppm: None }
+        Self { fdp: 0.02, lambda: None, reversed_fdp: None, min_charge: 1, max_charge: 4, ppm: None }
     }
 }
 
 impl FeatureSettings {
     pub fn validate(&self) -> Result<()> {
         within("fdp", self.fdp, 0.0, 1.0)?;
+        within("reversed_fdp", self.reversed_fdp.unwrap_or(0.0), 0.0, 1.0)?;
         within("lambda", self.lambda.unwrap_or(0.0), 0.0, 1e15)?;
         within("min_charge", self.min_charge, 1, 12)?;
         within("max_charge", self.max_charge, self.min_charge, 12)?;
@@ -65,6 +72,10 @@ pub struct Feature {
     pub score: f32,
     /// The position in the run of its apex scan.
     pub scan: u32,
+    /// The probability that it is noise, or has the wrong monoisotope, charge or apex.
+    pub pep: f32,
+    /// The mean PEP of it and all better features.
+    pub q_value: f32,
 }
 
 /// The features that one λ gives.
@@ -79,6 +90,7 @@ pub struct PathPoint {
 }
 
 impl PathPoint {
+    /// The paper's estimate, which counts only noise.
     pub fn estimated_fdp(&self) -> f64 {
         (self.decoys as f64 / self.targets.max(1) as f64).min(1.0)
     }
@@ -94,7 +106,10 @@ pub struct FeatureSummary {
     pub settings: FeatureSettings,
     pub features: usize,
     pub lambda: f32,
+    /// The features' mean PEP.
     pub estimated_fdp: f64,
+    /// The paper's estimate: the features of reversed envelopes over the targets', at this λ.
+    pub reversed_fdp: f64,
     pub tolerance_ppm: f32,
     /// The share of the variance of the modelled peaks that the model explains at λ = 0, averaged over scans.
     pub r_squared: f64,
@@ -118,8 +133,10 @@ pub fn find(
     progress: OnProgress,
 ) -> Result<FeatureMap> {
     settings.validate()?;
-    let profiles = Profiles::trace(run, settings, progress)?;
-    let mut map = profiles.map(settings);
+    const TRACING_SHARE: f32 = 0.6;
+    let mut report = |share| progress(Progress::new(Stage::FindingFeatures, share));
+    let profiles = Profiles::trace(run, settings, &mut |step| report(TRACING_SHARE * step.fraction))?;
+    let mut map = profiles.select(run, settings, &mut |share| report(TRACING_SHARE + (1.0 - TRACING_SHARE) * share))?;
     map.summary.file = run.name().to_owned();
     map.summary.warnings.splice(..0, run.warnings());
     Ok(map)

@@ -75,6 +75,8 @@ impl Picker {
                     intensity: area,
                     score: entries.into_iter().fold(f32::MAX, f32::min),
                     scan: timeline[*apex].0,
+                    pep: 1.0,
+                    q_value: 1.0,
                 });
             }
         }

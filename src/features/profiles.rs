@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::envelopes::ScanModel;
 use super::peaks::Picker;
-use super::{Feature, FeatureMap, FeatureSettings, FeatureSummary, PathPoint, series};
+use super::{Feature, FeatureSettings, PathPoint, series};
 use crate::math::{Knot, sort};
 use crate::run::{Peaks, ScanSource};
 use crate::{OnProgress, Progress, Result, Stage};
@@ -14,8 +14,6 @@ use crate::{OnProgress, Progress, Result, Stage};
 const SCANS_PER_BATCH: usize = 96;
 /// A maximum needs a scan on each side.
 const FEWEST_SCANS: usize = 3;
-/// The λ at which features are counted: 0, and steps that each leave out about as many more profiles.
-const PATH_POINTS: usize = 20;
 
 /// One envelope in one scan.
 #[derive(Debug, Clone)]
@@ -67,9 +65,9 @@ impl Profile {
 pub(crate) struct Profiles {
     profiles: Vec<Profile>,
     /// For each series, its scans' positions and minutes.
-    timelines: Vec<Vec<(u32, f32)>>,
+    pub(super) timelines: Vec<Vec<(u32, f32)>>,
     pub tolerance_ppm: f32,
-    r_squared: f64,
+    pub(super) r_squared: f64,
     /// Points of (minutes, summed intensity), from the first series.
     pub ion_current: Vec<(f32, f32)>,
 }
@@ -131,7 +129,7 @@ impl Profiles {
     }
 
     /// The features of targets and of decoys, in parts.
-    fn pick(&self, lambda: f32) -> (Vec<[Vec<Feature>; 2]>, PathPoint) {
+    pub(super) fn pick(&self, lambda: f32) -> (Vec<[Vec<Feature>; 2]>, PathPoint) {
         let pick = |picker: &mut Picker, profiles: &[Profile]| {
             let mut found = [Vec::new(), Vec::new()];
             for profile in profiles.iter().filter(|profile| profile.last_lambda > lambda) {
@@ -156,51 +154,6 @@ impl Profiles {
         let mut features: Vec<Feature> = found.into_iter().flat_map(|[targets, _]| targets).collect();
         sort::by(&mut features, |feature| feature.mz.to_bits());
         (features, point)
-    }
-
-    /// At the smallest λ that meets the settings.
-    pub fn map(&self, settings: &FeatureSettings) -> FeatureMap {
-        self.map_from(self.at(0.0), settings)
-    }
-
-    /// As [`Self::map`], for a caller that has picked the features at λ = 0 already.
-    pub fn map_from(
-        &self,
-        (unpenalised, first): (Vec<Feature>, PathPoint),
-        settings: &FeatureSettings,
-    ) -> FeatureMap {
-        let mut scores: Vec<f32> = unpenalised.iter().map(|feature| feature.score).collect();
-        sort::by(&mut scores, |&score| sort::rising(score));
-        let steps = scores.iter().step_by(scores.len().div_ceil(PATH_POINTS).max(1)).skip(1);
-        let path: Vec<PathPoint> =
-            [first].into_iter().chain(steps.map(|&lambda| self.pick(lambda).1)).collect();
-        let meeting = path.iter().find(|point| point.estimated_fdp() <= settings.fdp);
-        let lowest =
-            path.iter().min_by(|a, b| a.estimated_fdp().total_cmp(&b.estimated_fdp())).unwrap_or(&first);
-        let lambda = settings.lambda.map_or(meeting.unwrap_or(lowest).lambda, |lambda| lambda as f32);
-        let (features, point) = if lambda == 0.0 { (unpenalised, first) } else { self.at(lambda) };
-        let mut warnings = Vec::new();
-        if features.is_empty() {
-            warnings.push("No feature was found. Check that the MS1 scans resolve isotopes, and that λ is not too large.".into());
-        } else if settings.lambda.is_none() && meeting.is_none() {
-            let (wanted, reached) = (settings.fdp, point.estimated_fdp());
-            warnings.push(format!(
-                "No λ gives an estimated false proportion of {wanted}. The lowest, {reached:.3}, was taken."
-            ));
-        }
-        let summary = FeatureSummary {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            file: String::new(),
-            settings: settings.clone(),
-            features: features.len(),
-            lambda,
-            estimated_fdp: point.estimated_fdp(),
-            tolerance_ppm: self.tolerance_ppm,
-            r_squared: self.r_squared,
-            path,
-            warnings,
-        };
-        FeatureMap { features, summary }
     }
 }
 

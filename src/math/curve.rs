@@ -23,6 +23,11 @@ impl Curve {
         Self { knots: vec![from, to] }
     }
 
+    /// Of points in rising order of x.
+    pub fn through(knots: Vec<(f32, f32)>) -> Self {
+        Self { knots }
+    }
+
     pub fn knots(&self) -> &[(f32, f32)] {
         &self.knots
     }

@@ -43,6 +43,8 @@ pub(crate) struct Inputs {
     pub runs: Vec<RunInput>,
     pub library: Option<SizedInput>,
     pub fastas: Vec<SizedInput>,
+    /// Of another species.
+    pub entrapment_fastas: Vec<SizedInput>,
     /// A Unimod file.
     pub modifications: Option<Input>,
 }
@@ -65,7 +67,7 @@ impl Inputs {
             (method, _) if method != Method::Ms2pep && self.modifications.is_some() => {
                 return refuse("modifications", "names a Unimod file, which only the method `ms2pep` uses");
             }
-            (_, Some(_)) if settings.sequence != Settings::default().sequence => {
+            (_, Some(_)) if settings.sequence != Settings::default().sequence && self.entrapment_fastas.is_empty() => {
                 return refuse(
                     "sequence",
                     "(enzyme, modifications, rounds and the like) applies only to a search without a library",
@@ -75,7 +77,7 @@ impl Inputs {
         }
         let runs = self.runs.iter().map(|run| (&run.input, Kind::Run));
         let library = self.library.iter().map(|(input, _)| (input, Kind::Library));
-        let fastas = self.fastas.iter().map(|(input, _)| (input, Kind::Fasta));
+        let fastas = self.fastas.iter().chain(&self.entrapment_fastas).map(|(input, _)| (input, Kind::Fasta));
         let mut all = runs
             .chain(library)
             .chain(fastas)
@@ -118,11 +120,26 @@ pub(super) fn name_of(files: &[SizedInput]) -> String {
 }
 
 /// Also gives the warnings from reading the files.
-pub(super) fn read_database(fastas: &[SizedInput], settings: &Settings) -> Result<(Database, Vec<String>)> {
-    let (proteins, warnings) = read_proteins(fastas)?;
-    let database = Database::new(&name_of(fastas), proteins, settings)?;
-    let warnings = [warnings, database.warnings.clone()].concat();
+pub(super) fn read_database(
+    fastas: &[SizedInput],
+    entrapment_fastas: &[SizedInput],
+    settings: &Settings,
+) -> Result<(Database, Vec<String>)> {
+    let ((proteins, warnings), (foreign, of_foreign)) = (read_proteins(fastas)?, read_proteins(entrapment_fastas)?);
+    let database = Database::with_entrapments(&name_of(fastas), proteins, foreign, settings)?;
+    if !entrapment_fastas.is_empty() && database.foreign_peptides() == 0 {
+        return Err(nothing_foreign(entrapment_fastas));
+    }
+    let warnings = [warnings, of_foreign, database.warnings.clone()].concat();
     Ok((database, warnings))
+}
+
+pub(super) fn nothing_foreign(entrapment_fastas: &[SizedInput]) -> Error {
+    Error::input(
+        &name_of(entrapment_fastas),
+        "it gives no peptide that the targets lack, so it cannot check the error rate",
+        "Use the proteins of a species that is not in the sample",
+    )
 }
 
 pub(super) fn supply_proteins(library: &mut Library, fastas: &[SizedInput]) -> Result<()> {

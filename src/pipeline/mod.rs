@@ -1,5 +1,6 @@
 //! What the command line and the page have in common, so that they cannot drift apart.
 
+mod foreign;
 mod gather;
 mod inputs;
 mod pace;

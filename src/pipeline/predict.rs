@@ -42,7 +42,7 @@ pub(crate) fn predict_library(
         None => {
             monitor.report(Progress::new(Stage::Digesting, 0.0));
             let sequence = settings.sequence.clone();
-            let (database, warnings) = read_database(fastas, &Settings { sequence, ..Settings::default() })?;
+            let (database, warnings) = read_database(fastas, &[], &Settings { sequence, ..Settings::default() })?;
             let mut list =
                 database.precursors(settings.sequence.charges.as_deref(), &[PRECURSOR_MZ], most)?;
             list.warnings.extend(warnings);
@@ -70,7 +70,7 @@ impl Inputs {
         most: Option<usize>,
         progress: OnProgress,
     ) -> Result<Library> {
-        let (database, _) = read_database(&self.fastas, settings)?;
+        let (database, _) = read_database(&self.fastas, &[], settings)?;
         let mut learner = LibraryLearner::new(&database, settings);
         let mut learn = |run: &super::RunInput| {
             learner.learn_from(&mut formats::open_run(run.input.clone(), progress)?, progress)

@@ -2,7 +2,7 @@
 
 use super::Monitor;
 use super::gather::{Gathered, Member, SECOND_PASS_BYTE_COST, Store, gather};
-use super::inputs::{Inputs, OpenRun, RunInput};
+use super::inputs::{Inputs, OpenRun, RunInput, SizedInput};
 use super::searcher::{OnCoefficients, Searcher};
 use crate::experiment::{Failure, Header, Provenance};
 use crate::formats::{Fingerprint, Input, LibraryOptions};
@@ -21,9 +21,12 @@ impl Search<'_> {
     pub fn run(mut self, store: &mut dyn Store, monitor: &mut Monitor) -> Result<Gathered> {
         let (inputs, settings) = (self.inputs, self.settings);
         inputs.check(settings)?;
+        let fingerprints =
+            |files: &[SizedInput]| files.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>();
         let mut provenance = Provenance {
             library: inputs.library.as_ref().map(|(input, _)| Fingerprint::of(input)).transpose()?,
-            fastas: inputs.fastas.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>()?,
+            fastas: fingerprints(&inputs.fastas)?,
+            entrapment_fastas: fingerprints(&inputs.entrapment_fastas)?,
             modifications: inputs.modifications.as_ref().map(Fingerprint::of).transpose()?,
             ..Provenance::new(settings)
         };

@@ -1,6 +1,7 @@
 //! What the runs are searched against, made ready once for them all.
 
 use super::Monitor;
+use super::foreign::add_foreign;
 use super::inputs::{Inputs, OpenRun, name_of, read_database, read_library};
 use crate::chem::ModificationRule;
 use crate::deconvolve::{self};
@@ -40,7 +41,9 @@ impl Searcher {
         let searcher = if let Some((input, bytes)) = &inputs.library {
             monitor.begin(input.name(), *bytes as f64 * LIBRARY_BYTE_COST, later);
             let mut library = read_library(input, &inputs.fastas, limits, &mut |step| monitor.report(step))?;
-            if settings.entrapment {
+            if !inputs.entrapment_fastas.is_empty() {
+                add_foreign(&mut library, inputs, settings)?;
+            } else if settings.entrapment {
                 library.add_entrapments();
             }
             Self::Library(library)
@@ -52,7 +55,7 @@ impl Searcher {
             );
             monitor.report(Progress::new(Stage::Digesting, 0.0));
             let database;
-            (database, provenance.warnings) = read_database(&inputs.fastas, settings)?;
+            (database, provenance.warnings) = read_database(&inputs.fastas, &inputs.entrapment_fastas, settings)?;
             let is_dia = |run| Some(Acquisition::of(open.get(run, &mut |_| {}).ok()?.scans()).is_dia());
             if settings.method == Method::Ms2pep {
                 Self::Ms2pep(
@@ -71,13 +74,14 @@ impl Searcher {
             }
         };
         provenance.is_dda = matches!(searcher, Self::Dda(_));
+        let real_peptides = |database: &Database| database.peptides() - database.foreign_peptides();
         provenance.precursors = match &searcher {
             Self::Library(library) => {
                 provenance.warnings.extend_from_slice(&library.warnings);
                 library.real_precursors()
             }
-            Self::Dia(searcher) => searcher.database().peptides(),
-            Self::Dda(database) | Self::Ms2pep(database, _) => database.peptides(),
+            Self::Dia(searcher) => real_peptides(searcher.database()),
+            Self::Dda(database) | Self::Ms2pep(database, _) => real_peptides(database),
         };
         Ok(searcher)
     }

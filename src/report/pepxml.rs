@@ -27,6 +27,9 @@ fn specificity(enzyme: Enzyme) -> [&'static str; 4] {
         Enzyme::AspN => ["aspn", "D", "", "N"],
         Enzyme::GluC => ["gluc", "DE", "P", "C"],
         Enzyme::Chymotrypsin => ["chymotrypsin", "FWYL", "P", "C"],
+        Enzyme::Unspecific => ["nonspecific", "ACDEFGHIKLMNPQRSTVWY", "", "C"],
+        // The schema wants a residue to cut at, and no peptide holds X.
+        Enzyme::Whole => ["no_cleavage", "X", "", "C"],
     }
 }
 

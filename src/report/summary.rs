@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::proteins::{distinct, protein_rows};
 use crate::Settings;
-use crate::experiment::{Failure, Quantities};
-use crate::result::{CalibrationSummary, EntrapmentCheck, Round};
+use crate::experiment::{Failure, ProteinFdr, Quantities};
+use crate::result::{CalibrationSummary, EntrapmentCheck, EntrapmentPoint, Round};
 
 /// Raised when a field changes its meaning or goes away.
 const FORMAT: u32 = 1;
@@ -22,12 +22,17 @@ pub struct Summary {
     pub library: LibrarySummary,
     /// The names of the FASTA files, and of a Unimod file.
     pub fastas: Vec<String>,
+    pub entrapment_fastas: Vec<String>,
     pub modifications: Option<String>,
     pub is_dda: bool,
     pub has_second_pass: bool,
     /// Quantified in some run, and accepted over the whole experiment.
     pub precursors: usize,
     pub proteins: usize,
+    pub protein_fdr: ProteinFdr,
+    /// Of what is accepted over the whole experiment.
+    pub entrapment: Option<EntrapmentCheck>,
+    pub entrapment_curve: Vec<EntrapmentPoint>,
     pub runs: Vec<RunSummary>,
     pub failures: Vec<Failure>,
     pub warnings: Vec<String>,
@@ -56,6 +61,7 @@ pub struct RunSummary {
     pub peptides: usize,
     /// The protein groups whose own q-value passes.
     pub proteins: usize,
+    pub protein_fdr: ProteinFdr,
     /// Where there was a second pass, the precursors that the first accepted.
     pub first_pass_precursors: Option<usize>,
     /// What its quantities are multiplied by. `None` where it shares too few precursors with the other runs.
@@ -68,6 +74,7 @@ pub struct RunSummary {
     pub first_round_peptides_per_feature: Option<f64>,
     pub calibration: Option<CalibrationSummary>,
     pub entrapment: Option<EntrapmentCheck>,
+    pub entrapment_curve: Vec<EntrapmentPoint>,
     pub warnings: Vec<String>,
 }
 
@@ -85,11 +92,15 @@ impl Summary {
                 warnings: provenance.warnings.clone(),
             },
             fastas: provenance.fastas.iter().map(|fasta| fasta.file.clone()).collect(),
+            entrapment_fastas: provenance.entrapment_fastas.iter().map(|fasta| fasta.file.clone()).collect(),
             modifications: provenance.modifications.as_ref().map(|unimod| unimod.file.clone()),
             is_dda: provenance.is_dda,
             has_second_pass: experiment.has_second_pass,
             precursors: quantities.precursors().iter().filter(|runs| !runs.is_empty()).count(),
             proteins: quantities.accepted_groups().count(),
+            protein_fdr: experiment.protein_fdr,
+            entrapment: experiment.entrapment(None, quantities.q),
+            entrapment_curve: experiment.entrapment_curve(None),
             runs: (0..experiment.runs.len()).map(|run| RunSummary::new(quantities, run)).collect(),
             failures: experiment.failures.clone(),
             warnings: experiment.warnings.clone(),
@@ -113,7 +124,7 @@ impl RunSummary {
         let is_unscaled = quantities.factors[index].is_none() && !sequences.is_empty();
         let proteins = protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count();
         let too_few = (proteins == 0 && !sequences.is_empty()).then(|| {
-            format!("No protein group reached a q-value of {q}, which takes at least {} groups. proteins.tsv lists them all.", (1.0 / q).ceil())
+            format!("No protein group reached a q-value of {q}. proteins.tsv lists them all.")
         });
         Self {
             file: run.result.file_name.clone(),
@@ -121,6 +132,7 @@ impl RunSummary {
             precursors: sequences.len(),
             peptides: distinct(sequences),
             proteins,
+            protein_fdr: run.protein_fdr,
             first_pass_precursors: run
                 .first_q_values
                 .as_ref()
@@ -131,11 +143,8 @@ impl RunSummary {
             rounds,
             ms1_features,
             calibration: run.result.calibration.clone(),
-            entrapment: experiment
-                .provenance
-                .settings
-                .entrapment
-                .then(|| EntrapmentCheck::of(library, &run.result, q)),
+            entrapment: experiment.entrapment(Some(index), q),
+            entrapment_curve: experiment.entrapment_curve(Some(index)),
             warnings: run
                 .result
                 .warnings

@@ -5,7 +5,7 @@ mod error_rates;
 mod identification;
 mod psm;
 
-pub use entrapment::EntrapmentCheck;
+pub use entrapment::{EntrapmentCheck, EntrapmentPoint, ProteinEntrapment};
 pub(crate) use error_rates::{keep_plausible, set_error_rates, why_nothing, with_error_rates};
 pub use identification::{CalibrationSummary, Coefficient, Identification, Role, RunResult};
 pub use psm::{

@@ -61,7 +61,7 @@ pub struct Analysis {
 
 #[wasm_bindgen]
 impl Analysis {
-    /// `others` are the library and the Unimod file, each or `undefined`. One of `results` stands in for a run's
+    /// `others` are the library and the Unimod file, each or `undefined`, and then the entrapment FASTA files. One of `results` stands in for a run's
     /// search where it would give the same.
     pub fn search(
         runs: Vec<File>,
@@ -77,6 +77,7 @@ impl Analysis {
             runs: runs.into_iter().map(file::open_run).collect(),
             library: other(0),
             fastas: fastas.into_iter().map(file::open).collect(),
+            entrapment_fastas: (2..others.len()).filter_map(other).collect(),
             modifications: other(1).map(|(input, _)| input),
         };
         let search = Search {

@@ -20,6 +20,9 @@ use crate::result::{Coefficient, Identification, Role, RunResult, with_error_rat
 use crate::run::ScanSource;
 use crate::{Error, OnProgress, Progress, Result, Settings, Stage};
 
+const OPTIMISTIC_Q: &str = "Specter's decoys underestimate its error rate: on simulated data, 4% of the precursors at a \
+    q-value of 0.01 are false. For q-values that hold, use the default method.";
+
 /// The paper's value for Orbitrap data. It uses 30 ppm for a TripleTOF.
 const ORBITRAP_TOLERANCE: Tolerance = Tolerance::Ppm(10.0);
 const BATCH_PEAKS: u64 = 2_000_000;
@@ -52,7 +55,7 @@ pub fn search(
     )?;
 
     progress(Progress::new(Stage::Scoring, 0.0));
-    let mut warnings = Vec::new();
+    let mut warnings = vec![OPTIMISTIC_Q.to_owned()];
     let scores_of = |role: Role| {
         first.iter().filter(|peak| peak.role == role).map(|peak| peak.scores).collect::<Vec<_>>()
     };

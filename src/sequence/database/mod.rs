@@ -1,33 +1,27 @@
 //! Every peptide that a search considers, by mass, in twelve bytes each.
 
 mod peptidoform;
+mod sequences;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::chem::{Digestion, Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass};
+use crate::chem::{Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass};
+use crate::library::Library;
 use crate::library::decoy::sequence_hash;
 use crate::math::sort;
-use crate::{Error, Result, SequenceSettings, Settings};
+use crate::{Error, Result, Settings};
 pub use peptidoform::Peptidoform;
+use sequences::{Sequence, digest, unusable_entries};
 
-/// About 1.5 GB while it is built, which a browser can still hold.
-const MOST_FORMS: usize = 40_000_000;
+/// A form takes about 40 bytes while the database is built, and a browser has 4 GiB in all. Elsewhere the bound is
+/// that a precursor's number fits in 32 bits.
+const MOST_FORMS: usize = if usize::BITS < 64 { 40_000_000 } else { 130_000_000 };
 /// A peptide with more modified forms than this keeps those with the fewest modifications.
 const MOST_FORMS_PER_PEPTIDE: usize = 500;
 const SITE_BITS: u32 = 6;
 const CHOICE_BITS: u32 = SITE_BITS + 4;
-
-#[derive(Debug, Clone, Copy)]
-struct Sequence {
-    hash: u64,
-    protein: u32,
-    start: u32,
-    length: u8,
-    is_semi_specific: bool,
-    starts_protein: bool,
-}
 
 /// A sequence with one choice of variable modifications.
 #[derive(Debug, Clone, Copy)]
@@ -64,7 +58,9 @@ impl Candidate {
 /// The digested proteins of one or more FASTA files.
 pub struct Database {
     pub(super) name: String,
-    pub(super) proteins: Vec<Protein>,
+    proteins: Vec<Protein>,
+    /// How many of the proteins are the sample's. The others are foreign entrapments.
+    targets: usize,
     pub(super) enzyme: Enzyme,
     pub(super) variants: u8,
     fixed: Vec<ModificationRule>,
@@ -79,7 +75,20 @@ pub struct Database {
 impl Database {
     /// `name` stands for the files in messages.
     pub fn new(name: &str, proteins: Vec<Protein>, settings: &Settings) -> Result<Self> {
+        Self::with_entrapments(name, proteins, Vec::new(), settings)
+    }
+
+    /// Adds another species' proteins as entrapments, in place of shuffled ones. Their peptides that occur in
+    /// `proteins` are left out.
+    pub fn with_entrapments(
+        name: &str,
+        mut proteins: Vec<Protein>,
+        foreign: Vec<Protein>,
+        settings: &Settings,
+    ) -> Result<Self> {
         settings.validate()?;
+        let targets = proteins.len();
+        proteins.extend(foreign.into_iter().map(Protein::into_entrapment));
         let options = &settings.sequence;
         let (fixed, variable) = options.rules()?;
         let too_large = || {
@@ -88,21 +97,23 @@ impl Database {
             Error::input(
                 name,
                 cause,
-                "Allow fewer variable modifications or missed cleavages, use specific ends, or search fewer proteins",
+                "Allow fewer variable modifications or missed cleavages, use specific ends or a narrower range of lengths, or search fewer proteins",
             )
         };
-        let sequences = digest(&proteins, options).ok_or_else(too_large)?;
-        let variants = if settings.entrapment { 4 } else { 2 };
+        let sequences = digest(&proteins, targets, options).ok_or_else(too_large)?;
+        let variants = if settings.entrapment && targets == proteins.len() { 4 } else { 2 };
+        let warnings = unusable_entries(&proteins[..targets], options).into_iter().collect();
         let mut database = Self {
             name: name.into(),
             proteins,
+            targets,
             enzyme: options.enzyme,
             variants,
             fixed,
             variable,
             sequences,
             forms: Vec::new(),
-            warnings: Vec::new(),
+            warnings,
         };
         let mut forms = Vec::new();
         const BATCH: usize = 1 << 16;
@@ -122,7 +133,7 @@ impl Database {
                 return Err(too_large());
             }
         }
-        if forms.is_empty() {
+        if forms.iter().all(|&form| database.is_of_foreign_protein(form)) {
             let cause = format!(
                 "the enzyme gives no peptide of {} to {} residues from it",
                 options.min_length, options.max_length
@@ -144,14 +155,40 @@ impl Database {
         self.forms.len()
     }
 
+    pub(crate) fn foreign_peptides(&self) -> usize {
+        (0..self.peptides()).filter(|&form| self.is_foreign(form)).count()
+    }
+
+    pub(super) fn is_foreign(&self, form: usize) -> bool {
+        self.is_of_foreign_protein(self.forms[form])
+    }
+
+    fn is_of_foreign_protein(&self, form: Form) -> bool {
+        self.targets < self.proteins.len() && self.sequences[form.sequence as usize].protein as usize >= self.targets
+    }
+
+    /// Entrapments for each real peptide, where there are any.
+    pub(super) fn entrapment_ratio(&self) -> Option<f64> {
+        match self.foreign_peptides() {
+            0 => (self.variants > 2).then_some(1.0),
+            foreign => Some(foreign as f64 / (self.peptides() - foreign) as f64),
+        }
+    }
+
+    /// A peptide that a target holds is never given to a foreign protein.
+    pub(super) fn assign_proteins(&self, library: &mut Library) {
+        let (targets, foreign) = self.proteins.split_at(self.targets);
+        if library.name_after(targets) > 0 {
+            library.name_after(foreign);
+        }
+    }
+
     pub(super) fn mass(&self, form: usize) -> f32 {
         self.forms[form].mass
     }
 
     pub(super) fn residues(&self, form: usize) -> &[u8] {
-        let about = self.sequences[self.forms[form].sequence as usize];
-        &self.proteins[about.protein as usize].sequence.as_bytes()[about.start as usize..]
-            [..about.length.into()]
+        self.sequences[self.forms[form].sequence as usize].residues(&self.proteins)
     }
 
     pub(super) fn length(&self, form: usize) -> usize {
@@ -210,8 +247,7 @@ impl Database {
     /// Fills in all but the masses, with fixed modifications only.
     fn fill_unmodified(&self, sequence: u32, peptidoform: &mut Peptidoform) -> &[u8] {
         let about = self.sequences[sequence as usize];
-        let residues = &self.proteins[about.protein as usize].sequence.as_bytes()[about.start as usize..]
-            [..about.length.into()];
+        let residues = about.residues(&self.proteins);
         peptidoform.residues.clear();
         peptidoform.residues.extend_from_slice(residues);
         peptidoform.modifications.clear();
@@ -275,50 +311,6 @@ fn unpack(site: u32) -> Site {
         LAST_SITE => Site::CTerminus,
         _ => Site::Residue(site as u16 - 1),
     }
-}
-
-/// `None` where there are too many.
-fn digest(proteins: &[Protein], options: &SequenceSettings) -> Option<Vec<Sequence>> {
-    const BATCH: usize = 2000;
-    let digestion = Digestion {
-        enzyme: options.enzyme,
-        missed_cleavages: options.missed_cleavages.into(),
-        semi_specific: options.semi_specific,
-        lengths: options.min_length.into()..=options.max_length.into(),
-    };
-    let cut = |protein: usize| {
-        let (residues, mut sequences) = (proteins[protein].sequence.as_bytes(), Vec::new());
-        digestion.cut(residues, |cut| {
-            let (start, length) = (cut.residues.start as u32, cut.residues.len() as u8);
-            let hash = sequence_hash(&residues[cut.residues]);
-            sequences.push(Sequence {
-                hash,
-                protein: protein as u32,
-                start,
-                length,
-                is_semi_specific: cut.is_semi_specific,
-                starts_protein: cut.starts_protein,
-            });
-        });
-        sequences
-    };
-    let mut sequences: Vec<Sequence> = Vec::new();
-    for start in (0..proteins.len()).step_by(BATCH) {
-        sequences.par_extend((start..proteins.len().min(start + BATCH)).into_par_iter().flat_map_iter(cut));
-        if sequences.len() > MOST_FORMS {
-            return None;
-        }
-    }
-    sort::by(&mut sequences, |sequence| sequence.hash);
-    sequences.dedup_by(|later, earlier| {
-        if later.hash == earlier.hash {
-            earlier.is_semi_specific &= later.is_semi_specific;
-            earlier.starts_protein |= later.starts_protein;
-        }
-        later.hash == earlier.hash
-    });
-    sequences.shrink_to_fit();
-    Some(sequences)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::math::sort;
 use crate::result::LEAST_PROBABILITY;
 use crate::run::Activation;
 use crate::sequence::database::{Database, Peptidoform};
-use crate::sequence::psm::matching::{Matching, Precursors, rescore};
+use crate::sequence::psm::matching::{Effort, Matching, Precursors, rescore};
 use crate::sequence::psm::model::{Model, TrainingSet};
 use crate::sequence::psm::scoring::Psm;
 use crate::sequence::psm::spectrum::Spectrum;
@@ -30,7 +30,7 @@ pub fn search_in_rounds(
     let options = &settings.sequence;
     let narrow = |model: &Model, stride: usize, report: &mut dyn FnMut(f32)| {
         let precursors = Precursors::Selected { isotope_errors: options.isotope_errors };
-        let matching = Matching { database, model, spectra, precursors, most_psms: 1, shifts: None };
+        let matching = Matching { database, model, spectra, precursors, most_psms: 1, effort: Effort::THOROUGH, shifts: None };
         let mut psms = matching.psms(
             &matching.queries((0..spectra.len() as u32).step_by(stride)),
             &|_, _| false,
@@ -71,6 +71,7 @@ pub fn search_in_rounds(
             spectra: &remaining,
             precursors: Precursors::InWindow,
             most_psms: 1,
+            effort: Effort::THOROUGH,
             shifts: None,
         };
         let is_known = |spectrum: u32, family: u64| known[spectrum as usize].contains(&family);

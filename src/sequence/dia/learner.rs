@@ -77,7 +77,7 @@ impl Database {
             .into_iter()
             .filter_map(|pair| space.precursor(pair, &mut workspace))
             .for_each(|precursor| list.push(precursor, &[]));
-        list.assign_proteins(&self.proteins);
+        self.assign_proteins(&mut list);
         Ok(list)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::charges::{Choice, LEAST_SHARE};
-use super::space::{PredictedSpace, Predictions};
+use super::space::Predictions;
 use crate::deconvolve::{SearchSpace, Shortlist, search_space};
 use crate::library::Library;
 use crate::predict::MOST_CHARGE;
@@ -54,7 +54,7 @@ impl DiaSearcher {
             (&self.database, self.predictions.space(&self.database), covered_mz(run.scans()));
         let (mut real, mut entrapments) = (0usize, 0usize);
         for pair in covered.iter().flat_map(|mz| space.pairs(mz.clone())) {
-            *(if PredictedSpace::is_entrapment(pair) { &mut entrapments } else { &mut real }) += 1;
+            *(if space.is_entrapment(pair) { &mut entrapments } else { &mut real }) += 1;
         }
         if real == 0 {
             let cause = format!("none of its peptides lies in an isolation window of {}", run.name());
@@ -67,7 +67,7 @@ impl DiaSearcher {
         keep_plausible(&mut result.identifications, &self.settings);
         let mut library = identified(&shortlist, &mut result);
         drop(shortlist);
-        library.assign_proteins(&database.proteins);
+        database.assign_proteins(&mut library);
 
         result.file_name = run.name().to_owned();
         result.entrapment_ratio = (entrapments > 0).then(|| entrapments as f64 / real as f64);

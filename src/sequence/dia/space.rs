@@ -127,8 +127,9 @@ impl PredictedSpace<'_> {
         })
     }
 
-    pub fn is_entrapment(pair: u32) -> bool {
-        Pair::of(pair).is_entrapment
+    pub fn is_entrapment(&self, pair: u32) -> bool {
+        let pair = Pair::of(pair);
+        pair.is_entrapment || self.database.is_foreign(pair.form as usize)
     }
 
     /// Gives the model for it, and whether it is shuffled. A decoy that cannot be keeps its target's sequence.

@@ -12,7 +12,7 @@ use crate::math::sort;
 use crate::math::stats::centre_and_spread;
 use crate::sequence::database::{Database, Peptidoform};
 use crate::sequence::psm::fragment_index::{Query, Sought};
-use crate::sequence::psm::matching::{Matching, Precursors, rescore};
+use crate::sequence::psm::matching::{Effort, Matching, Precursors, rescore};
 use crate::sequence::psm::model::{Model, TrainingSet};
 use crate::sequence::psm::scoring::Psm;
 use crate::sequence::psm::shifts::{LEAST_SITE_PROBABILITY, Shifts};
@@ -92,6 +92,7 @@ impl<'a> PseudoSpectra<'a> {
             spectra: self.spectra,
             precursors: Precursors::InWindow,
             most_psms: MOST_PSMS,
+            effort: Effort::quick(MOST_PSMS),
             shifts,
         }
     }

@@ -82,7 +82,7 @@ impl RunPsms<'_> {
             searched: self.database.peptides(),
             calibration: Some(self.model.summary()),
             tolerance: Some(self.model.fragment_mass.tolerance),
-            entrapment_ratio: (self.database.variants > 2).then_some(1.0),
+            entrapment_ratio: self.database.entrapment_ratio(),
             ..RunResult::default()
         };
         SequenceResult { library, run, spectra: Spectra { matches, rounds, ms1_features: None } }
@@ -147,7 +147,7 @@ impl RunPsms<'_> {
             let seen = psm.matched.iter().filter(|one| one.support > 0.0 && !psm.candidate.is_decoy());
             library.push(precursor, &seen.filter_map(fragment).collect::<Vec<_>>());
         }
-        library.assign_proteins(&self.database.proteins);
+        self.database.assign_proteins(&mut library);
         library
     }
 

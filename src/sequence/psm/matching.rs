@@ -14,8 +14,6 @@ use crate::confidence::{Example, chance_of_relative, classify, discount};
 use crate::math::{fast, sort};
 use crate::sequence::database::Database;
 
-/// About three matched peaks. Fewer can identify nothing.
-const LEAST_WEIGHT: f32 = 7.0;
 const FEWEST_PEAKS: usize = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,6 +24,26 @@ pub enum Precursors {
     InWindow,
 }
 
+/// How many of the fragment index's leads are weighed. The index knows nothing of intensities or times, so the
+/// right peptide of a faint spectrum often lies well down its list.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    /// A matched peak weighs a little over 2.
+    least_weight: f32,
+    leads_per_query: usize,
+    leads_per_spectrum: usize,
+    /// Of the best lead's weight. It applies only where one PSM is wanted.
+    least_share: f32,
+}
+
+impl Effort {
+    pub const THOROUGH: Self = Self { least_weight: 5.5, leads_per_query: 32, leads_per_spectrum: 66, least_share: 0.2 };
+
+    pub fn quick(most_psms: usize) -> Self {
+        Self { least_weight: 7.0, leads_per_query: 4 + 2 * most_psms, leads_per_spectrum: 8 + 6 * most_psms, least_share: 0.5 }
+    }
+}
+
 pub struct Matching<'a> {
     pub database: &'a Database,
     pub model: &'a Model,
@@ -33,6 +51,7 @@ pub struct Matching<'a> {
     pub precursors: Precursors,
     /// The most peptides to take from a spectrum, provided that they rest on different peaks.
     pub most_psms: usize,
+    pub effort: Effort,
     pub shifts: Option<&'a Shifts>,
 }
 
@@ -101,8 +120,8 @@ impl Matching<'_> {
             database: self.database,
             series,
             tolerance: self.model.fragment_mass.tolerance,
-            least_weight: LEAST_WEIGHT,
-            most_leads: 4 + 2 * self.most_psms,
+            least_weight: self.effort.least_weight,
+            most_leads: self.effort.leads_per_query,
         };
         let mut leads: Vec<IndexHit> = Vec::new();
         let mut kinds: Vec<_> = self.spectra.iter().map(|spectrum| spectrum.series).collect();
@@ -192,14 +211,12 @@ impl Matching<'_> {
         is_known: &dyn Fn(u64) -> bool,
         workspace: &mut Workspace,
     ) -> Vec<Psm> {
-        // Leads with less than this share of the best weight are weighed only where several PSMs are wanted.
-        const WORTH_WEIGHING: f32 = 0.5;
         const LEAST_SCORE: f32 = -4.0;
         let mut contenders: Vec<Contender> = Vec::new();
-        for lead in leads.iter().take(8 + 6 * self.most_psms) {
+        for lead in leads.iter().take(self.effort.leads_per_spectrum) {
             if contenders.len() > 2
                 && self.most_psms == 1
-                && lead.weight < WORTH_WEIGHING * contenders[0].lead.weight
+                && lead.weight < self.effort.least_share * contenders[0].lead.weight
             {
                 break;
             }

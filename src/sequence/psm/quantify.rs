@@ -1,7 +1,7 @@
 //! Gives identifications the elution peak and the area of their MS1 feature.
 
 use super::model::Model;
-use crate::features::{FeatureSettings, Profiles, holding};
+use crate::features::{FeatureSettings, PathPoint, Profiles, holding};
 use crate::result::{Role, SequenceResult};
 use crate::run::ScanSource;
 use crate::{Method, OnProgress, Result, Settings};
@@ -53,6 +53,6 @@ pub fn quantify(
             .push(format!("Precursors that have no MS1 feature, and so no quantity: {unquantified}."));
     }
     result.run.total_ion_current.clone_from(&profiles.ion_current);
-    let count = || profiles.map_from((features, unpenalised), &options).features.len();
+    let count = || PathPoint::meeting(&profiles.path(&features, unpenalised), options.fdp).targets;
     Ok((settings.method != Method::Ms2pep).then(count))
 }

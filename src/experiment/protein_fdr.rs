@@ -1,0 +1,224 @@
+//! The q-values of protein groups, by picked competition: of a group and its decoy twin, only the better is kept.
+//!
+//! Decoys cannot show a peptide that lives on the signal of a similar one. So no peptide proves much alone, and a
+//! short one least, and each group adds its chance of being such an error to the decoys' count.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::CONFIDENT_Q;
+use super::global::Best;
+use super::groups::Groups;
+use crate::library::Library;
+use crate::library::decoy::sequence_hash;
+use crate::math::{fast, seed, sort};
+use crate::result::{Identification, Role};
+
+/// The most log-odds that a peptide adds: for each residue beyond the fourth, and in all.
+const EVIDENCE_PER_RESIDUE: f32 = 0.6;
+const MOST_EVIDENCE: f32 = 8.0;
+/// The chance that a good match is really to a similar peptide: for any, and for one that has a confident paralog.
+const UNMODELLED_PEP: f32 = 0.01;
+const PARALOG_PEP: f32 = 0.5;
+/// Paralogous peptides have one length, and differ in at most so many residues.
+const MOST_SUBSTITUTIONS: usize = 2;
+/// With fewer groups, the one decoy that counting always adds would be much of the 1% that is allowed.
+const FEWEST_FOR_COUNTING: usize = 300;
+const TAIL_DECOYS: usize = 20;
+
+/// How the false protein groups were estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ProteinFdr {
+    /// As the decoy groups, plus one.
+    DecoyCount,
+    /// For few groups: the one that is added falls off with the score, as the best decoys do.
+    DecoyTail,
+}
+
+pub(super) struct GroupRates {
+    /// Of each group that beat its twin, in order of group.
+    pub q_values: Vec<(u32, f32)>,
+    pub method: ProteinFdr,
+}
+
+pub(super) struct GroupScorer<'a> {
+    library: &'a Library,
+    groups: &'a Groups,
+    /// For each precursor: whether another group has a confident peptide that is nearly the same.
+    has_paralog: Vec<bool>,
+}
+
+/// A group or its twin.
+#[derive(Clone, Copy)]
+struct Scored {
+    group: u32,
+    is_decoy: bool,
+    evidence: f32,
+    /// The chance of an error that decoys cannot show.
+    unmodelled_pep: f32,
+}
+
+impl<'a> GroupScorer<'a> {
+    pub fn new(library: &'a Library, groups: &'a Groups, best: &[Option<Best>]) -> Self {
+        let sequence = |precursor: usize| library.precursors()[precursor].peptide.sequence().as_bytes();
+        // With one more part than substitutions, paralogs have a part in common.
+        let parts = |precursor: usize| {
+            let (residues, parts) = (sequence(precursor), MOST_SUBSTITUTIONS + 1);
+            let bound = move |part: usize| part * residues.len() / parts;
+            (0..parts).map(move |part| {
+                sequence_hash(&residues[bound(part)..bound(part + 1)]) ^ seed::mix((residues.len() * parts + part) as u64)
+            })
+        };
+        let mut confident = HashMap::<u64, Vec<usize>>::new();
+        for (precursor, best) in best.iter().enumerate() {
+            if best.is_some_and(|best| best.q_value <= CONFIDENT_Q && best.found.role == Role::Target) {
+                parts(precursor).for_each(|part| confident.entry(part).or_default().push(precursor));
+            }
+        }
+        let are_paralogs = |a: usize, b: usize| {
+            let differ = |(a, b): &(&u8, &u8)| a != b && !(b"IL".contains(a) && b"IL".contains(b));
+            groups.of[a] != groups.of[b]
+                && (1..=MOST_SUBSTITUTIONS).contains(&sequence(a).iter().zip(sequence(b)).filter(differ).count())
+        };
+        let has_paralog = |own: usize| parts(own).filter_map(|part| confident.get(&part)).flatten().any(|&other| are_paralogs(own, other));
+        Self { library, groups, has_paralog: (0..best.len()).map(has_paralog).collect() }
+    }
+
+    pub fn rates<'f>(&self, identifications: impl Iterator<Item = &'f Identification>) -> GroupRates {
+        let mut all = self.score(identifications.collect());
+        sort::by(&mut all, |one| sort::then(sort::falling(one.evidence), !one.is_decoy));
+        let tail = Tail::fit(all.iter().filter(|one| one.is_decoy).map(|one| one.evidence));
+        let mut is_picked = vec![false; self.groups.proteins.len()];
+        all.retain(|one| !std::mem::replace(&mut is_picked[one.group as usize], true));
+        let counted = q_values(&all, |_| 1.0);
+        if counted.iter().filter(|one| one.1 <= CONFIDENT_Q).count() >= FEWEST_FOR_COUNTING {
+            return GroupRates { q_values: counted, method: ProteinFdr::DecoyCount };
+        }
+        GroupRates { q_values: q_values(&all, |evidence| tail.above(evidence).min(1.0)), method: ProteinFdr::DecoyTail }
+    }
+
+    /// A group's evidence is that of its best peptide, and of the others that are likelier right than wrong.
+    fn score(&self, mut found: Vec<&Identification>) -> Vec<Scored> {
+        let scores = |found: &[&Identification], is_wanted: fn(&Identification) -> bool| {
+            found.iter().filter(|one| is_wanted(one)).map(|one| one.score).collect::<Vec<f32>>()
+        };
+        let unlikely = scores(&found, |one| one.pep >= 0.5 && one.doubt < 0.05).into_iter().reduce(f32::max);
+        // Where even the worst match is likely, the scores' own zero stands in.
+        let even_odds = unlikely.unwrap_or_else(|| scores(&found, |_| true).into_iter().fold(0.0, f32::min));
+        let sequence = |one: &Identification| self.library.precursors()[one.precursor as usize].peptide.sequence().as_bytes();
+        let side = |one: &Identification| Some((self.groups.of[one.precursor as usize]?, one.role == Role::Decoy));
+        found.retain(|one| side(one).is_some());
+        sort::by(&mut found, |one| sort::falling(one.score));
+        sort::by(&mut found, |one| sequence_hash(sequence(one)));
+        sort::by(&mut found, |one| side(one).map_or(0, |(group, is_decoy)| sort::then(group, is_decoy)));
+        found.dedup_by_key(|one| (side(one), sequence_hash(sequence(one))));
+
+        let weigh = |one: &&Identification| {
+            let (log_odds, has_paralog) = (one.score - even_odds, self.has_paralog[one.precursor as usize]);
+            let most = (EVIDENCE_PER_RESIDUE * (sequence(one).len() as f32 - 4.0)).clamp(EVIDENCE_PER_RESIDUE, MOST_EVIDENCE);
+            let (most, pep) = if has_paralog { (0.01, PARALOG_PEP) } else { (most, UNMODELLED_PEP) };
+            (log_odds.min(most * libm::tanhf(log_odds.max(0.0) / most)), pep)
+        };
+        let score = |peptides: &[&Identification]| {
+            let (group, is_decoy) = side(peptides[0])?;
+            let likely = peptides.iter().map(weigh).filter(|one| one.0 > 0.0);
+            let (evidence, unmodelled_pep) = (likely.reduce(|a, b| (a.0 + b.0, a.1 * b.1)))
+                .unwrap_or_else(|| (peptides.iter().map(|one| weigh(one).0).fold(f32::MIN, f32::max), 0.0));
+            Some(Scored { group, is_decoy, evidence, unmodelled_pep })
+        };
+        found.chunk_by(|a, b| side(a) == side(b)).filter_map(score).collect()
+    }
+}
+
+/// An exponential law for the evidence of the best decoys.
+struct Tail {
+    start: f32,
+    count: f32,
+    scale: f32,
+}
+
+impl Tail {
+    /// From the best. Where decoys are few, the scale stays near 1, as that of log-odds is.
+    fn fit(decoys: impl Iterator<Item = f32>) -> Self {
+        let mut best: Vec<f32> = decoys.take(TAIL_DECOYS + 1).collect();
+        let start = if best.len() > TAIL_DECOYS { best.pop() } else { None };
+        let start = start.unwrap_or_else(|| best.iter().copied().fold(0.0, f32::min));
+        let count = best.len() as f32 + 1.0;
+        Self { start, count, scale: (best.iter().map(|one| one - start).sum::<f32>() + 1.0) / count }
+    }
+
+    /// How many decoys are expected to have more.
+    fn above(&self, evidence: f32) -> f32 {
+        self.count * fast::exp(((self.start - evidence) / self.scale).clamp(-60.0, 0.0))
+    }
+}
+
+/// Of the targets among groups that start with the best, in order of group. `unseen` gives the false groups that
+/// may lie above a threshold though no decoy shows them.
+fn q_values(picked: &[Scored], unseen: impl Fn(f32) -> f32) -> Vec<(u32, f32)> {
+    let (mut targets, mut errors, mut rates) = (0usize, 0.0, Vec::new());
+    for tie in picked.chunk_by(|a, b| a.evidence == b.evidence) {
+        let own = tie.iter().filter(|one| !one.is_decoy);
+        targets += own.clone().count();
+        errors += tie.iter().map(|one| if one.is_decoy { 1.0 } else { one.unmodelled_pep }).sum::<f32>();
+        rates.extend(own.map(|one| (one.group, (errors + unseen(one.evidence)) / targets as f32)));
+    }
+    let mut lowest = 1.0f32;
+    for rate in rates.iter_mut().rev() {
+        lowest = lowest.min(rate.1);
+        rate.1 = lowest;
+    }
+    sort::by(&mut rates, |rate| rate.0.into());
+    rates
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::chem::Peptide;
+    use crate::library::{Precursor, Proteins};
+
+    /// The groups that beat their twins, with their q-values, from each match's sequence, protein, role and score.
+    fn rates(matches: &[(&str, &str, Role, f32)]) -> Vec<(String, f32)> {
+        let (mut library, mut found) = (Library::default(), Vec::new());
+        for (precursor, &(sequence, accession, role, score)) in (0..).zip(matches) {
+            let proteins = Arc::new(Proteins { accessions: accession.into(), ..Proteins::default() });
+            library.push(Precursor { proteins, ..Precursor::new(Peptide::new(sequence, Vec::new()).unwrap(), 2) }, &[]);
+            found.push(Identification { precursor, role, score, ..Identification::default() });
+        }
+        let best: Vec<_> = found.iter().map(|found| Some(Best { run: 0, found, q_value: 0.0 })).collect();
+        let groups = Groups::infer(&library, &best);
+        let rates = GroupScorer::new(&library, &groups, &best).rates(found.iter());
+        assert_eq!(rates.method, ProteinFdr::DecoyTail);
+        rates.q_values.iter().map(|&(group, q)| (groups.proteins[group as usize].accessions.clone(), q)).collect()
+    }
+
+    #[test]
+    fn a_few_clear_proteins_pass_and_one_that_its_twin_beats_does_not() {
+        let rates = rates(&[
+            ("ACDEFGHIKLMNPQR", "A", Role::Target, 20.0),
+            ("STVWYACDEFGHIK", "A", Role::Target, 20.0),
+            ("GGAASSPPVVTTK", "B", Role::Target, 1.0),
+            ("EEDDQQNNHHFFR", "B", Role::Decoy, 1.5),
+            ("YWYWMCMCR", "C", Role::Target, 0.5),
+        ]);
+        let [(a, clear), (c, doubtful)] = &rates[..] else { panic!("{rates:?}") };
+        assert!(a == "A" && *clear < 0.001 && c == "C" && *doubtful > 0.5, "{rates:?}");
+    }
+
+    #[test]
+    fn a_paralog_needs_a_peptide_that_is_clearly_its_own() {
+        let q_of_paralog = |sequence| {
+            let known = ["YGDLLPADGVLIQANDLK", "STVWYACDEFGHIK"].map(|own| (own, "A", Role::Target, 20.0));
+            rates(&[known[0], known[1], (sequence, "B", Role::Target, 20.0)])[1].1
+        };
+        assert!(q_of_paralog("YGDLLPADGILIQGNDLK") > 0.25);
+        assert!(q_of_paralog("YGELLPSDGILIQGNDLK") < 0.01);
+    }
+}
