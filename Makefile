@@ -4,10 +4,11 @@ SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .NOTPARALLEL:
 .PHONY: run site dev package cli test lint test-native test-wasm test-page test-workflow test-install bench format \
-	types screenshot setup-build setup-test
+	train types screenshot setup-build setup-test
 
 ENV := . scripts/env.sh &&
 PORT ?= 8080
+PYTHON := benches training
 
 run: site
 	npx vite preview www --port $(PORT)
@@ -41,7 +42,7 @@ lint: setup-test site
 	npx tsc && npx tsc -p www/tsconfig.worker.json
 	npx biome ci --error-on-warnings
 	shellcheck --external-sources --source-path=SCRIPTDIR scripts/*.sh .ci/run
-	$(ENV) ruff check benches && ruff format --check benches && mypy --strict benches
+	$(ENV) ruff check $(PYTHON) && ruff format --check $(PYTHON) && mypy benches training
 
 test-native: setup-test
 	$(ENV) cargo test --locked --release
@@ -64,11 +65,15 @@ test-install:
 bench: setup-test site cli
 	$(ENV) python3 benches/compare.py $(ARGS)
 
+train:
+	scripts/setup.sh train
+	$(ENV) "$$cache/training/bin/python" -B -m training $(ARGS)
+
 screenshot: setup-test site
 	npx playwright test --config wasm-tests --project screenshot
 
 format: setup-test
-	$(ENV) cargo fmt && ruff format benches
+	$(ENV) cargo fmt && ruff format $(PYTHON)
 	npx biome check --write
 
 # Rewrites www/src/engine/types.ts from the Rust types.

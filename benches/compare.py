@@ -1,5 +1,6 @@
 """Compare the command line, the page in Chromium and DIA-NN, on the same simulated inputs and threads.
 
+The tools that end in -fasta get no library, but the human proteome, or for random proteins the simulator's FASTA file.
 DIANN names DIA-NN 1.7.12's program, and UNMIX another build of the command line.
 """
 
@@ -17,11 +18,16 @@ from statistics import mean
 from tools import ROOT, TOOLS, Cost, Job, in_chromium
 
 BENCH = ROOT.parent / "shared/bench"
+HUMAN = ROOT.parent / "shared/data/reference/fasta/human_swissprot_targets.fasta"
+# The presets of the simulator of real proteins. The others are those of simulate.py.
+PROTEOME_PRESETS = ("orbitrap", "quick", "astral", "sparse", "phospho", "mixture")
 CACHE = Path(os.environ.get("UNMIX_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "unmix"))
 SCORES = {
     "true": "{:.0f}",
     "fdp": "{:.2%}",
     "fdp_without_isomers": "{:.2%}",
+    "proteins_true": "{:.0f}",
+    "proteins_fdp": "{:.2%}",
     "isomer_precision": "{:.3f}",
     "isomer_recall": "{:.3f}",
     "quantity_pearson": "{:.3f}",
@@ -41,7 +47,7 @@ class Result:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument(
-        "--presets", nargs="*", default=["standard"], help="the simulator's presets, or folders in --data"
+        "--presets", nargs="*", default=["orbitrap"], help="the simulators' presets, or folders in --data"
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
     parser.add_argument("--tools", nargs="+", choices=TOOLS, help="default: all, but DIA-NN only if DIANN is set")
@@ -56,7 +62,7 @@ def parse_arguments() -> argparse.Namespace:
     if "DIANN" not in os.environ:
         if "diann" in (arguments.tools or []):
             parser.error("set DIANN to the path of DIA-NN's program")
-        arguments.tools = arguments.tools or ["cli", "page"]
+        arguments.tools = arguments.tools or [tool for tool in TOOLS if tool != "diann"]
     arguments.tools = arguments.tools or list(TOOLS)
     return arguments
 
@@ -69,7 +75,8 @@ def simulated(data: Path, preset: str, seed: int, changes: list[str]) -> Path:
             sys.exit(f"{folder} is unfinished. Remove it, or mark it as whole with a file named `done`.")
         print(f"Simulating {folder}", file=sys.stderr)
         options = [f"--seed={seed}", *(f"--set={change}" for change in changes)]
-        subprocess.run([sys.executable, "-B", BENCH / "simulate.py", preset, folder, *options], check=True)
+        simulator = BENCH / ("proteome" if preset in PROTEOME_PRESETS else "simulate.py")
+        subprocess.run([sys.executable, "-B", simulator, preset, folder, *options], check=True)
         (folder / "done").touch()
     return folder
 
@@ -145,8 +152,10 @@ def main() -> None:
     for preset, seed, threads, tool in product(arguments.presets, arguments.seeds, arguments.threads, arguments.tools):
         inputs = simulated(arguments.data, preset, seed, arguments.set)
         out = fresh(arguments.out / f"{inputs.name}-{tool}-{threads}")
+        fasta = HUMAN if preset in PROTEOME_PRESETS else inputs / "proteins.fasta"
+        against = fasta if tool.endswith("-fasta") else inputs / "library.tsv"
         try:
-            cost = TOOLS[tool](Job(sorted(inputs.glob("*.mzML")), inputs / "library.tsv", threads, out))
+            cost = TOOLS[tool](Job(sorted(inputs.glob("*.mzML")), against, threads, out))
         except RuntimeError as error:
             print(error, file=sys.stderr)
             failed = True

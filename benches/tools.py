@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 @dataclass(frozen=True)
 class Job:
     runs: list[Path]
-    library: Path
+    against: Path  # A library, or a FASTA file.
     threads: int
     out: Path
 
@@ -49,9 +49,8 @@ def program() -> Path:
 
 def cli(job: Job) -> Cost:
     log = job.out / "log.txt"
-    cost = measure(
-        [program(), "search", *job.runs, "--library", job.library, "--threads", job.threads, "--out", job.out], log
-    )
+    against = ["--fasta" if job.against.suffix == ".fasta" else "--library", job.against]
+    cost = measure([program(), "search", *job.runs, *against, "--threads", job.threads, "--out", job.out], log)
     stages = re.findall(r"^Took .* \((.*)\)$", log.read_text(), re.MULTILINE)[0]
     cost.stages = {name: float(seconds) for name, seconds in re.findall(r"([a-z][a-z ]*) ([\d.]+)", stages)}
     return cost
@@ -68,13 +67,13 @@ def in_chromium(files: list[Path], threads: int, out: Path) -> Cost:
 
 
 def page(job: Job) -> Cost:
-    return in_chromium([*job.runs, job.library], job.threads, job.out)
+    return in_chromium([*job.runs, job.against], job.threads, job.out)
 
 
 def diann(job: Job) -> Cost:
     """With its default settings. `--temp` keeps its intermediate files away from the inputs."""
     runs = [word for run in job.runs for word in ("--f", run)]
-    options = ["--lib", job.library, "--threads", job.threads, "--temp", job.out, "--out", job.out / "report.tsv"]
+    options = ["--lib", job.against, "--threads", job.threads, "--temp", job.out, "--out", job.out / "report.tsv"]
     log = job.out / "log.txt"
     cost = measure([Path(os.environ["DIANN"]).resolve(), *runs, *options], log, job.out)
     # Its log has whole seconds, so only loading is told from the rest.
@@ -84,4 +83,10 @@ def diann(job: Job) -> Cost:
     return cost
 
 
-TOOLS: dict[str, Callable[[Job], Cost]] = {"cli": cli, "page": page, "diann": diann}
+TOOLS: dict[str, Callable[[Job], Cost]] = {
+    "cli": cli,
+    "page": page,
+    "cli-fasta": cli,
+    "page-fasta": page,
+    "diann": diann,
+}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# setup.sh native|build|test: installs what is missing for the command line, the site, or the tests too.
+# setup.sh native|build|test|train: installs what is missing for the command line, the site, the tests too, or training.
 set -euo pipefail
 . "$(dirname "$0")/env.sh"
 level=$1
@@ -84,16 +84,23 @@ test_tools() {
     has "${FIREFOX:-firefox-esr}" || debian "Firefox" firefox-esr
     has shellcheck || debian "ShellCheck" shellcheck
     has git || debian "git" git
-
-    if ! cmp -s scripts/requirements.txt "$cache/python/requirements.txt"; then
-        python3 -c 'import ensurepip' 2>/dev/null || debian "Python 3 with venv" python3 python3-venv
-        say "installing the Python packages of scripts/requirements.txt into $cache/python"
-        [ -x "$cache/python/bin/pip" ] || python3 -m venv "$cache/python"
-        "$cache/python/bin/pip" install --quiet --requirement scripts/requirements.txt
-        cp scripts/requirements.txt "$cache/python/"
-    fi
+    python_tools scripts/requirements.txt "$cache/python"
 }
 
+# python_tools REQUIREMENTS FOLDER
+python_tools() {
+    if cmp -s "$1" "$2/requirements.txt"; then return; fi
+    python3 -c 'import ensurepip' 2>/dev/null || debian "Python 3 with venv" python3 python3-venv
+    say "installing the Python packages of $1 into $2"
+    [ -x "$2/bin/pip" ] || python3 -m venv "$2"
+    "$2/bin/pip" install --quiet --requirement "$1"
+    cp "$1" "$2/"
+}
+
+if [ "$level" = train ]; then
+    python_tools training/requirements.txt "$cache/training"
+    exit
+fi
 native_tools
 if [ "$level" != native ]; then
     wasm_tools

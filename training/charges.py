@@ -39,7 +39,9 @@ def loss(weights: Weights, forms: Tensor, bonds: Bonds, target: Any, _key: Tenso
 class Charges:
     def __init__(self, folder: Path) -> None:
         columns = ["source", "modified_sequence", "charge"]
-        table = pd.concat(pd.read_csv(folder / f"{name}.tsv.gz", sep="\t", usecols=columns) for name in ("spectra", "mobility"))
+        table = pd.concat(
+            pd.read_csv(folder / f"{name}.tsv.gz", sep="\t", usecols=columns) for name in ("spectra", "mobility")
+        )
         table = table[table["source"].isin(list(SELECTED)) & (table["charge"] <= CHARGES)]
         row, keys = pd.factorize(pd.MultiIndex.from_frame(table[columns[:2]]))
         self.seen = np.zeros((len(keys), CHARGES), np.float32)

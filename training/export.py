@@ -34,8 +34,8 @@ def tables(weights: Weights) -> dict[str, Array]:
         "lengths": layers.cumulative(weights["lengths"]),
         "charges": layers.cumulative(weights["charges"]),
     }
-    is_needed = lambda name: name not in ("own", "composition") and not name.startswith("source.")  # noqa: E731
-    return {name: np.asarray(value) for name, value in (weights | derived).items() if is_needed(name)}
+    needed = [name for name in weights | derived if name not in ("own", "composition") and "source." not in name]
+    return {name: np.asarray((weights | derived)[name]) for name in needed}
 
 
 def fixed_point(values: Array) -> Array:
@@ -45,9 +45,13 @@ def fixed_point(values: Array) -> Array:
 
 
 def write_weights(networks: dict[str, Weights], path: Path) -> None:
-    tensors = {f"{name}.{part}": fixed_point(value) for name, own in networks.items() for part, value in tables(own).items()}
+    tensors = {
+        f"{name}.{part}": fixed_point(value) for name, own in networks.items() for part, value in tables(own).items()
+    }
     # Rows of site, accession and token; and of mass and token, for what has no accession.
-    known = [(ord(token.site), accession, index) for index, token in enumerate(TOKENS) for accession in token.accessions]
+    known = [
+        (ord(token.site), accession, index) for index, token in enumerate(TOKENS) for accession in token.accessions
+    ]
     steps = [
         (round(token.mass), index)
         for index, token in enumerate(TOKENS)
@@ -69,7 +73,10 @@ def write_outputs(networks: dict[str, Weights], path: Path) -> None:
         "charge": list(predict(uncharged, rows, charges.forward, networks["charge"])),
     }
     lines = (
-        json.dumps({"peptide": sequence, "z": z} | {name: values[row].astype(float).round(3).tolist() for name, values in outputs.items()})
+        json.dumps(
+            {"peptide": sequence, "z": z}
+            | {name: values[row].astype(float).round(3).tolist() for name, values in outputs.items()}
+        )
         for row, (sequence, z) in enumerate(PROBES)
     )
     path.write_text("\n".join(lines).replace(" ", "") + "\n")

@@ -59,7 +59,9 @@ def fit(
 
     def step(weights: Weights, state: Any, bonds: Bonds, target: Any, number: int) -> tuple[Weights, Any, Tensor]:
         keys = jax.random.split(jax.random.key(number))
-        value, gradient = jax.value_and_grad(lambda w: loss(w, examples.forms(w, keys[0]), bonds, target, keys[1]))(weights)
+        value, gradient = jax.value_and_grad(lambda w: loss(w, examples.forms(w, keys[0]), bonds, target, keys[1]))(
+            weights
+        )
         updates, state = optimiser.update(gradient, state, weights)
         return optax.apply_updates(weights, updates), state, value
 

@@ -37,7 +37,13 @@ class Mobilities:
         rest = ((self.observed - self.terms @ law) / UNIT).astype(np.float32)
         weights = layers.initial(layers.MOBILITY, random)
         weights = fit(
-            self.examples, rows, lambda batch: (rest[batch.peptide_rows], batch.peptide_rows >= 0), loss, weights, steps, random
+            self.examples,
+            rows,
+            lambda batch: (rest[batch.peptide_rows], batch.peptide_rows >= 0),
+            loss,
+            weights,
+            steps,
+            random,
         )
         return weights | {"law": law}
 

@@ -65,7 +65,9 @@ class Peptides:
         running = np.cumsum(per_token[self.residues] + per_token[self.modifications], dtype=np.float64)
         bonds = self.lengths - 1
         at = running[ranges(self.starts, bonds)]
-        return at - np.repeat(running[self.starts - 2], bonds), np.repeat(running[self.starts + self.lengths], bonds) - at
+        return at - np.repeat(running[self.starts - 2], bonds), np.repeat(
+            running[self.starts + self.lengths], bonds
+        ) - at
 
     def masses(self) -> Array:
         b, y = self.fragment_sums(MASSES)
@@ -125,7 +127,9 @@ def pack_one(peptides: Peptides, charges: Array, rows: Array, size: int, slots: 
     bonds = Bonds(
         owner=filled(owner, size, slots - 1),
         window=filled(forms[after[:, None] + np.arange(-REACH, REACH)], size),
-        lengths=filled(np.minimum(np.stack([b_length, lengths[owner] - b_length], 1), LENGTHS).astype(np.uint8) - 1, size),
+        lengths=filled(
+            np.minimum(np.stack([b_length, lengths[owner] - b_length], 1), LENGTHS).astype(np.uint8) - 1, size
+        ),
         before=filled(before, size),
         counts=filled(before[first + lengths - 2] + one_hot[end_forms[:, 2]], slots),
         ends=filled(end_forms, slots),

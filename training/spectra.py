@@ -97,7 +97,9 @@ class Spectra:
         mz = (by_ion(*peptides.fragment_sums(MASSES)) + WATER * IS_Y - PHOSPHORIC_ACID * IS_LOSS) / ION_CHARGE + PROTON
         phosphates = by_ion(*peptides.fragment_sums(IS_PHOSPHO))
         self.has_phosphate = phosphates[peptides.first_bonds, :2].sum(1) > 0
-        shortest, low, high = np.array([LISTED.get(name, FULLY_LISTED) for name in names])[self.source[owner]].T[..., None]
+        shortest, low, high = np.array([LISTED.get(name, FULLY_LISTED) for name in names])[self.source[owner]].T[
+            ..., None
+        ]
         is_possible = (charges[owner, None] >= ION_CHARGE) & (~IS_LOSS | (phosphates > 0))
         self.known = is_possible & (self.ion_length >= shortest) & (mz >= low) & (mz <= high)
         self.observed *= self.known

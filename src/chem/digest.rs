@@ -72,7 +72,8 @@ pub(crate) struct Cut {
 impl Digestion {
     /// Visits each peptide once. None spans a letter that has no mass.
     pub fn cut(&self, protein: &[u8], mut visit: impl FnMut(Cut)) {
-        let starts_protein = |start: usize| start == 0 || (start == 1 && protein[0] == b'M' && self.enzyme != Enzyme::Whole);
+        let starts_protein =
+            |start: usize| start == 0 || (start == 1 && protein[0] == b'M' && self.enzyme != Enzyme::Whole);
         let is_site = |at: usize| self.enzyme.cuts_between(protein[at - 1], protein[at]);
         for start in 0..protein.len() {
             let starts_well = starts_protein(start) || protein[start - 1] == b'*' || is_site(start);

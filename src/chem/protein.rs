@@ -42,7 +42,8 @@ pub(crate) fn occurrences(peptides: &[&[u8]], proteins: &[Protein]) -> Vec<(usiz
         seed::mix(key) as usize & (buckets - 1)
     };
     let all: Vec<u32> = (0..peptides.len() as u32).collect();
-    let (by_bucket, starts) = sort::into_buckets(&all, buckets, |&peptide| bucket(peptides[peptide as usize]));
+    let (by_bucket, starts) =
+        sort::into_buckets(&all, buckets, |&peptide| bucket(peptides[peptide as usize]));
     let search = |(index, protein): (usize, &Protein)| {
         let (residues, mut found) = (protein.sequence.as_bytes(), Vec::new());
         for rest in (0..residues.len()).map(|start| &residues[start..]) {

@@ -114,7 +114,12 @@ fn describe(run: &RunSummary, q: f64) {
 }
 
 fn describe_entrapment(subject: &str, check: &EntrapmentCheck) {
-    let line = |count, what, fdp: f64| say(&format!("{subject}: {count} {what}, so an estimated {:.2}% are false", 100.0 * fdp));
+    let line = |count, what, fdp: f64| {
+        say(&format!("{subject}: {count} {what}, so an estimated {:.2}% are false", 100.0 * fdp))
+    };
     line(check.entrapments, "entrapments", check.estimated_fdp);
-    check.proteins.iter().for_each(|groups| line(groups.entrapments, "foreign protein groups", groups.estimated_fdp));
+    check
+        .proteins
+        .iter()
+        .for_each(|groups| line(groups.entrapments, "foreign protein groups", groups.estimated_fdp));
 }

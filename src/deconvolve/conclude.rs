@@ -67,10 +67,9 @@ impl<'a> BestMatches<'a> {
     pub fn conclude(mut self) -> Vec<Identification> {
         let library = self.sought.library;
         let has_priors = self.sought.is_shortlist();
-        if has_priors && crate::knob!("SIB", true) {
+        if has_priors {
             self.describe_other_charges();
         }
-        crate::lap!("matches {}", self.matches.len());
         let rival = |found: &Identification| {
             self.places[self.sought.pair(found.precursor) as usize][1 - found.role as usize]
                 .map(|place| place as usize)

@@ -73,7 +73,7 @@ fn run_search(
     let searched = scheme.precursor_count();
     let mut result = match settings.method {
         Method::Specter => specter::search(run, library, &scheme, settings, progress, sink)?,
-        _ if searched > crate::knob!("PL", PREFILTERED_LIBRARY) => {
+        _ if searched > PREFILTERED_LIBRARY => {
             search_shortlist(run, &mut LargeLibrary::new(library, is_searchable), settings, progress, sink)?
         }
         _ => {
@@ -173,10 +173,7 @@ pub(super) fn search_calibrated(
     }
 
     progress(Progress::new(Stage::Scoring, 0.0));
-    let identifications = {
-        crate::lap!("blocks");
-        best.conclude()
-    };
+    let identifications = best.conclude();
     progress(Progress::new(Stage::Scoring, 1.0));
     Ok(RunResult {
         identifications,

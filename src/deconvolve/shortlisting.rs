@@ -43,7 +43,6 @@ pub fn search_space(
         Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
     let covered = covered_mz(run.scans());
     let searched = covered.iter().flat_map(|mz| space.pairs(mz.clone())).count();
-    crate::lap!("count {searched}");
     let (mut calibration, mut picks) = (calibrator.first_guess(), Vec::new());
     let mut calibrating = 0;
     if searched <= SMALL_SPACE {
@@ -57,7 +56,6 @@ pub fn search_space(
     } else {
         let mut report = |share| progress(Progress::new(Stage::LearningRun, share));
         let surveyed = survey(run, space, &scheme, &calibration, &mut |share| report(0.5 * share))?;
-        crate::lap!("survey {}", surveyed.len());
         let learner = Learner { calibrator, picks: &surveyed, out_of: searched };
         calibration = learner.learn(run, space, calibration, &mut |share| report(0.5 + 0.5 * share))?;
         if calibration.anchors > 0 {
@@ -65,7 +63,6 @@ pub fn search_space(
                 progress(Progress::new(Stage::Shortlisting, share))
             })?;
             calibrating = down_to_decoy(&picks, CALIBRATING_DECOYS).len();
-            crate::lap!("filter {} {calibrating} {:?}", picks.len(), picks.last());
         }
     }
     if picks.is_empty() {
@@ -77,8 +74,6 @@ pub fn search_space(
     calibration = learner.learn(run, space, calibration, &mut report)?;
 
     let shortlist = Shortlist::new(space, picks, searched);
-    crate::lap!("library");
-    crate::dump(&shortlist);
     let scheme = Scheme::new(run.scans(), &shortlist.library, |entry| {
         shortlist.library.fragments(entry).len() >= super::pattern::FEWEST_IONS
     });
@@ -91,7 +86,6 @@ pub fn search_space(
         progress,
         sink.as_mut().map(|sink| sink as _),
     )?;
-    crate::lap!("searched");
     Ok((shortlist, RunResult { searched, ..result }))
 }
 
@@ -120,12 +114,6 @@ impl Learner<'_> {
                 Purpose::Spectra,
                 &mut |share| report(0.6 * share),
             )?;
-            crate::lap!(
-                "cal {} {:?} {}",
-                calibration.model.library_error,
-                calibration.summary().time_error_minutes,
-                calibration.anchors
-            );
             if anchors.is_empty() {
                 return Ok(calibration);
             }
@@ -135,12 +123,6 @@ impl Learner<'_> {
         let report = &mut |share| report(0.6 + 0.4 * share);
         let calibration =
             self.calibrator.refine(run, (&shortlist).into(), calibration, Purpose::Model, report)?.0;
-        crate::lap!(
-            "cal {} {:?} {}",
-            calibration.model.library_error,
-            calibration.summary().time_error_minutes,
-            calibration.anchors
-        );
         Ok(calibration)
     }
 }
@@ -176,11 +158,9 @@ fn shortlist(
     calibration: &Calibration,
     report: &mut dyn FnMut(f32),
 ) -> Result<Vec<Pick>> {
-    let mut filter =
-        Prefilter::new(scheme, &calibration.model, Depth::Full, crate::knob!("D", SHORTLISTED_DECOYS.end));
+    let mut filter = Prefilter::new(scheme, &calibration.model, Depth::Full, SHORTLISTED_DECOYS.end);
     filter.examine(run, space, &(0..scheme.lanes.len()).collect::<Vec<_>>(), report)?;
-    crate::lap!("examined {}", filter.examined);
-    let decoys = (crate::knob!("DS", SHORTLISTED_SHARE) * filter.examined as f32) as usize;
+    let decoys = (SHORTLISTED_SHARE * filter.examined as f32) as usize;
     Ok(filter.best(decoys.max(SHORTLISTED_DECOYS.start)).to_vec())
 }
 

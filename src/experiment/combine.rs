@@ -123,7 +123,8 @@ impl Combiner {
             |((mut result, (spectra, windows, second)), alignment): ((RunResult, (_, _, Option<_>)), _)| {
                 let first_q_values =
                     second.filter(|_| has_second_pass).map(|second| adopt(&mut result, second));
-                let GroupRates { q_values: group_q, method: protein_fdr } = scorer.rates(result.identifications.iter());
+                let GroupRates { q_values: group_q, method: protein_fdr } =
+                    scorer.rates(result.identifications.iter());
                 Run { result, spectra, windows, alignment, first_q_values, protein_fdr, group_q }
             };
         let runs = firsts.into_iter().zip(rest).zip(alignments).map(run).collect();

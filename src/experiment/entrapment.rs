@@ -13,31 +13,46 @@ impl Experiment {
             return None;
         }
         let runs = run.map_or(&self.runs[..], |run| &self.runs[run..=run]);
-        let ratio = runs.iter().filter_map(|run| run.result.entrapment_ratio).sum::<f64>() / runs.len() as f64;
+        let ratio =
+            runs.iter().filter_map(|run| run.result.entrapment_ratio).sum::<f64>() / runs.len() as f64;
         let mut is_accepted = vec![false; self.global_q.len()];
         for found in runs.iter().flat_map(|run| run.result.accepted(q)) {
             let precursor = found.precursor as usize;
             is_accepted[precursor] = run.is_some() || self.global_q[precursor] <= q as f32;
         }
         let accepted = || (0..is_accepted.len()).filter(|&precursor| is_accepted[precursor]);
-        let check = EntrapmentCheck::count(accepted().map(|one| self.library.precursors()[one].is_entrapment()), ratio);
+        let check = EntrapmentCheck::count(
+            accepted().map(|one| self.library.precursors()[one].is_entrapment()),
+            ratio,
+        );
         if self.provenance.entrapment_fastas.is_empty() {
             return Some(check);
         }
 
         let mut has_precursor = vec![false; self.groups.proteins.len()];
-        accepted().filter_map(|one| self.groups.of[one]).for_each(|group| has_precursor[group as usize] = true);
-        let group_q = |group: usize| run.map_or(self.global_group_q[group], |run| self.group_q(run, group as u32));
-        let groups = (0..has_precursor.len()).filter(|&group| has_precursor[group] && group_q(group) <= q as f32);
+        accepted()
+            .filter_map(|one| self.groups.of[one])
+            .for_each(|group| has_precursor[group as usize] = true);
+        let group_q =
+            |group: usize| run.map_or(self.global_group_q[group], |run| self.group_q(run, group as u32));
+        let groups =
+            (0..has_precursor.len()).filter(|&group| has_precursor[group] && group_q(group) <= q as f32);
         let EntrapmentCheck { entrapments, accepted, estimated_fdp, .. } =
             EntrapmentCheck::count(groups.map(|group| self.groups.proteins[group].is_entrapment()), ratio);
-        Some(EntrapmentCheck { proteins: Some(ProteinEntrapment { entrapments, accepted, estimated_fdp }), ..check })
+        Some(EntrapmentCheck {
+            proteins: Some(ProteinEntrapment { entrapments, accepted, estimated_fdp }),
+            ..check
+        })
     }
 
     pub(crate) fn entrapment_curve(&self, run: Option<usize>) -> Vec<EntrapmentPoint> {
         let point = |q| {
             let check = self.entrapment(run, q)?;
-            Some(EntrapmentPoint { q, precursors: check.estimated_fdp, proteins: check.proteins.map(|one| one.estimated_fdp) })
+            Some(EntrapmentPoint {
+                q,
+                precursors: check.estimated_fdp,
+                proteins: check.proteins.map(|one| one.estimated_fdp),
+            })
         };
         CURVE_Q.into_iter().filter_map(point).collect()
     }

@@ -18,8 +18,9 @@ use crate::result::{Identification, Role};
 /// The most log-odds that a peptide adds: for each residue beyond the fourth, and in all.
 const EVIDENCE_PER_RESIDUE: f32 = 0.6;
 const MOST_EVIDENCE: f32 = 8.0;
-/// The chance that a good match is really to a similar peptide: for any, and for one that has a confident paralog.
-const UNMODELLED_PEP: f32 = 0.01;
+/// The chance that a good match is really to a similar peptide: for one of seven residues, which halves with
+/// every two more, and for one that has a confident paralog.
+const SHORT_PEPTIDE_PEP: f32 = 0.02;
 const PARALOG_PEP: f32 = 0.5;
 /// Paralogous peptides have one length, and differ in at most so many residues.
 const MOST_SUBSTITUTIONS: usize = 2;
@@ -70,7 +71,8 @@ impl<'a> GroupScorer<'a> {
             let (residues, parts) = (sequence(precursor), MOST_SUBSTITUTIONS + 1);
             let bound = move |part: usize| part * residues.len() / parts;
             (0..parts).map(move |part| {
-                sequence_hash(&residues[bound(part)..bound(part + 1)]) ^ seed::mix((residues.len() * parts + part) as u64)
+                sequence_hash(&residues[bound(part)..bound(part + 1)])
+                    ^ seed::mix((residues.len() * parts + part) as u64)
             })
         };
         let mut confident = HashMap::<u64, Vec<usize>>::new();
@@ -82,9 +84,15 @@ impl<'a> GroupScorer<'a> {
         let are_paralogs = |a: usize, b: usize| {
             let differ = |(a, b): &(&u8, &u8)| a != b && !(b"IL".contains(a) && b"IL".contains(b));
             groups.of[a] != groups.of[b]
-                && (1..=MOST_SUBSTITUTIONS).contains(&sequence(a).iter().zip(sequence(b)).filter(differ).count())
+                && (1..=MOST_SUBSTITUTIONS)
+                    .contains(&sequence(a).iter().zip(sequence(b)).filter(differ).count())
         };
-        let has_paralog = |own: usize| parts(own).filter_map(|part| confident.get(&part)).flatten().any(|&other| are_paralogs(own, other));
+        let has_paralog = |own: usize| {
+            parts(own)
+                .filter_map(|part| confident.get(&part))
+                .flatten()
+                .any(|&other| are_paralogs(own, other))
+        };
         Self { library, groups, has_paralog: (0..best.len()).map(has_paralog).collect() }
     }
 
@@ -98,7 +106,10 @@ impl<'a> GroupScorer<'a> {
         if counted.iter().filter(|one| one.1 <= CONFIDENT_Q).count() >= FEWEST_FOR_COUNTING {
             return GroupRates { q_values: counted, method: ProteinFdr::DecoyCount };
         }
-        GroupRates { q_values: q_values(&all, |evidence| tail.above(evidence).min(1.0)), method: ProteinFdr::DecoyTail }
+        GroupRates {
+            q_values: q_values(&all, |evidence| tail.above(evidence).min(1.0)),
+            method: ProteinFdr::DecoyTail,
+        }
     }
 
     /// A group's evidence is that of its best peptide, and of the others that are likelier right than wrong.
@@ -109,8 +120,11 @@ impl<'a> GroupScorer<'a> {
         let unlikely = scores(&found, |one| one.pep >= 0.5 && one.doubt < 0.05).into_iter().reduce(f32::max);
         // Where even the worst match is likely, the scores' own zero stands in.
         let even_odds = unlikely.unwrap_or_else(|| scores(&found, |_| true).into_iter().fold(0.0, f32::min));
-        let sequence = |one: &Identification| self.library.precursors()[one.precursor as usize].peptide.sequence().as_bytes();
-        let side = |one: &Identification| Some((self.groups.of[one.precursor as usize]?, one.role == Role::Decoy));
+        let sequence = |one: &Identification| {
+            self.library.precursors()[one.precursor as usize].peptide.sequence().as_bytes()
+        };
+        let side =
+            |one: &Identification| Some((self.groups.of[one.precursor as usize]?, one.role == Role::Decoy));
         found.retain(|one| side(one).is_some());
         sort::by(&mut found, |one| sort::falling(one.score));
         sort::by(&mut found, |one| sequence_hash(sequence(one)));
@@ -119,8 +133,11 @@ impl<'a> GroupScorer<'a> {
 
         let weigh = |one: &&Identification| {
             let (log_odds, has_paralog) = (one.score - even_odds, self.has_paralog[one.precursor as usize]);
-            let most = (EVIDENCE_PER_RESIDUE * (sequence(one).len() as f32 - 4.0)).clamp(EVIDENCE_PER_RESIDUE, MOST_EVIDENCE);
-            let (most, pep) = if has_paralog { (0.01, PARALOG_PEP) } else { (most, UNMODELLED_PEP) };
+            let length = sequence(one).len() as f32;
+            let most = (EVIDENCE_PER_RESIDUE * (length - 4.0)).clamp(EVIDENCE_PER_RESIDUE, MOST_EVIDENCE);
+            let pep = SHORT_PEPTIDE_PEP * libm::exp2f(0.5 * (7.0 - length));
+            // Such a peptide stays just better than even odds, so that its PEP is counted.
+            let (most, pep) = if has_paralog { (0.01, PARALOG_PEP) } else { (most, pep) };
             (log_odds.min(most * libm::tanhf(log_odds.max(0.0) / most)), pep)
         };
         let score = |peptides: &[&Identification]| {
@@ -189,14 +206,21 @@ mod tests {
         let (mut library, mut found) = (Library::default(), Vec::new());
         for (precursor, &(sequence, accession, role, score)) in (0..).zip(matches) {
             let proteins = Arc::new(Proteins { accessions: accession.into(), ..Proteins::default() });
-            library.push(Precursor { proteins, ..Precursor::new(Peptide::new(sequence, Vec::new()).unwrap(), 2) }, &[]);
+            library.push(
+                Precursor { proteins, ..Precursor::new(Peptide::new(sequence, Vec::new()).unwrap(), 2) },
+                &[],
+            );
             found.push(Identification { precursor, role, score, ..Identification::default() });
         }
         let best: Vec<_> = found.iter().map(|found| Some(Best { run: 0, found, q_value: 0.0 })).collect();
         let groups = Groups::infer(&library, &best);
         let rates = GroupScorer::new(&library, &groups, &best).rates(found.iter());
         assert_eq!(rates.method, ProteinFdr::DecoyTail);
-        rates.q_values.iter().map(|&(group, q)| (groups.proteins[group as usize].accessions.clone(), q)).collect()
+        rates
+            .q_values
+            .iter()
+            .map(|&(group, q)| (groups.proteins[group as usize].accessions.clone(), q))
+            .collect()
     }
 
     #[test]

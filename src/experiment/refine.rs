@@ -166,7 +166,11 @@ impl Refiner {
             let mut trapped = Library::default();
             let real = all.refined.precursors().iter().enumerate().filter(|(_, one)| !one.is_entrapment());
             real.for_each(|(place, one)| trapped.push_patterns(one.clone(), all.refined.patterns(place)));
-            trapped.add_shuffled(if all.provenance.entrapment_fastas.is_empty() { 1.0 } else { ratio.min(MOST_NEW_ENTRAPMENTS) });
+            trapped.add_shuffled(if all.provenance.entrapment_fastas.is_empty() {
+                1.0
+            } else {
+                ratio.min(MOST_NEW_ENTRAPMENTS)
+            });
             for (place, one) in trapped.precursors().iter().enumerate() {
                 push(&mut all, (&trapped, place), one.clone(), None, 0.0);
             }

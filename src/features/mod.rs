@@ -136,7 +136,8 @@ pub fn find(
     const TRACING_SHARE: f32 = 0.6;
     let mut report = |share| progress(Progress::new(Stage::FindingFeatures, share));
     let profiles = Profiles::trace(run, settings, &mut |step| report(TRACING_SHARE * step.fraction))?;
-    let mut map = profiles.select(run, settings, &mut |share| report(TRACING_SHARE + (1.0 - TRACING_SHARE) * share))?;
+    let mut map =
+        profiles.select(run, settings, &mut |share| report(TRACING_SHARE + (1.0 - TRACING_SHARE) * share))?;
     map.summary.file = run.name().to_owned();
     map.summary.warnings.splice(..0, run.warnings());
     Ok(map)

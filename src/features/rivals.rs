@@ -56,14 +56,20 @@ pub fn peps(
         for batch in timeline.chunks(SCANS_PER_BATCH) {
             report(readings.len() as f32 / features.len().max(1) as f32);
             let before = |minutes: f32| timeline.partition_point(|scan| scan.1 < minutes);
-            let mut near = timeline[before(batch[0].1 - 4.0 * fwhm)..before(batch[batch.len() - 1].1 + 4.0 * fwhm)].to_vec();
+            let mut near = timeline
+                [before(batch[0].1 - 4.0 * fwhm)..before(batch[batch.len() - 1].1 + 4.0 * fwhm)]
+                .to_vec();
             sort::by(&mut near, |scan| scan.0.into());
             let peaks = run.read(&near.iter().map(|scan| scan.0 as usize).collect::<Vec<_>>())?;
-            let floor = |peaks: &Peaks| quantile(&mut peaks.intensity.clone(), 0.02).unwrap_or(0.0).max(f32::MIN_POSITIVE);
-            let mut scans: Vec<Survey> = near.par_iter().zip(&peaks).map(|(scan, peaks)| (scan.1, peaks, floor(peaks))).collect();
+            let floor = |peaks: &Peaks| {
+                quantile(&mut peaks.intensity.clone(), 0.02).unwrap_or(0.0).max(f32::MIN_POSITIVE)
+            };
+            let mut scans: Vec<Survey> =
+                near.par_iter().zip(&peaks).map(|(scan, peaks)| (scan.1, peaks, floor(peaks))).collect();
             sort::by(&mut scans, |scan| sort::rising(scan.0));
             let own: Vec<usize> = batch.iter().flat_map(|scan| &by_scan[scan.0 as usize]).copied().collect();
-            readings.par_extend(own.into_par_iter().map(|place| (place, reader.read(&features[place], &scans))));
+            readings
+                .par_extend(own.into_par_iter().map(|place| (place, reader.read(&features[place], &scans))));
         }
     }
     sort::by(&mut readings, |one| one.0 as u64);
@@ -71,8 +77,8 @@ pub fn peps(
     let posteriors = posteriors(features, &readings);
     let off_apex = |place: usize| (readings[place].apex - features[place].apex).abs() / fwhm;
     let pep = |(place, own): (usize, &Feature)| {
-        let [first, last] =
-            [-1e-6, 1e-6].map(|side| features.partition_point(|one| one.mz < own.mz * (1.0 + side * f64::from(ppm))));
+        let [first, last] = [-1e-6, 1e-6]
+            .map(|side| features.partition_point(|one| one.mz < own.mz * (1.0 + side * f64::from(ppm))));
         let others = (first..last).filter(|&other| other != place);
         let is_repeat = others.clone().any(|other| {
             features[other].charge == own.charge
@@ -80,14 +86,24 @@ pub fn peps(
                 && (readings[other].apex - readings[place].apex).abs() < 0.7 * fwhm
                 && (off_apex(other), other) < (off_apex(place), place)
         });
-        let is_right = if others.into_iter().any(|other| lasts_beside(own, &features[other], fwhm)) { 1.0 } else { posteriors[place] };
-        if is_repeat { 1.0 } else { 1.0 - is_right * fast::sigmoid(6.0 * (SAME_APEX_FWHMS - off_apex(place))) }
+        let is_right = if others.into_iter().any(|other| lasts_beside(own, &features[other], fwhm)) {
+            1.0
+        } else {
+            posteriors[place]
+        };
+        if is_repeat {
+            1.0
+        } else {
+            1.0 - is_right * fast::sigmoid(6.0 * (SAME_APEX_FWHMS - off_apex(place)))
+        }
     };
     Ok(features.iter().enumerate().map(pep).collect())
 }
 
 fn holds(timeline: &[(u32, f32)], feature: &Feature) -> bool {
-    timeline[timeline.partition_point(|scan| scan.1 < feature.apex)..].first().is_some_and(|scan| scan.0 == feature.scan)
+    timeline[timeline.partition_point(|scan| scan.1 < feature.apex)..]
+        .first()
+        .is_some_and(|scan| scan.0 == feature.scan)
 }
 
 /// Misfit comes and goes. Two charges that the regression keeps side by side through a whole peak are both there.
@@ -98,7 +114,8 @@ fn lasts_beside(own: &Feature, other: &Feature, fwhm: f32) -> bool {
 
 /// Of the strongest fifth, whose peaks are whole.
 fn usual_fwhm(features: &[Feature]) -> f32 {
-    let least = quantile(&mut features.iter().map(|one| one.intensity).collect::<Vec<_>>(), 0.8).unwrap_or(0.0);
+    let least =
+        quantile(&mut features.iter().map(|one| one.intensity).collect::<Vec<_>>(), 0.8).unwrap_or(0.0);
     median(features.iter().filter(|one| one.intensity >= least).map(|one| one.fwhm)).unwrap_or(0.0).max(1e-4)
 }
 
@@ -113,7 +130,8 @@ fn posteriors(features: &[Feature], readings: &[Readings]) -> Vec<f32> {
         let mut counts = uniform.clone();
         for ((feature, reading), own) in features.iter().zip(readings).zip(&mut own) {
             let class = usize::from(feature.charge) - 1;
-            let joint = reading.likelihoods.iter().zip(&priors[class]).map(|(likelihood, prior)| likelihood * prior);
+            let joint =
+                reading.likelihoods.iter().zip(&priors[class]).map(|(likelihood, prior)| likelihood * prior);
             let total: f32 = joint.clone().sum();
             counts[class].iter_mut().zip(joint).for_each(|(count, joint)| *count += joint / total);
             *own = reading.likelihoods[class * FIRST_PEAKS] * priors[class][class * FIRST_PEAKS] / total;
@@ -148,7 +166,10 @@ impl Reader {
             }
             (ln_height, fast::ln(sum / squares))
         };
-        let points: Vec<(f32, f32)> = [-12.0, -6.0, -4.0, -3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 4.0, 40.0].map(point).into();
+        let points: Vec<(f32, f32)> =
+            [-12.0, -6.0, -4.0, -3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 4.0, 40.0]
+                .map(point)
+                .into();
         let hidden = Curve::through(points.iter().map(|&(height, shown)| (shown, height)).collect());
         Self { most_charge, fwhm, ppm, shown: Curve::through(points), hidden }
     }
@@ -158,7 +179,8 @@ impl Reader {
             let before = |minutes: f32| scans.partition_point(|scan| scan.0 < minutes);
             &scans[before(feature.apex - fwhms * self.fwhm)..before(feature.apex + fwhms * self.fwhm)]
         };
-        let near: Vec<(&Survey, f32)> = within(1.01).iter().map(|scan| (scan, elution((scan.0 - feature.apex) / self.fwhm))).collect();
+        let near: Vec<(&Survey, f32)> =
+            within(1.01).iter().map(|scan| (scan, elution((scan.0 - feature.apex) / self.fwhm))).collect();
         let squares = near.iter().map(|one| one.1 * one.1).sum::<f32>().max(1.0);
         // Makes the noise of a height about 1.
         let stabilised = |height: f32| {
@@ -167,7 +189,10 @@ impl Reader {
         };
         let height = |steps: i32, charge: u8| {
             let is_own = steps >= 0 && (steps * i32::from(feature.charge)) % i32::from(charge) == 0;
-            let (mz, ppm) = (feature.mz + f64::from(steps) * NEUTRON / f64::from(charge), self.ppm * if is_own { 1.0 } else { MISSED_PEAK_TOLERANCES });
+            let (mz, ppm) = (
+                feature.mz + f64::from(steps) * NEUTRON / f64::from(charge),
+                self.ppm * if is_own { 1.0 } else { MISSED_PEAK_TOLERANCES },
+            );
             near.iter().map(|&(scan, weight)| weight * over_floor(scan, mz, ppm)).sum::<f32>() / squares
         };
         let first_peak = fast::exp(self.hidden.at(fast::ln(height(0, 1).max(0.05))));
@@ -175,11 +200,17 @@ impl Reader {
         for charge in 1..=self.most_charge {
             let seen: [f32; FIRST_PEAKS - 1 + PEAKS] =
                 std::array::from_fn(|peak| stabilised(height(peak as i32 + 1 - FIRST_PEAKS as i32, charge)));
-            let shares = isotope_shares::<{ FIRST_PEAKS - 1 + PEAKS }>((feature.mz as f32 * f32::from(charge)).min(2e4));
+            let shares = isotope_shares::<{ FIRST_PEAKS - 1 + PEAKS }>(
+                (feature.mz as f32 * f32::from(charge)).min(2e4),
+            );
             for first in 0..FIRST_PEAKS {
                 // Another ion may add to the first peak.
                 let at = |scale: f32| {
-                    let expected = |share: f32| fast::exp(self.shown.at(fast::ln((scale * first_peak * share / shares[first]).max(1e-6))));
+                    let expected = |share: f32| {
+                        fast::exp(
+                            self.shown.at(fast::ln((scale * first_peak * share / shares[first]).max(1e-6))),
+                        )
+                    };
                     let peaks = seen[FIRST_PEAKS - 1 - first..].iter().zip(shares);
                     peaks.map(|(&seen, share)| ln_ratio(seen, stabilised(expected(share)))).sum::<f32>()
                 };
@@ -194,10 +225,16 @@ impl Reader {
     /// Climbs the smoothed chromatogram of the first two peaks, from the feature's apex.
     fn apex(&self, feature: &Feature, scans: &[Survey]) -> f32 {
         let second = feature.mz + NEUTRON / f64::from(feature.charge);
-        let xic: Vec<f32> = scans.iter().map(|scan| scan.2 * (over_floor(scan, feature.mz, self.ppm) + over_floor(scan, second, self.ppm))).collect();
+        let xic: Vec<f32> = scans
+            .iter()
+            .map(|scan| {
+                scan.2 * (over_floor(scan, feature.mz, self.ppm) + over_floor(scan, second, self.ppm))
+            })
+            .collect();
         let smoothed = |place: usize| {
             let weights = scans.iter().map(|scan| elution((scan.0 - scans[place].0) / self.fwhm));
-            weights.clone().zip(&xic).map(|(weight, height)| weight * height).sum::<f32>() / weights.sum::<f32>()
+            weights.clone().zip(&xic).map(|(weight, height)| weight * height).sum::<f32>()
+                / weights.sum::<f32>()
         };
         let mut top = scans.partition_point(|scan| scan.0 < feature.apex);
         while let Some(higher) = [top.wrapping_sub(1), top + 1]
@@ -214,7 +251,8 @@ impl Reader {
 fn over_floor(&(_, peaks, floor): &Survey, mz: f64, ppm: f32) -> f32 {
     let (mz, width) = (mz as f32, mz as f32 * 1e-6 * ppm);
     let first = peaks.mz.partition_point(|&other| other < mz - width);
-    let near = peaks.mz[first..].iter().zip(&peaks.intensity[first..]).take_while(|peak| *peak.0 <= mz + width);
+    let near =
+        peaks.mz[first..].iter().zip(&peaks.intensity[first..]).take_while(|peak| *peak.0 <= mz + width);
     near.map(|peak| peak.1).sum::<f32>() / floor
 }
 
@@ -225,7 +263,8 @@ fn ln_ratio(seen: f32, expected: f32) -> f32 {
         let base = 1.0 + misfit * misfit / 6.0;
         0.4 / (base * base * base * base.sqrt())
     };
-    let another = INTERFERENCE * (fast::exp(-seen / USUAL_INTERFERENCE) / USUAL_INTERFERENCE + 1e-3 / (1.0 + seen));
+    let another =
+        INTERFERENCE * (fast::exp(-seen / USUAL_INTERFERENCE) / USUAL_INTERFERENCE + 1e-3 / (1.0 + seen));
     let without = (1.0 - INTERFERENCE) * 2.0 * student(seen) + another;
     let alone = (1.0 - INTERFERENCE) * student(seen - expected) * if seen > 1e-3 { 1.0 } else { 2.0 };
     fast::ln((alone + if seen > expected { another } else { 0.0 }) / without + DROPOUT)

@@ -25,8 +25,12 @@ impl Profiles {
     ) -> Result<FeatureMap> {
         let (unpenalised, first) = self.at(0.0);
         let path = self.path(&unpenalised, first);
-        let published = settings.reversed_fdp.filter(|_| settings.lambda.is_none()).map(|fdp| (fdp, PathPoint::meeting(&path, fdp)));
-        let penalty = settings.lambda.map(|lambda| lambda as f32).or(published.map(|(_, point)| point.lambda));
+        let published = settings
+            .reversed_fdp
+            .filter(|_| settings.lambda.is_none())
+            .map(|fdp| (fdp, PathPoint::meeting(&path, fdp)));
+        let penalty =
+            settings.lambda.map(|lambda| lambda as f32).or(published.map(|(_, point)| point.lambda));
         let lambda = penalty.unwrap_or(0.0);
         let (mut features, point) = if lambda == 0.0 { (unpenalised, first) } else { self.at(lambda) };
         let peps = rivals::peps(run, &self.timelines, &features, self.tolerance_ppm, report)?;
@@ -43,10 +47,15 @@ impl Profiles {
         if candidates == 0 {
             warnings.push("No feature was found. Check that the MS1 scans resolve isotopes, and that λ is not too large.".into());
         } else if features.is_empty() {
-            warnings.push(format!("None of {candidates} features reaches a false proportion of {}. Raise it to see them.", settings.fdp));
+            warnings.push(format!(
+                "None of {candidates} features reaches a false proportion of {}. Raise it to see them.",
+                settings.fdp
+            ));
         } else if let Some((wanted, _)) = published.filter(|(wanted, _)| point.estimated_fdp() > *wanted) {
             let reached = point.estimated_fdp();
-            warnings.push(format!("No λ gives a reversed share of {wanted}. The lowest, {reached:.3}, was taken."));
+            warnings.push(format!(
+                "No λ gives a reversed share of {wanted}. The lowest, {reached:.3}, was taken."
+            ));
         }
         let summary = FeatureSummary {
             version: env!("CARGO_PKG_VERSION").to_owned(),

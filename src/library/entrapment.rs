@@ -70,7 +70,9 @@ impl Library {
         let mut ladders = [Ladder::default(), Ladder::default()];
         let mut added = HashSet::new();
         let originals = self.precursors().len();
-        for (copy, index) in (0..ratio.ceil() as u64).flat_map(|copy| (0..originals).map(move |index| (copy, index))) {
+        for (copy, index) in
+            (0..ratio.ceil() as u64).flat_map(|copy| (0..originals).map(move |index| (copy, index)))
+        {
             let original = &self.precursors()[index];
             if copy as f64 + seed::mix(hash(&original.peptide)) as f64 / u64::MAX as f64 > ratio {
                 continue;

@@ -22,7 +22,8 @@ impl Library {
         let precursors = self.precursors();
         let unnamed: Vec<usize> =
             (0..precursors.len()).filter(|&one| precursors[one].proteins.accessions.is_empty()).collect();
-        let sequences: Vec<_> = unnamed.iter().map(|&one| precursors[one].peptide.sequence().as_bytes()).collect();
+        let sequences: Vec<_> =
+            unnamed.iter().map(|&one| precursors[one].peptide.sequence().as_bytes()).collect();
         let found = occurrences(&sequences, database);
         let by_accession: HashMap<&str, &Protein> =
             database.iter().map(|protein| (&*protein.accession, protein)).collect();

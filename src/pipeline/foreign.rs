@@ -19,25 +19,32 @@ pub(super) fn add_foreign(library: &mut Library, inputs: &Inputs, settings: &Set
     let (mut foreign, warnings) = read_proteins(&inputs.entrapment_fastas)?;
     library.warnings.extend(warnings);
     sort::by(&mut foreign, |protein| seed::hash(protein.sequence.as_bytes()));
-    let (wanted, mut residues) = ((RESIDUES_PER_PRECURSOR * library.precursors().len()).max(FEWEST_RESIDUES), 0);
+    let (wanted, mut residues) =
+        ((RESIDUES_PER_PRECURSOR * library.precursors().len()).max(FEWEST_RESIDUES), 0);
     foreign.retain(|protein| {
         residues += protein.sequence.len();
         residues - protein.sequence.len() < wanted
     });
     let foreign = foreign.into_iter().map(Protein::into_entrapment).collect();
-    let database = Database::new(&name_of(&inputs.entrapment_fastas), foreign, &Settings { entrapment: false, ..settings.clone() })?;
+    let database = Database::new(
+        &name_of(&inputs.entrapment_fastas),
+        foreign,
+        &Settings { entrapment: false, ..settings.clone() },
+    )?;
     let all = library.precursors().iter().map(|precursor| precursor.mz);
     let mz = all.clone().fold(f64::MAX, f64::min) - SAME_MZ..all.fold(0.0, f64::max) + SAME_MZ;
     let candidates = database.precursors(settings.sequence.charges.as_deref(), &[mz], None)?;
 
     let mut targets = read_proteins(&inputs.fastas)?.0;
-    let listed: Vec<&str> = library.precursors().iter().map(|precursor| precursor.peptide.sequence()).collect();
+    let listed: Vec<&str> =
+        library.precursors().iter().map(|precursor| precursor.peptide.sequence()).collect();
     targets.push(Protein { sequence: listed.join("*"), ..Protein::default() });
     let chosen = counterparts(library, unshared(&candidates, &targets));
 
     let counts = (0..library.precursors().len()).map(|precursor| library.fragments(precursor).len() as f32);
     let fragments = median(counts).unwrap_or(0.0).clamp(4.0, 30.0) as u16;
-    let predicted = predict(&chosen, &PredictSettings { fragments, ..PredictSettings::default() }, &mut |_| {})?;
+    let predicted =
+        predict(&chosen, &PredictSettings { fragments, ..PredictSettings::default() }, &mut |_| {})?;
     if predicted.precursors().is_empty() {
         return Err(nothing_foreign(&inputs.entrapment_fastas));
     }
@@ -50,7 +57,8 @@ pub(super) fn add_foreign(library: &mut Library, inputs: &Inputs, settings: &Set
 }
 
 fn unshared<'a>(candidates: &'a Library, targets: &[Protein]) -> Vec<&'a Precursor> {
-    let sequences: Vec<&[u8]> = candidates.precursors().iter().map(|one| one.peptide.sequence().as_bytes()).collect();
+    let sequences: Vec<&[u8]> =
+        candidates.precursors().iter().map(|one| one.peptide.sequence().as_bytes()).collect();
     let mut kept: Vec<_> = candidates.precursors().iter().map(Some).collect();
     occurrences(&sequences, targets).into_iter().for_each(|(shared, _)| kept[shared] = None);
     kept.into_iter().flatten().collect()
@@ -78,7 +86,8 @@ fn time_scale(library: &Library) -> Result<Option<Curve>> {
     const MOST_KNOTS: usize = 20;
     let (predictor, mut workspace) = (crate::predict::Predictor::shipped()?, Default::default());
     let sample = library.precursors().iter().step_by(1 + library.precursors().len() / SAMPLE);
-    let points: Vec<(f32, f32)> =
-        sample.filter_map(|one| Some((predictor.time((&one.peptide).into(), &mut workspace), one.time?))).collect();
+    let points: Vec<(f32, f32)> = sample
+        .filter_map(|one| Some((predictor.time((&one.peptide).into(), &mut workspace), one.time?)))
+        .collect();
     Ok(Curve::fit(&points, PEPTIDES_PER_KNOT, MOST_KNOTS))
 }

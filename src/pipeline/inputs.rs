@@ -67,7 +67,9 @@ impl Inputs {
             (method, _) if method != Method::Ms2pep && self.modifications.is_some() => {
                 return refuse("modifications", "names a Unimod file, which only the method `ms2pep` uses");
             }
-            (_, Some(_)) if settings.sequence != Settings::default().sequence && self.entrapment_fastas.is_empty() => {
+            (_, Some(_))
+                if settings.sequence != Settings::default().sequence && self.entrapment_fastas.is_empty() =>
+            {
                 return refuse(
                     "sequence",
                     "(enzyme, modifications, rounds and the like) applies only to a search without a library",
@@ -125,7 +127,8 @@ pub(super) fn read_database(
     entrapment_fastas: &[SizedInput],
     settings: &Settings,
 ) -> Result<(Database, Vec<String>)> {
-    let ((proteins, warnings), (foreign, of_foreign)) = (read_proteins(fastas)?, read_proteins(entrapment_fastas)?);
+    let ((proteins, warnings), (foreign, of_foreign)) =
+        (read_proteins(fastas)?, read_proteins(entrapment_fastas)?);
     let database = Database::with_entrapments(&name_of(fastas), proteins, foreign, settings)?;
     if !entrapment_fastas.is_empty() && database.foreign_peptides() == 0 {
         return Err(nothing_foreign(entrapment_fastas));

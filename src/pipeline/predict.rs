@@ -42,7 +42,8 @@ pub(crate) fn predict_library(
         None => {
             monitor.report(Progress::new(Stage::Digesting, 0.0));
             let sequence = settings.sequence.clone();
-            let (database, warnings) = read_database(fastas, &[], &Settings { sequence, ..Settings::default() })?;
+            let (database, warnings) =
+                read_database(fastas, &[], &Settings { sequence, ..Settings::default() })?;
             let mut list =
                 database.precursors(settings.sequence.charges.as_deref(), &[PRECURSOR_MZ], most)?;
             list.warnings.extend(warnings);

@@ -21,8 +21,9 @@ impl Search<'_> {
     pub fn run(mut self, store: &mut dyn Store, monitor: &mut Monitor) -> Result<Gathered> {
         let (inputs, settings) = (self.inputs, self.settings);
         inputs.check(settings)?;
-        let fingerprints =
-            |files: &[SizedInput]| files.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>();
+        let fingerprints = |files: &[SizedInput]| {
+            files.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>()
+        };
         let mut provenance = Provenance {
             library: inputs.library.as_ref().map(|(input, _)| Fingerprint::of(input)).transpose()?,
             fastas: fingerprints(&inputs.fastas)?,

@@ -55,7 +55,8 @@ impl Searcher {
             );
             monitor.report(Progress::new(Stage::Digesting, 0.0));
             let database;
-            (database, provenance.warnings) = read_database(&inputs.fastas, &inputs.entrapment_fastas, settings)?;
+            (database, provenance.warnings) =
+                read_database(&inputs.fastas, &inputs.entrapment_fastas, settings)?;
             let is_dia = |run| Some(Acquisition::of(open.get(run, &mut |_| {}).ok()?.scans()).is_dia());
             if settings.method == Method::Ms2pep {
                 Self::Ms2pep(

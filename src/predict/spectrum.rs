@@ -30,7 +30,7 @@ pub struct FragmentFilter {
 impl FragmentFilter {
     /// Shorter ions are shared by too many peptides, and few methods record beyond this range.
     pub fn for_dia(most: usize) -> Self {
-        Self { most, shortest: crate::knob!("SH", 3), mz: 200.0..1800.0 }
+        Self { most, shortest: 3, mz: 200.0..1800.0 }
     }
 
     /// Only the ions of one residue are left out, which the networks have hardly seen.

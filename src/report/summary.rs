@@ -123,9 +123,8 @@ impl RunSummary {
         let unscaled = "It shares too few precursors with the other runs to be normalised.";
         let is_unscaled = quantities.factors[index].is_none() && !sequences.is_empty();
         let proteins = protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count();
-        let too_few = (proteins == 0 && !sequences.is_empty()).then(|| {
-            format!("No protein group reached a q-value of {q}. proteins.tsv lists them all.")
-        });
+        let too_few = (proteins == 0 && !sequences.is_empty())
+            .then(|| format!("No protein group reached a q-value of {q}. proteins.tsv lists them all."));
         Self {
             file: run.result.file_name.clone(),
             searched: run.result.searched,

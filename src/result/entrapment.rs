@@ -47,13 +47,16 @@ impl EntrapmentCheck {
     pub fn of(library: &Library, result: &RunResult, q: f64) -> Self {
         let precursors = library.precursors();
         let ratio = result.entrapment_ratio.unwrap_or_else(|| library.entrapment_ratio());
-        Self::count(result.accepted(q).map(|found| precursors[found.precursor as usize].is_entrapment()), ratio)
+        Self::count(
+            result.accepted(q).map(|found| precursors[found.precursor as usize].is_entrapment()),
+            ratio,
+        )
     }
 
     /// From whether each accepted item is an entrapment.
     pub(crate) fn count(items: impl Iterator<Item = bool>, ratio: f64) -> Self {
-        let (accepted, entrapments) =
-            items.fold((0, 0), |(all, trapped), is_entrapment| (all + 1, trapped + usize::from(is_entrapment)));
+        let (accepted, entrapments) = items
+            .fold((0, 0), |(all, trapped), is_entrapment| (all + 1, trapped + usize::from(is_entrapment)));
         let estimated_fdp =
             if entrapments == 0 { 0.0 } else { entrapments as f64 * (1.0 + 1.0 / ratio) / accepted as f64 };
         Self { entrapments, accepted, ratio, estimated_fdp, proteins: None }

@@ -31,6 +31,12 @@ fn the_examples_precursors_are_among_its_features() {
         report.iter().map(|row| place(row, ["Precursor.Mz", "Precursor.Charge"])).filter(has_feature).count();
     assert!(found * 10 > report.len() * 8, "{found} of {}", report.len());
 
+    let summary = folder.json("one/features.json");
+    assert!(summary["estimated_fdp"].as_f64().is_some_and(|fdp| fdp > 0.0 && fdp <= 0.02), "{summary}");
+    folder.succeed("features example.mzML --reversed-fdp 0.1 --out published");
+    assert!(folder.table("published/features.tsv").len() > features.len());
+    assert!(folder.json("published/features.json")["reversed_fdp"].as_f64().is_some_and(|fdp| fdp <= 0.1));
+
     folder.succeed("features example.mzML --lambda 1e5 --out strict");
     assert!((1..features.len()).contains(&folder.table("strict/features.tsv").len()));
     folder.refuse("features example.mzML --fdp 2 --out never", "`fdp`");

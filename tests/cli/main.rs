@@ -2,9 +2,12 @@
 
 #![cfg(feature = "cli")]
 
+mod error_rates;
 mod experiment;
 mod features;
 mod patterns;
+mod prediction;
+mod proteome;
 mod refusals;
 mod released;
 mod search;
@@ -17,6 +20,8 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
 use tempfile::TempDir;
 
 /// A scratch folder that holds the example's files.
@@ -56,6 +61,18 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_unmix"));
         command.args(line.split(' ')).current_dir(&self.0);
         command
+    }
+
+    /// Writes proteins of random residues, which no sample holds.
+    fn write_random_fasta(&self, name: &str, proteins: usize) {
+        const LETTERS: &[u8] = b"AAACDDEEEFGGGHIIKKKLLLLMNNPPQQRRSSSTTVVVWY";
+        let mut random = rand_pcg::Pcg32::seed_from_u64(1);
+        let protein = |number| {
+            let residues: String =
+                (0..400).map(|_| char::from(*LETTERS.choose(&mut random).unwrap())).collect();
+            format!(">RANDOM{number}\n{residues}\n")
+        };
+        fs::write(self.path(name), (0..proteins).map(protein).collect::<String>()).unwrap();
     }
 
     fn run(&self, line: &str) -> Output {

@@ -1,6 +1,6 @@
 /** The tasks beside library search: features, searches of a FASTA file, and library building. */
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Page, TestInfo } from "@playwright/test";
 import {
@@ -12,6 +12,7 @@ import {
   figure,
   openTab,
   precursorCount,
+  resultsShow,
   rowsOf,
   searchFiles,
   shared,
@@ -111,4 +112,39 @@ test("a real DDA run is searched against the human proteome", async ({ page }) =
   const run = shared("dda/hek293-velos/20100609_Velos1_TaGe_SA_293_3_snip_14279-14594.mzML");
   await searchFiles(page, [run, shared("reference/fasta/human_swissprot_targets.fasta")]);
   expect(JSON.parse(String(await downloaded(page, "summary.json"))).runs[0].peptides).toBeGreaterThanOrEqual(228);
+});
+
+test("a list of peptides gives the command line's library, and only that loads the weights", async ({ page, example }, info) => {
+  const asked: string[] = [];
+  page.context().on("request", (request) => asked.push(request.url()));
+  const hasWeights = () => asked.some((url) => url.endsWith(".safetensors"));
+  await searchFiles(page, [example.run, example.library]);
+  expect(hasWeights()).toBe(false);
+
+  await page.reload();
+  const list = info.outputPath("peptides.tsv");
+  writeFileSync(list, "Modified.Sequence\tPrecursor.Charge\nLGGNEQVTR\t2\nAAS(UniMod:21)PTEDLK\t3\n<b>PEP1</b>\t2\n");
+  await choose(page, list);
+  await button(page, "Predict a library").click();
+  await expect(page.getByText("<b>PEP1</b>")).toBeVisible();
+  expect(hasWeights()).toBe(true);
+  await review(page, info, "prediction");
+  unmix("library", "predict", "--peptides", list, "--out", info.outputPath("cli.tsv"));
+  await expectAsOnCommandLine(page, "predicted.tsv", info.outputPath("cli.tsv"));
+});
+
+test("a FASTA file that is marked as foreign checks the error rate", async ({ page, example }, info) => {
+  const [foreign, out] = [shared("reference/fasta/REF_EColi_K12_UPS1_combined.fasta"), info.outputPath("cli")];
+  await choose(page, [example.run, example.fasta, foreign]);
+  await page.getByRole("listitem").filter({ hasText: "EColi" }).getByRole("checkbox").check();
+  await review(page, info, "foreign");
+  await button(page, "Search").click();
+  await resultsShow(page);
+  await expect(page.getByText("Foreign precursors make up")).toBeVisible();
+  await openTab(page, "Quality");
+  await expect(figure(page, "Entrapment check")).toContainText("Protein groups");
+  await review(page, info, "entrapment");
+  unmix("search", example.run, "--fasta", example.fasta, "--entrapment-fasta", foreign, "--out", out);
+  await expectAsOnCommandLine(page, "report.tsv", join(out, "report.tsv"));
+  await expectAsOnCommandLine(page, "proteins.tsv", join(out, "proteins.tsv"));
 });

@@ -73,6 +73,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
           .flat()
           .filter((file) => file !== undefined),
       );
+      this.#chosen.markAsEntrapment(files.entrapmentFasta, true);
       return start ? this.#search(files, false, options) : { state: "choosing" };
     });
   }
@@ -202,6 +203,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
       runs: attribute("runs")?.split(/\s+/) ?? [],
       library: attribute("library"),
       fasta: attribute("fasta")?.split(/\s+/),
+      entrapmentFasta: attribute("entrapment-fasta")?.split(/\s+/),
     };
     if (this.hasAttribute("example")) void this.runExample();
     else if (inputs.runs.length || inputs.library || inputs.fasta) {

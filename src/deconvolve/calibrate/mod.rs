@@ -69,7 +69,7 @@ impl Calibrator {
         let available =
             scheme.lanes.iter().map(|lane| lane.precursors.len()).sum::<usize>().min(LARGEST_SAMPLE);
         let (wanted, first_sample) = if purpose == Purpose::Spectra {
-            (2 * crate::knob!("WS", WANTED_SPECTRA), 2 * crate::knob!("WS", WANTED_SPECTRA))
+            (2 * WANTED_SPECTRA, 2 * WANTED_SPECTRA)
         } else {
             (WANTED_ANCHORS, FIRST_SAMPLE)
         };
@@ -80,7 +80,6 @@ impl Calibrator {
             let anchors =
                 search.anchors(size, &calibration.model, &mut |share| report(done(round as f32 + share)))?;
             let (exhausted, found) = (size == available, anchors.len());
-            crate::lap!("  round {size} of {available}: {found}");
             if found >= FEWEST_ANCHORS {
                 let mut model = learn_model(&anchors, &calibration.model, tolerance, cycle_seconds);
                 model.time = model.time.or_else(|| learn_times_of_slice(&anchors, sought.time_spread()?));

@@ -124,7 +124,7 @@ mod tests {
             for ions in precursors {
                 ions.iter().for_each(|&(mz, bonus)| index.count(mz, index.near(mz), 1, bonus, &mut tally));
                 let mut found = BTreeMap::new();
-                tally.drain(0.0, |step, sum| drop(found.insert(step as i32, sum)));
+                tally.drain(0.0, |step, sum| _ = found.insert(step as i32, sum));
                 for step in -1..STEPS as i32 + 2 {
                     let mut expected = 0.0;
                     for (&(mz, bonus), signal) in ions.iter().flat_map(|ion| signals.iter().map(move |signal| (ion, signal))) {

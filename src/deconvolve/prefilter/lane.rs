@@ -120,13 +120,7 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
             }
             if let Some(envelopes) = &envelopes {
                 let charge = 1 << (outline.charge.clamp(1, 8) - 1);
-                count(
-                    envelopes,
-                    outline.mz,
-                    envelopes.near(outline.mz),
-                    charge,
-                    crate::knob!("ES", ENVELOPE_SEEN),
-                );
+                count(envelopes, outline.mz, envelopes.near(outline.mz), charge, ENVELOPE_SEEN);
             }
             let mut best = Pick { pair, role, merit: least_merit, seconds: None };
             tally.drain((least_merit - merit).max(0.0), |step, sum| {
@@ -147,5 +141,7 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
 /// For a faint precursor's fragment of this relative intensity.
 #[inline(always)]
 fn chance_of_being_seen(share: f32) -> f32 {
-    crate::knob!("P0", 0.08) + crate::knob!("P1", 0.72) * share
+    const OF_THE_FAINTEST: f32 = 0.08;
+    const OF_THE_STRONGEST: f32 = 0.8;
+    OF_THE_FAINTEST + (OF_THE_STRONGEST - OF_THE_FAINTEST) * share
 }

@@ -90,7 +90,7 @@ impl<'a> Prefilter<'a> {
             grid: Grid::new(&scheme.seconds, fwhm),
             envelopes: BTreeMap::new(),
             most_decoys,
-            least_merit: crate::knob!("LM", LEAST_MERIT),
+            least_merit: LEAST_MERIT,
             picks: Vec::new(),
             examined: 0,
         }
@@ -170,13 +170,9 @@ impl<'a> Prefilter<'a> {
     fn read_envelopes(&mut self, run: &mut dyn ScanSource, lanes: &[usize]) -> Result<()> {
         let mass = &self.model.ms1_mass;
         for window in lanes.iter().filter_map(|&lane| self.scheme.lanes[lane].ms1_window) {
-            if self.model.ms1_response.is_some()
-                && !self.envelopes.contains_key(&window)
-                && crate::knob!("MS1", true)
-            {
+            if self.model.ms1_response.is_some() && !self.envelopes.contains_key(&window) {
                 let apexes = envelopes::find_envelopes(run, self.scheme, window, mass, self.fwhm)?;
                 self.envelopes.insert(window, Signals::new(&apexes, mass, self.grid));
-                crate::lap!("envelopes {}", apexes.len());
             }
         }
         Ok(())

@@ -92,14 +92,15 @@ impl Signals {
         let signal = |apex: &Apex| {
             let (class, step) = (class_of(apex), step_of(apex));
             let chance = densities[class].at(apex.mz, step) * 2.0 * mass.tolerance.half_width(apex.mz);
-            let weight = (at_best[class] - fast::ln(chance)).min(crate::knob!("MW", MOST_WEIGHT));
+            let weight = (at_best[class] - fast::ln(chance)).min(MOST_WEIGHT);
             Signal { mz: apex.mz, step, weight, class: class as u8, charges: apex.charges }
         };
         let all: Vec<Signal> = apexes.iter().map(signal).collect();
         let (all, _) = sort::into_buckets(&all, steps + 1, |signal| signal.step as usize);
-        // The errors' heavy tails cost less than a normal law's.
+        // The errors' heavy tails cost less than a normal law's 0.5.
+        const MASS_COST: f32 = 0.35;
         let costs = std::array::from_fn(|class| Costs {
-            mass: crate::knob!("MC", 0.35) * mass.precision(LEVEL[class]),
+            mass: MASS_COST * mass.precision(LEVEL[class]),
             time: 0.5 / (time_error(class) * time_error(class)),
         });
         Self { all, costs }

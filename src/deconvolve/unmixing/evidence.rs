@@ -152,7 +152,8 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
             (trace.ion.ion, if index < listed { support.at(step) } else { support.at(step).max(0.0) })
         },
     );
-    let relative = chance_of_relative(workspace.pattern.ladder.residues(), ions, ms1.at(step));
+    let relative =
+        chance_of_relative(workspace.pattern.ladder.residues(), ions, ms1.at(step) + candidate.ln_prior);
     let features = describe(context, candidate, &support, workspace);
     let candidate = Candidate { score: total.largest() + prior, height, relative, ..candidate.clone() };
     Some(peak_group(context, candidate, features, workspace))

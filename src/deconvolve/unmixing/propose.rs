@@ -46,6 +46,8 @@ pub struct Candidate {
     pub height: f32,
     pub score: f32,
     pub ms1_support: f32,
+    /// ln of how likely its kind of precursor is, against the likeliest. A library lists only likely ones.
+    pub ln_prior: f32,
     /// Its place among the block's candidates, from the best. Rivals that coexist share one.
     pub rank: u32,
     /// The probability that the peak is an unlisted modified form's.
@@ -71,6 +73,7 @@ struct Entry {
     precursor: u32,
     /// `None` for both.
     role: Option<Role>,
+    ln_prior: f32,
     times: Range<f32>,
 }
 
@@ -85,10 +88,11 @@ impl Schedule {
             let prediction = prediction.map(|(curve, time)| curve.predict(time));
             let mut times = prediction.map_or(f32::MIN..f32::MAX, |p| p.earliest..p.latest);
             if let Some(seconds) = sought.seconds(precursor) {
-                let reach = crate::knob!("NR", SHORTLISTED_REACH_FWHMS) * model.fwhm_seconds.at(seconds);
+                let reach = SHORTLISTED_REACH_FWHMS * model.fwhm_seconds.at(seconds);
                 times = times.start.max(seconds - reach)..times.end.min(seconds + reach);
             }
-            Entry { precursor, role: sought.role(precursor), times }
+            let ln_prior = sought.priors(precursor).map_or(0.0, |priors| priors.ln_odds());
+            Entry { precursor, role: sought.role(precursor), ln_prior, times }
         };
         let in_time_order = |precursors: &[u32]| {
             let mut entries: Vec<Entry> = precursors.iter().map(entry).collect();
@@ -96,11 +100,8 @@ impl Schedule {
             entries
         };
         let is_large = sought.is_large();
-        let fewest_ions = if is_large && !sought.is_shortlist() {
-            FEWEST_IONS_IN_LARGE_LIBRARY
-        } else {
-            crate::knob!("FI", 0.0)
-        };
+        // The prefilter has weeded out a shortlist's chance meetings.
+        let fewest_ions = if is_large && !sought.is_shortlist() { FEWEST_IONS_IN_LARGE_LIBRARY } else { 0.0 };
         Self { lanes: lanes.map(in_time_order).collect(), fewest_ions, is_large }
     }
 }
@@ -128,8 +129,7 @@ pub fn propose(context: &Context, schedule: &Schedule) -> Vec<Candidate> {
                 {
                     let first = candidates.len();
                     for (pattern, _) in (0..).zip(context.library.patterns(entry.precursor as usize)) {
-                        let subject =
-                            Subject { context, lane, precursor: entry.precursor, role, pattern, prediction };
+                        let subject = Subject { context, lane, entry, role, pattern, prediction };
                         subject.propose(times.clone(), workspace, &mut candidates);
                     }
                     keep_best_patterns(&mut candidates, first);
@@ -161,7 +161,7 @@ fn is_new_peak(known: &[Candidate], apex: f32) -> bool {
 struct Subject<'a> {
     context: &'a Context<'a>,
     lane: u32,
-    precursor: u32,
+    entry: &'a Entry,
     role: Role,
     pattern: u8,
     prediction: Option<Prediction>,
@@ -170,7 +170,7 @@ struct Subject<'a> {
 impl Subject<'_> {
     fn propose(&self, times: Range<f32>, workspace: &mut Workspace, candidates: &mut Vec<Candidate>) {
         let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
-        workspace.pattern.fill(self.context.library, self.precursor, self.role, self.pattern);
+        workspace.pattern.fill(self.context.library, self.entry.precursor, self.role, self.pattern);
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
         let fwhm =
             model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
@@ -217,7 +217,7 @@ impl Subject<'_> {
         let (step, value) = support.best();
         let score = value + self.context.log_prior(self.prediction.as_ref(), elution);
         (score >= LEAST_SCORE).then(|| Candidate {
-            precursor: self.precursor,
+            precursor: self.entry.precursor,
             role: self.role,
             pattern: self.pattern,
             lane: self.lane,
@@ -225,6 +225,7 @@ impl Subject<'_> {
             height: fast::exp(support.best_height() + workspace.ms2.xics.ln_floor),
             score,
             ms1_support: envelope.at(step),
+            ln_prior: self.entry.ln_prior,
             rank: 0,
             relative: 0.0,
             outcome: None,

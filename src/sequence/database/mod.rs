@@ -164,7 +164,8 @@ impl Database {
     }
 
     fn is_of_foreign_protein(&self, form: Form) -> bool {
-        self.targets < self.proteins.len() && self.sequences[form.sequence as usize].protein as usize >= self.targets
+        self.targets < self.proteins.len()
+            && self.sequences[form.sequence as usize].protein as usize >= self.targets
     }
 
     /// Entrapments for each real peptide, where there are any.

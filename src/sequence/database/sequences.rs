@@ -59,7 +59,8 @@ pub fn digest(proteins: &[Protein], targets: usize, options: &SequenceSettings) 
     }
     let first_foreign = sequences.partition_point(|one| (one.protein as usize) < targets);
     if first_foreign < sequences.len() {
-        let foreign: Vec<&[u8]> = sequences[first_foreign..].iter().map(|one| one.residues(proteins)).collect();
+        let foreign: Vec<&[u8]> =
+            sequences[first_foreign..].iter().map(|one| one.residues(proteins)).collect();
         for (shared, _) in occurrences(&foreign, &proteins[..targets]) {
             sequences[first_foreign + shared].length = 0;
         }

@@ -30,7 +30,15 @@ pub fn search_in_rounds(
     let options = &settings.sequence;
     let narrow = |model: &Model, stride: usize, report: &mut dyn FnMut(f32)| {
         let precursors = Precursors::Selected { isotope_errors: options.isotope_errors };
-        let matching = Matching { database, model, spectra, precursors, most_psms: 1, effort: Effort::THOROUGH, shifts: None };
+        let matching = Matching {
+            database,
+            model,
+            spectra,
+            precursors,
+            most_psms: 1,
+            effort: Effort::THOROUGH,
+            shifts: None,
+        };
         let mut psms = matching.psms(
             &matching.queries((0..spectra.len() as u32).step_by(stride)),
             &|_, _| false,

@@ -45,9 +45,7 @@ impl Choice {
     pub fn allows(&self, shares: ChargeShares, charge: u8) -> bool {
         match self {
             Self::These(charges) => charges.contains(&charge),
-            Self::Likely => {
-                charge <= MOST_CHARGE && shares.ln_share(charge) >= fast::ln(crate::knob!("CS", LEAST_SHARE))
-            }
+            Self::Likely => charge <= MOST_CHARGE && shares.ln_share(charge) >= fast::ln(LEAST_SHARE),
         }
     }
 }

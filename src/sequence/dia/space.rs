@@ -236,7 +236,7 @@ impl SearchSpace for PredictedSpace<'_> {
         let (predictor, is_shuffled) = self.fill(pair, role, workspace);
         let Workspace { peptidoform, networks, fragments, .. } = workspace;
         let spectrum = predictor.coarse_spectrum(peptidoform.as_ref(), pair.charge, networks);
-        spectrum.strongest(&FragmentFilter::for_dia(crate::knob!("IONS", Outline::IONS)), fragments);
+        spectrum.strongest(&FragmentFilter::for_dia(Outline::IONS), fragments);
         let substitution = if role == Role::Decoy && !is_shuffled { METHYLENE as f32 } else { 0.0 };
         let ions = fragments.iter().filter_map(|&Fragment { mz, intensity, ion }| {
             let side = if ion?.series.holds_n_terminus() { 1.0 } else { -1.0 };
@@ -266,7 +266,7 @@ impl SearchSpace for PredictedSpace<'_> {
     }
 
     fn is_adaptable(&self) -> bool {
-        crate::knob!("ADAPT", true)
+        true
     }
 
     fn adapt(&mut self, examples: &[Example]) {

@@ -53,9 +53,7 @@ impl<'a> PseudoSpectra<'a> {
         let mut psms = self.unmodified(model, 1, &mut |share| report(0.3 * share));
         // Check 1: a PSM stands as it is only if MS1 shows its precursor. Check 2: the others may be modified.
         psms.retain(|psm| psm.envelope.isotopes() > 0);
-        crate::lap!("unmodified {} {}", self.spectra.len(), psms.len());
         psms.append(&mut self.modified(model, shifts, &mut |share| report(0.3 + 0.7 * share)));
-        crate::lap!("modified {}", psms.len());
         self.refined(psms, model)
     }
 
@@ -71,7 +69,6 @@ impl<'a> PseudoSpectra<'a> {
         psms.append(&mut self.with_shifts(model, shifts, common, report));
         psms = self.refined(psms, model);
         psms.retain(|psm| psm.shift.as_ref().is_none_or(|shift| shift.probability > LEAST_SITE_PROBABILITY));
-        crate::lap!("again {} {}", common.len(), psms.len());
         psms
     }
 

@@ -57,7 +57,7 @@ fn is_etd(series: Series) -> bool {
 impl Expectations {
     pub fn shipped() -> Result<Self> {
         let (shipped, etd) = (Predictor::shipped()?, EtdIntensities::default());
-        Ok(Self { shipped, adapted: None, etd, error: crate::knob!("EU", ERROR_UNADAPTED), time: None })
+        Ok(Self { shipped, adapted: None, etd, error: ERROR_UNADAPTED, time: None })
     }
 
     /// The examples' times are seconds, and their intensities are over their floors.
@@ -84,11 +84,7 @@ impl Expectations {
     /// Gives each ion's ln intensity, up to a constant.
     pub fn spectrum<'a>(&'a self, subject: Subject<'a>, workspace: &'a mut Workspace) -> impl Fn(Ion) -> f32 {
         let spectrum = &*self.predictor(subject.family).spectrum(subject.peptide, subject.charge, workspace);
-        let faintest = if self.adapted.is_some() {
-            crate::knob!("FS", FAINTEST_SHARE)
-        } else {
-            crate::knob!("FU", FAINTEST_SHARE_UNADAPTED)
-        };
+        let faintest = if self.adapted.is_some() { FAINTEST_SHARE } else { FAINTEST_SHARE_UNADAPTED };
         move |ion| match is_etd(ion.series) {
             true => self.etd.ln_intensity(subject.peptide.residues, subject.charge, ion),
             false => fast::ln(spectrum.ln_intensity(ion).map_or(0.0, fast::exp) + faintest),
@@ -133,7 +129,7 @@ impl Expectations {
             residuals.extend(clear.map(|(expected, seen)| fast::ln(seen.max(0.5)) - strength - expected));
         }
         let spread = robust_spread(residuals.iter().copied()).filter(|_| residuals.len() >= FEWEST_IONS)?;
-        Some((crate::knob!("CA", CAUTION) * spread).clamp(0.5, 1.6))
+        Some((CAUTION * spread).clamp(0.5, 1.6))
     }
 
     fn fit_gradient(&self, examples: &[Example]) -> Option<Gradient> {

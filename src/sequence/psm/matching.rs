@@ -37,10 +37,16 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub const THOROUGH: Self = Self { least_weight: 5.5, leads_per_query: 32, leads_per_spectrum: 66, least_share: 0.2 };
+    pub const THOROUGH: Self =
+        Self { least_weight: 5.5, leads_per_query: 32, leads_per_spectrum: 66, least_share: 0.2 };
 
     pub fn quick(most_psms: usize) -> Self {
-        Self { least_weight: 7.0, leads_per_query: 4 + 2 * most_psms, leads_per_spectrum: 8 + 6 * most_psms, least_share: 0.5 }
+        Self {
+            least_weight: 7.0,
+            leads_per_query: 4 + 2 * most_psms,
+            leads_per_spectrum: 8 + 6 * most_psms,
+            least_share: 0.5,
+        }
     }
 }
 

@@ -206,10 +206,10 @@ impl<'a> Scorer<'a> {
             let peak = self.match_peak(spectrum, ion, mz, drift_ppm).filter(is_free);
             ions.push(Expected { ion, ln_intensity: ln_intensity(ion), peak, support: 0.0 });
         }
-        // An ion that should be faint may well be a chance match, and so says less.
+        // An ion that should be faint may well be a chance match, and so counts by the root of its intensity.
         let (mut excess, mut weights) = (0.0, f32::MIN_POSITIVE);
         for (one, peak) in ions.iter().filter_map(|one| Some((one, one.peak?))) {
-            let weight = fast::exp(crate::knob!("AW", 0.5) * one.ln_intensity);
+            let weight = fast::exp(0.5 * one.ln_intensity);
             (excess, weights) = (excess + weight * (peak.height - one.ln_intensity), weights + weight);
         }
         let apparent = excess / weights;

@@ -8,6 +8,8 @@ export interface Inputs {
   library?: Source | undefined;
   /** Proteins to search or, with a library, to name its peptides after. */
   fasta?: Source | readonly Source[] | undefined;
+  /** Proteins of a species that is not in the sample, from which the true error rate is estimated. */
+  entrapmentFasta?: Source | readonly Source[] | undefined;
   /** For the method `ms2pep`: `unimod.xml` or `unimod.obo`. */
   modifications?: Source | undefined;
   /** Saved `.unmix` results. One stands in for a run's search where that would give the same. */
@@ -18,6 +20,7 @@ export interface Files {
   runs: File[];
   library: File | undefined;
   fasta: File[];
+  entrapmentFasta: File[];
   modifications: File | undefined;
   results: File[];
 }
@@ -56,12 +59,13 @@ export function toFileList(sources: readonly Source[], name: string, signal?: Ab
 }
 
 export async function toFiles(inputs: Inputs, signal?: AbortSignal): Promise<Files> {
-  const [runs, library, fasta, modifications, results] = await Promise.all([
+  const [runs, library, fasta, entrapmentFasta, modifications, results] = await Promise.all([
     toFileList(inputs.runs, "run", signal),
     inputs.library ? toFile(inputs.library, "library", signal) : undefined,
     toFileList([inputs.fasta ?? []].flat(), "fasta", signal),
+    toFileList([inputs.entrapmentFasta ?? []].flat(), "entrapment", signal),
     inputs.modifications ? toFile(inputs.modifications, "modifications", signal) : undefined,
     toFileList(inputs.results ?? [], "result", signal),
   ]);
-  return { runs, library, fasta, modifications, results };
+  return { runs, library, fasta, entrapmentFasta, modifications, results };
 }

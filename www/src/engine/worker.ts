@@ -52,8 +52,10 @@ const commands: Commands = {
     return { runs: [run], library, fasta };
   },
 
-  search: ({ runs, library, fasta, modifications, results }, settings) =>
-    hold(wasm.Analysis.search(runs, fasta, [library, modifications], results, json(settings), onStatus, onResult)),
+  search({ runs, library, fasta, entrapmentFasta, modifications, results }, settings) {
+    const others = [library, modifications, ...entrapmentFasta];
+    return hold(wasm.Analysis.search(runs, fasta, others, results, json(settings), onStatus, onResult));
+  },
   combine: ({ results, runs }) => hold(wasm.Analysis.combine(results, runs, onStatus, onResult)),
   summary: (q) => JSON.parse(analysis.summary(q)),
   table: (name, q) => analysis.table(json(name), q),
@@ -98,7 +100,9 @@ const commands: Commands = {
 };
 
 function needsWeights(command: keyof Commands, parameters: unknown[]): boolean {
-  return command === "predictLibrary" || (command === "search" && !(parameters[0] as Files).library);
+  if (command !== "search") return command === "predictLibrary";
+  const { library, entrapmentFasta } = parameters[0] as Files;
+  return !library || entrapmentFasta.length > 0;
 }
 
 async function loadWeights(): Promise<void> {

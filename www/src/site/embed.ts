@@ -18,11 +18,14 @@ function namedOrigin(): string | undefined {
 }
 
 /** Blobs only: the frame fetches nothing for its parent. */
-function inputsOf({ runs = [], library, fasta }: Record<string, unknown>): Inputs {
+function inputsOf({ runs = [], library, fasta, entrapmentFasta }: Record<string, unknown>): Inputs {
   const optional = (value: unknown): value is Blob | undefined => value === undefined || value instanceof Blob;
   const list = (value: unknown): value is Blob[] => Array.isArray(value) && value.every((one) => one instanceof Blob);
-  if (list(runs) && optional(library) && (optional(fasta) || list(fasta))) return { runs, library, fasta };
-  throw new Error("`runs` must be a list of files, `library` a file, and `fasta` either.");
+  const either = (value: unknown) => optional(value) || list(value);
+  if (list(runs) && optional(library) && either(fasta) && either(entrapmentFasta)) {
+    return { runs, library, fasta, entrapmentFasta };
+  }
+  throw new Error("`runs` must be a list of files, `library` a file, and `fasta` either, as must `entrapmentFasta`.");
 }
 
 function obey(message: Record<string, unknown>): void {

@@ -16,6 +16,12 @@ const KINDS = {
 };
 const ORDER = Object.keys(KINDS);
 
+function entrapmentSwitch({ file, isEntrapment = false }: ChosenFile, chosen: ChosenFiles): TemplateResult {
+  return html`<label class="hint switch">
+    <input type="checkbox" .checked=${isEntrapment} @change=${() => chosen.markAsEntrapment([file], !isEntrapment)} />
+    This species is not in the sample: use it to check the error rate</label>`;
+}
+
 function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
   const { file, kind, description, error } = item;
   const facts = description?.facts.map(([term, value]) => html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
@@ -24,6 +30,7 @@ function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
       <span class="badge ${error ? "error" : ""}">${error ? "Unusable" : kind ? KINDS[kind] : "…"}</span>
       <div>
         <strong>${file.name}</strong> <span class="hint">${bytes(file.size)}</span>
+        ${kind === "fasta" && !error ? entrapmentSwitch(item, chosen) : nothing}
         ${facts ? html`<dl class="facts">${facts}</dl>` : nothing}
         ${facts || error ? nothing : html`<p class="hint">Reading… You need not wait for this.</p>`}
         ${description?.warnings.map((warning) => html`<p class="notice warn">${warning}</p>`)}

@@ -10,6 +10,8 @@ export interface ChosenFile {
   file: File;
   /** Unknown until the file's first bytes have been read. */
   kind?: Kind;
+  /** For a FASTA file: that it is of a species that is not in the sample. */
+  isEntrapment?: boolean;
   description?: Description;
   error?: string;
 }
@@ -23,9 +25,15 @@ export class ChosenFiles {
     this.#host = host;
   }
 
-  /** The usable files of one kind. */
-  of(kind: Kind): File[] {
-    return this.items.filter((item) => item.kind === kind && !item.error).map(({ file }) => file);
+  /** The usable files of one kind, either the sample's or the entrapments. */
+  of(kind: Kind, entrapments = false): File[] {
+    const isWanted = (item: ChosenFile) => item.kind === kind && Boolean(item.isEntrapment) === entrapments;
+    return this.items.filter((item) => isWanted(item) && !item.error).map(({ file }) => file);
+  }
+
+  markAsEntrapment(files: readonly File[], isEntrapment: boolean): void {
+    for (const item of this.items.filter(({ file }) => files.includes(file))) item.isEntrapment = isEntrapment;
+    this.#host.requestUpdate();
   }
 
   get sorting(): boolean {

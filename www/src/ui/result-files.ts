@@ -43,7 +43,7 @@ export function resultFiles({ analysis, summary, run, q }: Context): Download[] 
         content: () => analysis.pseudoSpectra(run),
       },
     analysis.hasPredictedLibrary &&
-      !summary.settings.entrapment && {
+      !summary.entrapment && {
         name: "library.tsv",
         about: "The predicted library, for other tools",
         content: () => analysis.predictedLibrary(),

@@ -16,10 +16,14 @@ const THRESHOLDS = [0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2];
 
 function entrapmentNote({ entrapment }: RunSummary): unknown {
   if (!entrapment) return nothing;
-  const { entrapments, accepted, estimated_fdp } = entrapment;
+  const { entrapments, accepted, estimated_fdp, proteins } = entrapment;
+  const groups =
+    proteins &&
+    `Among protein groups they are ${whole(proteins.entrapments)} of ${whole(proteins.accepted)}, which gives ${percent(proteins.estimated_fdp)}.`;
   return html`<p class="notice">
-    <strong>Entrapment check.</strong> Shuffled precursors make up ${whole(entrapments)} of the ${whole(accepted)}
-    accepted, so an estimated ${percent(estimated_fdp)} are false. The tables list them under the protein ENTRAPMENT.
+    <strong>Entrapment check.</strong> ${proteins ? "Foreign" : "Shuffled"} precursors make up ${whole(entrapments)} of
+    the ${whole(accepted)} accepted, so an estimated ${percent(estimated_fdp)} are false. ${groups} The tables list them
+    under the protein ENTRAPMENT, and the Quality tab plots the estimate against the q-value.
   </p>`;
 }
 

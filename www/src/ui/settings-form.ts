@@ -14,6 +14,8 @@ export const ENZYMES: Record<Enzyme, string> = {
   asp_n: "Asp-N",
   glu_c: "Glu-C",
   chymotrypsin: "Chymotrypsin",
+  none: "None: any stretch, as for HLA peptides",
+  whole: "Whole: each entry is one peptide",
 };
 
 export interface Form {
@@ -56,8 +58,10 @@ function read(form: HTMLFormElement, { settings, hasLibrary, hasManyRuns }: Form
     ...(rules("charges").length > 0 && { charges: rules("charges").flatMap(chargesIn) }),
     enzyme: data.get("enzyme") as Enzyme,
     missed_cleavages: 1,
+    min_length: 7,
+    max_length: 35,
     max_variable_modifications: 1,
-    ...numbers(data, "missed_cleavages", "max_variable_modifications"),
+    ...numbers(data, "missed_cleavages", "min_length", "max_length", "max_variable_modifications"),
     semi_specific: data.has("semi_specific"),
     fixed_modifications: rules("fixed_modifications"),
     variable_modifications: rules("variable_modifications"),
@@ -91,6 +95,13 @@ function sequenceFields(sequence: Partial<SequenceSettings>): TemplateResult[] {
       "Semi-specific",
       checkbox("semi_specific", sequence.semi_specific ?? false),
       "Lets one end of a peptide break the enzyme's rule. The search takes much longer.",
+    ),
+    field("min_length", "Shortest peptide", numberInput("min_length", sequence.min_length, "7", whole), "In residues."),
+    field(
+      "max_length",
+      "Longest peptide",
+      numberInput("max_length", sequence.max_length, "35", whole),
+      "Without an enzyme, keep the range narrow, such as 8 to 11.",
     ),
     field(
       "fixed_modifications",
@@ -170,7 +181,7 @@ export function settingsForm(form: Form, onChange: (settings: SettingsInput) => 
         ${field("q", "q-value threshold", numberInput("q", q, "0.01"), "The share of false identifications that you accept; 0.01 is 1%. You can move it after the search.")}
         ${field("tolerance", "Fragment tolerance", width, "How far a peak may lie from its expected m/z. Leave it empty unless your instrument has low resolution.")}
         ${specter ? field("time_window", "Time window (min)", numberInput("time_window", time_window, "Whole run"), "Looks only this close to each library time. Use it when those times are minutes on the same gradient.") : nothing}
-        ${field("entrapment", "Check the error rate", checkbox("entrapment", entrapment ?? false), "Adds shuffled precursors that cannot be in your sample, and counts how many get through. The search takes longer.")}
+        ${field("entrapment", "Check the error rate", checkbox("entrapment", entrapment ?? false), "Adds shuffled precursors that cannot be in your sample, and counts how many get through. Another species' FASTA file, marked as such, is a stricter check and takes their place.")}
         ${hasManyRuns ? experiment : nothing}
         ${hasLibrary ? nothing : sequenceFields(sequence ?? {})}
       </form>

@@ -32,12 +32,14 @@ function searchPlan(chosen: ChosenFiles): Plan {
   if (libraries.length > 1)
     return { note: "A search uses one library. Remove the others, or build one from them all." };
   if (unimod.length > 1) return { note: "A search uses one Unimod file. Remove the others." };
+  const entrapmentFasta = chosen.of("fasta", true);
   const notes = [
     libraries.length === 0 && "With no library, the search uses the FASTA alone.",
+    entrapmentFasta.length > 0 && "Foreign proteins check the error rate.",
     runs.length > 1 && `The ${runs.length} runs are analysed as one experiment.`,
     chosen.items.some(({ error }) => error) && "Files with an error are left out.",
   ];
-  const inputs = { runs, library: libraries[0], fasta, modifications: unimod[0], results };
+  const inputs = { runs, library: libraries[0], fasta, entrapmentFasta, modifications: unimod[0], results };
   return { inputs, note: notes.filter(Boolean).join(" ") };
 }
 

@@ -23,13 +23,19 @@ class FoundFeatures extends Part {
         "fdp",
         "False proportion",
         numberInput("fdp", settings.fdp, "0.02", { max: 1 }),
-        "The share of false features that you accept, as reversed envelopes estimate it; the true share is about five times that. It sets the penalty.",
+        "The share of false features that you accept, as their error probabilities estimate it.",
       ),
       field(
         "lambda",
         "Penalty (λ)",
         numberInput("lambda", settings.lambda, "Automatic"),
         "In units of intensity; a larger one gives fewer features. It replaces the false proportion.",
+      ),
+      field(
+        "reversed_fdp",
+        "Reversed share",
+        numberInput("reversed_fdp", settings.reversed_fdp, "Not used", { max: 1 }),
+        "As published: sets the penalty by the share of reversed envelopes. The true false share is several times that.",
       ),
       field("min_charge", "Lowest charge", numberInput("min_charge", settings.min_charge, "1", charge), ""),
       field("max_charge", "Highest charge", numberInput("max_charge", settings.max_charge, "4", charge), ""),
@@ -42,7 +48,7 @@ class FoundFeatures extends Part {
     ];
     const counts = {
       Features: whole(summary.features),
-      "False, at least": percent(summary.estimated_fdp),
+      "Estimated false": percent(summary.estimated_fdp),
       "Penalty (λ)": compact(summary.lambda),
       "Fit (R²)": summary.r_squared.toFixed(3),
     };
@@ -55,7 +61,7 @@ class FoundFeatures extends Part {
         <button @click=${this.onRestart}>Back to the files</button></div>
       <div class="card overview">${facts(counts, "stats")}${downloads(files)}</div>
       ${warnings(summary.warnings)}
-      ${redoForm(fields, "Find again", (data) => this.onRedo(numbers(data, "fdp", "lambda", "min_charge", "max_charge", "ppm")))}
+      ${redoForm(fields, "Find again", (data) => this.onRedo(numbers(data, "fdp", "lambda", "reversed_fdp", "min_charge", "max_charge", "ppm")))}
       <unmix-feature-map .map=${this.map}></unmix-feature-map>`;
   }
 }

@@ -1,6 +1,6 @@
 /** How a search was done, for a paper and for a shell. */
 
-import type { Summary, Tolerance } from "../engine/types.ts";
+import type { Enzyme, Summary, Tolerance } from "../engine/types.ts";
 import { count, percent } from "../ui/format.ts";
 import { ENZYMES } from "../ui/settings-form.ts";
 
@@ -18,7 +18,10 @@ function searchSpace({ settings: { sequence }, library, fastas }: Summary): stri
     return `the spectral library ${library.file} (${count(library.precursors, "precursor")})${proteins}`;
   }
   const list = (rules: string[]) => rules.join(", ") || "none";
-  const digestion = `${ENZYMES[sequence.enzyme]}${sequence.semi_specific ? ", semi-specific" : ""}, up to ${count(sequence.missed_cleavages, "missed cleavage")}`;
+  const uncut: Partial<Record<Enzyme, string>> = { none: "no enzyme", whole: "each entry as one peptide" };
+  const digestion =
+    uncut[sequence.enzyme] ??
+    `${ENZYMES[sequence.enzyme]}${sequence.semi_specific ? ", semi-specific" : ""}, up to ${count(sequence.missed_cleavages, "missed cleavage")}`;
   return `${fastas.join(", ")} (${digestion}; ${sequence.min_length}–${sequence.max_length} residues; fixed modifications: ${list(sequence.fixed_modifications)}; variable: ${list(sequence.variable_modifications)})`;
 }
 
@@ -58,8 +61,9 @@ export function methodsParagraph(summary: Summary, simulated: boolean): string {
     has_second_pass && "Each run was searched again against a library refined from all runs.",
     `Proteins were grouped by parsimony and quantified by MaxLFQ${runs.length > 1 && settings.normalise ? ", after normalising the runs by the mode of their precursor ratios" : ""}.`,
     `Precursors and protein groups were accepted at a q-value of at most ${q}.`,
+    `False protein groups were estimated by picked target-decoy competition${summary.protein_fdr === "decoy_tail" ? ", with an exponential fit to the best decoys' scores" : ""}.`,
     estimates.length &&
-      `Entrapment with shuffled precursors put the false discovery proportion at ${estimates.join(", ")}.`,
+      `Entrapment with ${summary.entrapment_fastas.join(", ") || "shuffled precursors"} put the false discovery proportion at ${estimates.join(", ")}.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }
@@ -100,6 +104,7 @@ export function commandLine(summary: Summary): string {
     ...runs.map(({ file }) => path(file)),
     library.file && `--library ${path(library.file)}`,
     ...fastas.map((fasta) => `--fasta ${path(fasta)}`),
+    ...summary.entrapment_fastas.map((fasta) => `--entrapment-fasta ${path(fasta)}`),
     modifications && `--modifications ${path(modifications)}`,
     method !== "unmix" && `--method ${method}`,
     `--q ${q}`,

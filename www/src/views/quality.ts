@@ -2,8 +2,8 @@
 
 import { html } from "lit";
 import { guard } from "lit/directives/guard.js";
-import type { CalibrationSummary, Quality } from "../engine/types.ts";
-import { colour, type Figure, GREY, unzip } from "../plot/figure.ts";
+import type { CalibrationSummary, EntrapmentPoint, Quality } from "../engine/types.ts";
+import { colour, type Figure, GREY, type Series, unzip } from "../plot/figure.ts";
 import { plot } from "../plot/plot.ts";
 import { define, problem } from "../ui/dom.ts";
 import { count, whole } from "../ui/format.ts";
@@ -117,6 +117,26 @@ function yieldCurve({ accepted_by_q }: Quality, q: number): Drawing {
   };
 }
 
+function entrapment(title: string, curve: EntrapmentPoint[], marker: number): Drawing {
+  const x = curve.map(({ q }) => q);
+  const line = (name: string, index: number, y: number[]): Series[] =>
+    y.length ? [{ kind: "line", colour: colour(index), name, x, y }] : [];
+  const [precursors, proteins] = [curve.map((point) => point.precursors), curve.flatMap((point) => point.proteins ?? [])];
+  if (x.length === 0) return undefined;
+  return {
+    title,
+    caption: "The q-values hold where the estimate lies on the dashed line or below it. A few hits make it noisy.",
+    x: { label: "q-value threshold (claimed false share)" },
+    y: { label: "Estimated false share" },
+    series: [
+      { kind: "line", colour: GREY, dashed: true, x: [0, ...x], y: [0, ...x] },
+      ...line("Precursors", 0, precursors),
+      ...line("Protein groups", 1, proteins),
+    ],
+    marker,
+  };
+}
+
 class QualityView extends View {
   readonly #quality = new Latest<Quality>(this);
 
@@ -138,6 +158,8 @@ class QualityView extends View {
         timeFit(quality, calibration),
         scores(quality),
         yieldCurve(quality, q),
+        entrapment("Entrapment check", summary.runs[run]?.entrapment_curve ?? [], q),
+        summary.runs.length > 1 ? entrapment("Entrapment check of all runs", summary.entrapment_curve, q) : undefined,
       ].map((figure) => plot(figure && { ...figure, height: 240, subject: run }));
     return html`<div class="plots roomy">${guard([quality], plots)}</div>`;
   }

@@ -230,7 +230,7 @@ impl Judge<'_> {
     }
 }
 
-/// The cost of each rival, its predicted time, and the MS1 support of each distinct precursor m/z.
+/// The cost of each rival, its kind, its predicted time, and the MS1 support of each distinct precursor m/z.
 fn priors(
     context: &Context,
     rivals: &[Candidate],
@@ -250,7 +250,7 @@ fn priors(
         };
         let time =
             context.predict(rivals[rival].precursor).map_or(0.0, |p| p.log_prior(fitted[rival].elution.apex));
-        ms1 + time - COST_OF_A_RIVAL
+        ms1 + time + rivals[rival].ln_prior - COST_OF_A_RIVAL
     };
     members(present).map(prior).sum()
 }

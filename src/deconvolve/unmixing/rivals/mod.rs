@@ -77,8 +77,7 @@ pub fn settle(context: &Context, is_large: bool, candidates: &mut [Candidate]) {
     (0..).zip(order).for_each(|(rank, index)| candidates[index as usize].rank = rank);
 
     let lane_start = |lane: usize| candidates.partition_point(|candidate| (candidate.lane as usize) < lane);
-    let least_score =
-        if is_large { crate::knob!("LC", LEAST_CONTESTING_SCORE_AMONG_MANY) } else { LEAST_CONTESTING_SCORE };
+    let least_score = if is_large { LEAST_CONTESTING_SCORE_AMONG_MANY } else { LEAST_CONTESTING_SCORE };
     let in_lane =
         |lane: usize| families(context, candidates, least_score, lane_start(lane)..lane_start(lane + 1));
     let families: Vec<Vec<usize>> = (0..context.lanes.len()).into_par_iter().flat_map_iter(in_lane).collect();

@@ -1,0 +1,55 @@
+//! `unmix library predict`.
+
+use std::fs;
+
+use crate::{Folder, median, number};
+
+#[test]
+fn a_list_gives_spectra_times_and_mobilities_and_names_what_it_skips() {
+    let folder = Folder(tempfile::TempDir::new().unwrap());
+    let rows = [
+        "Modified.Sequence\tPrecursor.Charge",
+        "LGGNEQVTR\t2",
+        "LFLQFGAQGSPFLK\t2",
+        "LFLQFGAQGSPFLK\t3",
+        "AAS(UniMod:21)PTEDLK\t2",
+        "AAS[+123.456]PTEDLK\t2",
+        "PEPT1DEK\t2",
+    ];
+    fs::write(folder.path("list.tsv"), rows.join("\n")).unwrap();
+    let output = folder.run("library predict --peptides list.tsv --fragments 6 --out out.tsv");
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success() && errors.contains("PEPT1DEK"), "{errors}");
+
+    let library = folder.table("out.tsv");
+    assert_eq!(library.len(), 5 * 6);
+    let of = |peptide: &str, charge: f64, column: &str| {
+        let is_wanted = |row: &&_| number(row, "PrecursorCharge") == charge;
+        median(
+            library
+                .iter()
+                .filter(is_wanted)
+                .filter(|row| row["ModifiedPeptide"] == peptide)
+                .map(|row| number(row, column)),
+        )
+    };
+    // These two standards define the ends of the iRT scale, at about -25 and 100.
+    assert!(
+        of("LGGNEQVTR", 2.0, "Tr_recalibrated") < 0.0 && of("LFLQFGAQGSPFLK", 2.0, "Tr_recalibrated") > 80.0
+    );
+    let mobilities = [2.0, 3.0].map(|charge| of("LFLQFGAQGSPFLK", charge, "IonMobility"));
+    assert!((1.0..1.2).contains(&mobilities[0]) && mobilities[1] < mobilities[0], "{mobilities:?}");
+
+    fs::write(folder.path("bad.tsv"), [rows[0], rows[6]].join("\n")).unwrap();
+    folder.refuse("library predict --peptides bad.tsv --out never.tsv", "no usable peptide");
+    assert!(!folder.path("never.tsv").exists());
+}
+
+#[test]
+fn a_library_predicted_from_a_fasta_file_finds_the_sample() {
+    let folder = Folder::with_example();
+    folder.succeed("library predict --fasta example.fasta --out predicted.blib");
+    folder.succeed("search example.mzML --library predicted.blib --out out");
+    let (right, wrong) = folder.true_and_false("out/report.tsv");
+    assert!(right > 900 && wrong * 55 < right, "{right} true, {wrong} false");
+}
