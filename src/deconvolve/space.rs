@@ -53,6 +53,8 @@ pub struct Priors {
     pub missed_cleavages: u8,
     pub is_semi_specific: bool,
     pub is_oxidised: bool,
+    /// Whether the space holds every stretch of a protein.
+    pub is_unspecific: bool,
 }
 
 impl Priors {
@@ -67,6 +69,13 @@ impl Priors {
             + MISSED_CLEAVAGE * f32::from(self.missed_cleavages)
             + SEMI_SPECIFIC * f32::from(self.is_semi_specific)
             + OXIDATION * f32::from(self.is_oxidised)
+    }
+
+    /// The same against a peptide that shares half its ions. Without an enzyme, every peptide in the sample has dozens
+    /// of such shorter and longer forms in the space.
+    pub fn ln_odds_against_relatives(self) -> f32 {
+        const UNSPECIFIC: f32 = -6.0;
+        self.ln_odds() + UNSPECIFIC * f32::from(self.is_unspecific)
     }
 }
 

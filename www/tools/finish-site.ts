@@ -20,11 +20,13 @@ export async function finishSite(root: string, site: string): Promise<void> {
     }
     hash.update(file).update(readFileSync(path));
   }
+  // The weights are fetched and kept when a task first needs them.
+  const release = { id: hash.digest("hex").slice(0, 16), files: files.filter((file) => !file.endsWith(".safetensors")) };
   await build({
     configFile: false,
     logLevel: "warn",
     publicDir: false,
-    define: { RELEASE: JSON.stringify({ id: hash.digest("hex").slice(0, 16), files, headers: HEADERS }) },
+    define: { RELEASE: JSON.stringify({ ...release, headers: HEADERS }) },
     build: {
       outDir: site,
       emptyOutDir: false,

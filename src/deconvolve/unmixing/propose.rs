@@ -91,7 +91,7 @@ impl Schedule {
                 let reach = SHORTLISTED_REACH_FWHMS * model.fwhm_seconds.at(seconds);
                 times = times.start.max(seconds - reach)..times.end.min(seconds + reach);
             }
-            let ln_prior = sought.priors(precursor).map_or(0.0, |priors| priors.ln_odds());
+            let ln_prior = sought.priors(precursor).map_or(0.0, |priors| priors.ln_odds_against_relatives());
             Entry { precursor, role: sought.role(precursor), ln_prior, times }
         };
         let in_time_order = |precursors: &[u32]| {

@@ -22,6 +22,8 @@ pub(super) enum Field {
     Loss,
     Annotation,
     Detecting,
+    /// Where it was identified, which a search's report says and a list of peptides does not.
+    Sighting,
     /// Only in MaxQuant's `msms.txt`, whose rows are whole spectra, as are the next two.
     Matches,
     Reverse,
@@ -50,6 +52,7 @@ const NAMES: [&str; FIELDS] = [
     "fragmentlosstype fragmentionlosstype productlosstype",
     "annotation",
     "detectingtransition",
+    "run rawfile scan scannum spectrum",
     "",
     "",
     "",
@@ -81,6 +84,8 @@ impl Columns {
         let header: Vec<Vec<u8>> = header.map(bare).collect();
         let position = |name: &str| header.iter().position(|own| own == name.as_bytes());
         let mut columns = Self(NAMES.map(|names| names.split_whitespace().find_map(position)));
+        let sighting = &mut columns.0[Field::Sighting as usize];
+        *sighting = sighting.or_else(|| header.iter().position(|name| name.starts_with(b"spectrumindex")));
         if position("matches").is_some() && position("intensities").is_some() {
             columns.0.fill(None);
             for (field, name) in MAXQUANT {

@@ -216,7 +216,7 @@ pub(in crate::formats) fn identify(head: &[u8]) -> Option<Parsed<Format>> {
     let format =
         |columns: &Columns| if columns.has(Field::Matches) { Format::Maxquant } else { Format::Table };
     let Layout { columns, .. } = Layout::find(head)?;
-    Some(if columns.lists_peptides() {
+    Some(if columns.lists_peptides() && !columns.has(Field::Sighting) {
         Ok(Format::Peptides)
     } else {
         columns.check().map(|()| format(&columns))

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use rayon::prelude::*;
 
 use super::charges::{ChargeShares, Choice};
-use crate::chem::{Ladder, PROTON};
+use crate::chem::{Enzyme, Ladder, PROTON};
 use crate::deconvolve::{METHYLENE, MOST_IONS, Outline, Pick, Priors, SearchSpace};
 use crate::library::decoy::sequence_hash;
 use crate::library::{Fragment, Library, Precursor, Proteins};
@@ -201,6 +201,7 @@ impl SearchSpace for PredictedSpace<'_> {
             missed_cleavages,
             is_semi_specific,
             is_oxidised,
+            is_unspecific: self.database.enzyme == Enzyme::Unspecific,
         }
     }
 

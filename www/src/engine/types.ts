@@ -87,9 +87,18 @@ ratio: number,
 /**
  * entrapments × (1 + 1 / ratio) / accepted, an upper estimate of the false discovery proportion.
  */
-estimated_fdp: number, };
+estimated_fdp: number,
+/**
+ * Only foreign entrapments form protein groups.
+ */
+proteins: ProteinEntrapment | null, };
 
-export type Enzyme = "trypsin" | "trypsin_p" | "lys_c" | "lys_n" | "arg_c" | "asp_n" | "glu_c" | "chymotrypsin";
+/**
+ * The estimated false discovery proportions at one q-value threshold.
+ */
+export type EntrapmentPoint = { q: number, precursors: number, proteins: number | null, };
+
+export type Enzyme = "trypsin" | "trypsin_p" | "lys_c" | "lys_n" | "arg_c" | "asp_n" | "glu_c" | "chymotrypsin" | "none" | "whole";
 
 /**
  * Over the precursors with at least 20 spectra.
@@ -155,18 +164,30 @@ score: number,
 /**
  * The position in the run of its apex scan.
  */
-scan: number, };
+scan: number,
+/**
+ * The probability that it is noise, or has the wrong monoisotope, charge or apex.
+ */
+pep: number,
+/**
+ * The mean PEP of it and all better features.
+ */
+q_value: number, };
 
 export type FeatureSettings = {
 /**
- * The largest estimated share of false features, from which λ follows. The true share is about five times
- * the estimate, so the default is low.
+ * The largest share of false features, as the mean of their PEPs estimates it.
  */
 fdp: number,
 /**
  * The LASSO's penalty, in units of intensity. It replaces `fdp`.
  */
-lambda: number | null, min_charge: number, max_charge: number,
+lambda: number | null,
+/**
+ * As published: takes the smallest λ at which reversed envelopes are at most this share. It replaces `fdp`. The
+ * true share of false features is several times larger.
+ */
+reversed_fdp?: number, min_charge: number, max_charge: number,
 /**
  * How far one ion's peaks may lie from each other. Without it, one is learned.
  */
@@ -176,7 +197,15 @@ export type FeatureSummary = {
 /**
  * The version of unmix.
  */
-version: string, file: string, settings: FeatureSettings, features: number, lambda: number, estimated_fdp: number, tolerance_ppm: number,
+version: string, file: string, settings: FeatureSettings, features: number, lambda: number,
+/**
+ * The features' mean PEP.
+ */
+estimated_fdp: number,
+/**
+ * The paper's estimate: the features of reversed envelopes over the targets', at this λ.
+ */
+reversed_fdp: number, tolerance_ppm: number,
 /**
  * The share of the variance of the modelled peaks that the model explains at λ = 0, averaged over scans.
  */
@@ -203,7 +232,7 @@ precursors: Array<number | null>,
  */
 unexplained_share: number | null, };
 
-export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod";
+export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod" | "peptides";
 
 export type FragmentTrace = {
 /**
@@ -219,7 +248,7 @@ export type Inspection = { name: string, format: Format, bytes: number, gzipped:
 /**
  * False where the figures describe only the start of the file.
  */
-complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents | { "kind": "result", run: string | null, has_second_pass: boolean, } | { "kind": "matches", queries: number, matches: number, with_probability: number, } | { "kind": "modifications", modifications: number, });
+complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents | { "kind": "result", run: string | null, has_second_pass: boolean, } | { "kind": "matches", queries: number, matches: number, with_probability: number, } | { "kind": "modifications", modifications: number, } | { "kind": "peptides", precursors: number, });
 
 /**
  * The precursor m/z range that was fragmented, from `low` up to but excluding `high`.
@@ -231,7 +260,7 @@ export type Isolation = { low: number, high: number, };
  */
 export type IsomerTrace = { precursor: number, chromatogram: Array<number>, };
 
-export type Kind = "run" | "library" | "fasta" | "result" | "matches" | "modifications";
+export type Kind = "run" | "library" | "fasta" | "result" | "matches" | "modifications" | "peptides";
 
 export type LibraryContents = {
 /**
@@ -350,6 +379,26 @@ precursor: number,
  * With modifications.
  */
 sequence: string, charge: number, mz: number, accessions: string, genes: string, apex: number, start: number, stop: number, quantity: number, q_value: number, pep: number, isomer_confidence: number | null, };
+
+export type PredictSettings = {
+/**
+ * The most that a precursor keeps, from the strongest.
+ */
+fragments: number,
+/**
+ * How FASTA files are digested, where no list of peptides is given.
+ */
+sequence: SequenceSettings, };
+
+/**
+ * The same for protein groups, at the precursors' ratio.
+ */
+export type ProteinEntrapment = { entrapments: number, accepted: number, estimated_fdp: number, };
+
+/**
+ * How the false protein groups were estimated.
+ */
+export type ProteinFdr = "decoy_count" | "decoy_tail";
 
 /**
  * One protein group's normalised quantities, with a place for each run.
@@ -481,7 +530,7 @@ precursors: number, peptides: number,
 /**
  * The protein groups whose own q-value passes.
  */
-proteins: number,
+proteins: number, protein_fdr: ProteinFdr,
 /**
  * Where there was a second pass, the precursors that the first accepted.
  */
@@ -497,7 +546,7 @@ rounds: Array<Round>, ms1_features: number | null,
 /**
  * The fewer there are, the more the later rounds can add.
  */
-first_round_peptides_per_feature: number | null, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, warnings: Array<string>, };
+first_round_peptides_per_feature: number | null, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>, warnings: Array<string>, };
 
 export type ScanView = {
 /**
@@ -544,7 +593,11 @@ delete_explained: boolean,
 /**
  * ms2pep: looks for mass shifts from -100 to +400 Da, rather than within the isolation window.
  */
-open_search: boolean, };
+open_search: boolean,
+/**
+ * DIA: the precursor charges to search. Without them, each peptide has those that it is likely to have.
+ */
+charges?: Array<number>, };
 
 export type Settings = { method: Method,
 /**
@@ -601,7 +654,7 @@ mz: Array<number>, intensity: Array<number>,
  */
 matches: Array<MatchView>, };
 
-export type Stage = "reading_library" | "digesting" | "indexing_run" | "learning_run" | "predicting_library" | "calibrating" | "searching" | "scoring" | "finding_features" | "second_pass" | "combining" | "building_library";
+export type Stage = "reading_library" | "digesting" | "indexing_run" | "learning_run" | "predicting_library" | "calibrating" | "searching" | "scoring" | "finding_features" | "second_pass" | "combining" | "building_library" | "shortlisting";
 
 export type StageTime = { stage: Stage, label: string, seconds: number, };
 
@@ -630,11 +683,15 @@ version: string, settings: Settings, library: LibrarySummary,
 /**
  * The names of the FASTA files, and of a Unimod file.
  */
-fastas: Array<string>, modifications: string | null, is_dda: boolean, has_second_pass: boolean,
+fastas: Array<string>, entrapment_fastas: Array<string>, modifications: string | null, is_dda: boolean, has_second_pass: boolean,
 /**
  * Quantified in some run, and accepted over the whole experiment.
  */
-precursors: number, proteins: number, runs: Array<RunSummary>, failures: Array<Failure>, warnings: Array<string>, };
+precursors: number, proteins: number, protein_fdr: ProteinFdr,
+/**
+ * Of what is accepted over the whole experiment.
+ */
+entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>, runs: Array<RunSummary>, failures: Array<Failure>, warnings: Array<string>, };
 
 /**
  * A table over all the runs of an experiment.

@@ -1,7 +1,7 @@
 /** Serves the site from one cache for each release, with the headers that threads need. */
 
 declare const self: ServiceWorkerGlobalScope;
-/** Written by the build: every file of the site, a hash of them all, and the headers to add. */
+/** Written by the build: the files to keep from the start, a hash of the whole site, and the headers to add. */
 declare const RELEASE: { id: string; files: string[]; headers: Record<string, string> };
 
 const { scope } = self.registration;
@@ -27,6 +27,10 @@ async function respond(url: string, request: Request): Promise<Response> {
   const cached = await caches.match(url, FILES.has(url) ? { cacheName: CACHE } : {}).catch(() => undefined);
   const response = cached ?? (await fetch(request));
   if (response.status === 0) return response;
+  if (!cached && !FILES.has(url) && response.ok) {
+    // A full disk must not fail the task.
+    await caches.open(CACHE).then((cache) => cache.put(url, response.clone())).catch(() => undefined);
+  }
   const headers = new Headers(response.headers);
   for (const [name, value] of Object.entries(RELEASE.headers)) headers.set(name, value);
   return new Response(response.body, { status: response.status, statusText: response.statusText, headers });
