@@ -14,7 +14,7 @@ from .spectra import Spectra
 from .times import Times
 
 ROOT = Path(__file__).resolve().parent.parent
-STEPS = {"spectrum": 12_000, "coarse": 6000, "time": 16_000, "mobility": 8000, "charge": 3000}
+STEPS = {"spectrum": 30_000, "coarse": 15_000, "time": 40_000, "mobility": 8000, "charge": 3000}
 # A source with fewer rows is never left out.
 LARGE_SOURCE = 10_000
 # Mobilities have one source, so one sequence in this many is left out instead. The same goes for charges.

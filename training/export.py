@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from safetensors.numpy import save_file
+from safetensors.numpy import save
 
 from . import charges, layers, spectra, times
 from .fit import Examples, predict
@@ -57,7 +57,8 @@ def write_weights(networks: dict[str, Weights], path: Path) -> None:
         for index, token in enumerate(TOKENS)
         if index >= len(LETTERS) and token.site == ANY_SITE and not token.accessions
     ]
-    save_file(tensors | {"tokens.known": np.array(known, np.int16), "tokens.masses": np.array(steps, np.int16)}, path)
+    tokens = {"tokens.known": np.array(known, np.int16), "tokens.masses": np.array(steps, np.int16)}
+    path.write_bytes(save(tensors | tokens))
 
 
 def write_outputs(networks: dict[str, Weights], path: Path) -> None:

@@ -15,9 +15,9 @@ use crate::library::decoy::sequence_hash;
 use crate::math::{fast, seed, sort};
 use crate::result::{Identification, Role};
 
-/// The most log-odds that a peptide adds: for each residue beyond the fourth, and in all.
-const EVIDENCE_PER_RESIDUE: f32 = 0.6;
-const MOST_EVIDENCE: f32 = 8.0;
+/// A peptide's log-odds count in full up to a knee, and by their logarithm beyond. The knee lies this much higher for
+/// each residue beyond the fourth.
+const KNEE_PER_RESIDUE: f32 = 0.3;
 /// The chance that a good match is really to a similar peptide: for one of seven residues, which halves with
 /// every two more, and for one that has a confident paralog.
 const SHORT_PEPTIDE_PEP: f32 = 0.02;
@@ -134,11 +134,11 @@ impl<'a> GroupScorer<'a> {
         let weigh = |one: &&Identification| {
             let (log_odds, has_paralog) = (one.score - even_odds, self.has_paralog[one.precursor as usize]);
             let length = sequence(one).len() as f32;
-            let most = (EVIDENCE_PER_RESIDUE * (length - 4.0)).clamp(EVIDENCE_PER_RESIDUE, MOST_EVIDENCE);
+            let knee = KNEE_PER_RESIDUE * (length - 4.0).max(1.0);
             let pep = SHORT_PEPTIDE_PEP * libm::exp2f(0.5 * (7.0 - length));
             // Such a peptide stays just better than even odds, so that its PEP is counted.
-            let (most, pep) = if has_paralog { (0.01, PARALOG_PEP) } else { (most, pep) };
-            (log_odds.min(most * libm::tanhf(log_odds.max(0.0) / most)), pep)
+            let (knee, pep) = if has_paralog { (0.001, PARALOG_PEP) } else { (knee, pep) };
+            (log_odds.min(knee * libm::log1pf(log_odds.max(0.0) / knee)), pep)
         };
         let score = |peptides: &[&Identification]| {
             let (group, is_decoy) = side(peptides[0])?;

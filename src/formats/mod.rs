@@ -94,7 +94,8 @@ pub fn read_fasta(input: Input) -> Result<Fasta> {
 /// The precursors of a table with a sequence and a charge in each row, as a library without fragments. A row
 /// that cannot be used is named in a warning.
 pub fn read_peptides(input: Input) -> Result<Library> {
-    let read = |mut source: Source| libraries::read_peptides(&mut source).map_err(|fault| source.error(fault));
+    let read =
+        |mut source: Source| libraries::read_peptides(&mut source).map_err(|fault| source.error(fault));
     match open(input.clone()) {
         Ok((source, Format::Table)) => read(source),
         Ok(_) => read(open_as(input, Kind::Peptides)?.0),

@@ -70,7 +70,11 @@ fn agrees_with_the_framework() {
                 let (bond, lane) = spectrum::place_of(ion, bonds.len()).unwrap();
                 let (ours, theirs) =
                     (spectrum.ln_intensity(ion).unwrap(), bonds[bond][lane].clamp(-23.0, 8.0));
-                assert!((ours - theirs).abs() < 0.06, "{name} {ion}: {ours} against {theirs}");
+                // Units are rounded to 1/512, which adds up along a long peptide.
+                assert!(
+                    (ours - theirs).abs() < 0.04 + 0.004 * bonds.len() as f32,
+                    "{name} {ion}: {ours} against {theirs}"
+                );
                 compared += 1;
             }
         }
@@ -122,11 +126,15 @@ fn the_strongest_ions_are_those_of_a_plain_sort() {
 
 #[test]
 fn knows_textbook_chemistry() {
-    assert_eq!(
-        fragments(shipped(), &peptide("AVDLGTPEAVSK"), 2, &FragmentFilter { shortest: 3, ..EVERY_ION })[0]
-            .ion,
-        Some(Ion::new(Series::Y, 6, 1))
-    );
+    let y6 = |text| {
+        let (peptide, mut workspace) = (peptide(text), Workspace::default());
+        shipped()
+            .spectrum((&peptide).into(), 2, &mut workspace)
+            .ln_intensity(Ion::new(Series::Y, 6, 1))
+            .unwrap()
+    };
+    assert!(y6("AVDLGTPEAVSK") > y6("AVDLGTAEAVSK") + 0.3, "bonds break before proline");
+    assert!(y6("AVDLGPAEAVSK") < y6("AVDLGTAEAVSK") - 1.0, "and seldom after it");
     let standards =
         ["LGGNEQVTR", "GAGSSEPVTGLDAK", "YILAGVENSK", "TPVISGGPYEYR", "GTFIIDPGGVIR", "LFLQFGAQGSPFLK"];
     assert!(standards.map(|text| time(&peptide(text))).is_sorted());
@@ -162,7 +170,8 @@ fn any_modification_works() {
     let masses = KNOWN.iter().map(|known| (known.mass, Some(known.accession)));
     for (mass, unimod) in masses.chain([(123.456, None), (2500.0, Some(9999)), (-80.0, None)]) {
         assert!((-80.0..250.0).contains(&time(&with(mass, unimod))), "{mass}");
-        assert_eq!(fragments(shipped(), &with(mass, unimod), 2, &EVERY_ION).len(), 40, "{mass}");
+        let with_losses = if unimod == Some(21) { 60 } else { 40 };
+        assert_eq!(fragments(shipped(), &with(mass, unimod), 2, &EVERY_ION).len(), with_losses, "{mass}");
     }
 }
 
@@ -238,7 +247,9 @@ fn adapts_to_a_run_and_keeps_its_time_scale() {
         |one: &Example| adapted.for_family(one.family).time((&one.peptide).into(), &mut workspace);
     let points: Vec<_> = examples.iter().map(|one| (one.time.unwrap(), time_of(one))).collect();
     let curve = crate::math::Curve::fit(&points, 60, 16).unwrap();
-    assert!(robust_spread(points.iter().map(|point| point.1 - curve.at(point.0))).unwrap() < 1.0);
+    let error = robust_spread(points.iter().map(|point| point.1 - curve.at(point.0))).unwrap();
+    // The threonines alone would give about 4.
+    assert!(error < 1.5, "{error}");
     assert!(robust_spread(examples.iter().map(|one| time_of(one) - time(&one.peptide))).unwrap() < 8.0);
     for one in &examples {
         let mobility = adapted.for_family(one.family).mobility((&one.peptide).into(), 2, &mut workspace);

@@ -54,6 +54,9 @@ fn a_library_predicted_from_a_fasta_file_finds_the_sample() {
     assert!(right > 900 && wrong * 55 < right, "{right} true, {wrong} false");
 
     folder.succeed("library predict --peptides out/report.tsv --out found.tsv");
-    assert_eq!(folder.values("found.tsv", "ModifiedPeptide"), folder.values("out/report.tsv", "Modified.Sequence"));
+    assert_eq!(
+        folder.values("found.tsv", "ModifiedPeptide"),
+        folder.values("out/report.tsv", "Modified.Sequence")
+    );
     folder.refuse("library predict --peptides example.mzML --out never.tsv", "not a list of peptides");
 }

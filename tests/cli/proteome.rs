@@ -41,9 +41,9 @@ fn only_the_chosen_charges_are_searched() {
 #[test]
 fn peptides_are_found_without_an_enzyme_and_as_whole_entries() {
     let folder = Folder::with_example();
-    folder.succeed(&format!("{SEARCH} --enzyme none --min-length 8 --max-length 12 --out none"));
+    folder.succeed(&format!("{SEARCH} --enzyme none --max-length 25 --out none"));
     let (right, wrong) = folder.true_and_false("none/report.tsv");
-    assert!(right > 300 && wrong * 40 < right, "{right} true, {wrong} false");
+    assert!(right > 900 && wrong * 50 < right, "{right} true, {wrong} false");
 
     let peptides = folder.values("none/report.tsv", "Stripped.Sequence");
     let entries: String = peptides.iter().map(|peptide| format!(">{peptide}\n{peptide}\n")).collect();

@@ -114,7 +114,10 @@ test("a real DDA run is searched against the human proteome", async ({ page }) =
   expect(JSON.parse(String(await downloaded(page, "summary.json"))).runs[0].peptides).toBeGreaterThanOrEqual(228);
 });
 
-test("a list of peptides gives the command line's library, and only that loads the weights", async ({ page, example }, info) => {
+test("a list of peptides gives the command line's library, and only that loads the weights", async ({
+  page,
+  example,
+}, info) => {
   const asked: string[] = [];
   page.context().on("request", (request) => asked.push(request.url()));
   const hasWeights = () => asked.some((url) => url.endsWith(".safetensors"));

@@ -29,7 +29,10 @@ async function respond(url: string, request: Request): Promise<Response> {
   if (response.status === 0) return response;
   if (!cached && !FILES.has(url) && response.ok) {
     // A full disk must not fail the task.
-    await caches.open(CACHE).then((cache) => cache.put(url, response.clone())).catch(() => undefined);
+    await caches
+      .open(CACHE)
+      .then((cache) => cache.put(url, response.clone()))
+      .catch(() => undefined);
   }
   const headers = new Headers(response.headers);
   for (const [name, value] of Object.entries(RELEASE.headers)) headers.set(name, value);

@@ -121,7 +121,10 @@ function entrapment(title: string, curve: EntrapmentPoint[], marker: number): Dr
   const x = curve.map(({ q }) => q);
   const line = (name: string, index: number, y: number[]): Series[] =>
     y.length ? [{ kind: "line", colour: colour(index), name, x, y }] : [];
-  const [precursors, proteins] = [curve.map((point) => point.precursors), curve.flatMap((point) => point.proteins ?? [])];
+  const [precursors, proteins] = [
+    curve.map((point) => point.precursors),
+    curve.flatMap((point) => point.proteins ?? []),
+  ];
   if (x.length === 0) return undefined;
   return {
     title,
