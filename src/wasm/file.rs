@@ -2,8 +2,8 @@
 
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
-use js_sys::{Array, Uint8Array};
-use wasm_bindgen::{JsError, JsValue};
+use js_sys::{Array, ArrayBuffer, Reflect, Uint8Array};
+use wasm_bindgen::{JsCast, JsError, JsValue};
 use web_sys::{Blob, File, FileReaderSync};
 
 use crate::formats::Input;
@@ -13,6 +13,7 @@ use crate::pipeline::{RunInput, SizedInput, sought};
 const FEWEST_BYTES: u64 = 256 << 10;
 /// While reads follow on from each other, the amount fetched ahead doubles up to this.
 const MOST_BYTES_AHEAD: u64 = 8 << 20;
+const BYTES_PER_COLLECTION: u64 = 32 << 20;
 
 struct FileSource {
     file: File,
@@ -21,12 +22,19 @@ struct FileSource {
     /// The last slice read. It lies outside wasm memory.
     slice: Uint8Array,
     slice_start: u64,
+    uncollected_bytes: u64,
 }
 
 pub(super) fn open(file: File) -> SizedInput {
     let (name, size) = (file.name(), file.size() as u64);
-    let source =
-        FileSource { file, size, position: 0, slice: Uint8Array::new_with_length(0), slice_start: 0 };
+    let source = FileSource {
+        file,
+        size,
+        position: 0,
+        slice: Uint8Array::new_with_length(0),
+        slice_start: 0,
+        uncollected_bytes: 0,
+    };
     (Input::new(&name, source), size)
 }
 
@@ -79,8 +87,21 @@ impl FileSource {
         let blob = self.file.slice_with_f64_and_f64(self.position as f64, end as f64)?;
         self.slice = Uint8Array::new(&FileReaderSync::new()?.read_as_array_buffer(&blob)?.into());
         self.slice_start = self.position;
+        self.uncollected_bytes += end - self.position;
+        if self.uncollected_bytes > BYTES_PER_COLLECTION {
+            self.uncollected_bytes = 0;
+            prompt_collection();
+        }
         Ok(())
     }
+}
+
+/// Chromium frees what a read used only in a full garbage collection, and lets a gigabyte pile up before one. A large
+/// buffer brings it on, and takes no memory as it is never touched. If it cannot be made, nothing is lost.
+fn prompt_collection() {
+    const BALLAST_BYTES: u32 = 256 << 20;
+    let constructor = ArrayBuffer::new(0).unchecked_into::<js_sys::Object>().constructor();
+    _ = Reflect::construct(&constructor, &Array::of1(&BALLAST_BYTES.into()));
 }
 
 impl Read for FileSource {

@@ -128,7 +128,7 @@ function entrapment(title: string, curve: EntrapmentPoint[], marker: number): Dr
   if (x.length === 0) return undefined;
   return {
     title,
-    caption: "The q-values hold where the estimate lies on the dashed line or below it. A few hits make it noisy.",
+    caption: "The q-values hold where the estimate lies on the diagonal or below it. A few hits make it noisy.",
     x: { label: "q-value threshold (claimed false share)" },
     y: { label: "Estimated false share" },
     series: [
