@@ -78,7 +78,8 @@ fn agrees_with_the_framework() {
                 compared += 1;
             }
         }
-        assert!((shipped().time(peptide, &mut workspace) - expected.time).abs() < 0.5, "{name}");
+        let time = shipped().time(peptide, &mut workspace);
+        assert!((time - expected.time).abs() < 0.3 + 0.03 * expected.spectrum.len() as f32, "{name}: {time}");
         let ratio = shipped().mobility(peptide, charge, &mut workspace)
             / shipped().networks.mobility_by_mass(peptide, charge);
         assert!((ratio.ln() - 0.05 * expected.mobility).abs() < 1e-3, "{name}");

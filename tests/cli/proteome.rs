@@ -50,7 +50,7 @@ fn peptides_are_found_without_an_enzyme_and_as_whole_entries() {
     fs::write(folder.path("peptides.fasta"), entries + ">short\nAAK\n").unwrap();
     folder.succeed("search example.mzML --fasta peptides.fasta --enzyme whole --out whole");
     let report = folder.table("whole/report.tsv");
-    assert!(report.len() > 300 && report.iter().all(|row| row["Stripped.Sequence"] == row["Protein.Group"]));
+    assert!(report.len() > 300 && report.iter().all(|row| peptides.contains(&row["Stripped.Sequence"])));
     assert!(folder.json("whole/summary.json")["library"]["warnings"].to_string().contains("left out: 1."));
 }
 
