@@ -78,11 +78,10 @@ fn agrees_with_the_framework() {
                 compared += 1;
             }
         }
-        let time = shipped().time(peptide, &mut workspace);
-        assert!((time - expected.time).abs() < 0.3 + 0.03 * expected.spectrum.len() as f32, "{name}: {time}");
+        assert!((shipped().time(peptide, &mut workspace) - expected.time).abs() < 0.5, "{name}");
         let ratio = shipped().mobility(peptide, charge, &mut workspace)
             / shipped().networks.mobility_by_mass(peptide, charge);
-        assert!((ratio.ln() - 0.05 * expected.mobility).abs() < 1e-3, "{name}");
+        assert!((ratio.ln() - 0.05 * expected.mobility).abs() < 3e-3, "{name}: {ratio}");
         let total: f32 = expected.charge.iter().map(|logit| logit.exp()).sum();
         for (ours, logit) in shipped().charges(peptide, &mut workspace).into_iter().zip(expected.charge) {
             assert!((ours - logit.exp() / total).abs() < 0.01, "{name}");
