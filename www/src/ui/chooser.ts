@@ -19,7 +19,7 @@ const ORDER = Object.keys(KINDS);
 function entrapmentSwitch({ file, isEntrapment = false }: ChosenFile, chosen: ChosenFiles): TemplateResult {
   return html`<label class="hint switch">
     <input type="checkbox" .checked=${isEntrapment} @change=${() => chosen.markAsEntrapment([file], !isEntrapment)} />
-    This species is not in the sample: use it to check the error rate</label>`;
+    This species is not in the sample: use it for entrapment, to count errors</label>`;
 }
 
 function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
