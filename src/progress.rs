@@ -23,6 +23,7 @@ pub enum Stage {
     BuildingLibrary,
     /// Picking the precursors that are worth a search, where there are very many.
     Shortlisting,
+    Converting,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

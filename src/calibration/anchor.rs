@@ -26,11 +26,14 @@ pub struct Anchor {
     /// Its position in the library.
     pub precursor: u32,
     pub library_time: Option<f32>,
+    pub library_mobility: Option<f32>,
     pub elution: Elution,
     /// ln of the strongest fragment's intensity over the floor.
     pub height: f32,
     pub fragment_errors: Vec<MassError>,
     pub envelope_errors: Vec<MassError>,
+    /// Each fragment peak's level, and its ln(1/K0) less the precursor's.
+    pub mobility_errors: Vec<(u8, f32)>,
     pub cells: Vec<Cell>,
     /// ln(observed / predicted) for the fragments, isotopes and envelope that should be clearly
     /// visible. `None` for one that is not.

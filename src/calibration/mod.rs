@@ -4,14 +4,18 @@ mod anchor;
 mod learn;
 mod level;
 mod mass;
+mod mobility;
 mod noise;
+mod scatter;
 mod time;
 
 pub use anchor::{Anchor, Cell, MassError};
 pub use learn::{Calibration, learn_mass, learn_model, learn_times_of_slice};
 pub use level::{LEVEL_STEP, LEVELS, level};
 pub use mass::{MassModel, TYPICAL_MZ};
+pub use mobility::{MobilityModel, MobilityTrials};
 pub use noise::{CellTables, GRID, GRID_LOW, GRID_STEP, Noise};
+pub use scatter::Scatter;
 pub use time::{Elution, PeakShape, Prediction, SIGMAS_PER_FWHM, TimeModel};
 
 use crate::chem::Tolerance;
@@ -24,6 +28,8 @@ pub struct Model {
     pub ms1_mass: MassModel,
     /// `None` where the library's times are absent or say nothing about this run.
     pub time: Option<TimeModel>,
+    /// `None` for a run without ion mobility.
+    pub mobility: Option<MobilityModel>,
     pub fwhm_seconds: Curve,
     pub shape: PeakShape,
     pub noise: Noise,
@@ -37,13 +43,14 @@ pub struct Model {
 }
 
 impl Model {
-    /// Loose enough for any high-resolution run, at the cost of sensitivity.
-    pub fn first_guess(tolerance: Tolerance, cycle_seconds: f32) -> Self {
+    /// Loose enough for any run, at the cost of sensitivity. The tolerances are of MS1 and of MS2.
+    pub fn first_guess([ms1, ms2]: [Tolerance; 2], cycle_seconds: f32, has_mobility: bool) -> Self {
         // Methods are designed for about this many scans across a peak's half height.
         const CYCLES_PER_FWHM: f32 = 3.5;
         Self {
-            ms2_mass: MassModel::uncalibrated(tolerance),
-            ms1_mass: MassModel::uncalibrated(tolerance),
+            ms2_mass: MassModel::uncalibrated(ms2),
+            ms1_mass: MassModel::uncalibrated(ms1),
+            mobility: has_mobility.then(MobilityModel::default),
             time: None,
             fwhm_seconds: Curve::constant(CYCLES_PER_FWHM * cycle_seconds),
             shape: PeakShape::default(),

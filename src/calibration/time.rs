@@ -8,6 +8,8 @@ pub const SIGMAS_PER_FWHM: f32 = 2.355;
 pub struct Elution {
     pub apex: f32,
     pub fwhm: f32,
+    /// ln(1/K0), in a run with ion mobility.
+    pub ln_mobility: Option<f32>,
 }
 
 impl Elution {

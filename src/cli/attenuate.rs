@@ -15,7 +15,7 @@ use crate::{Error, Result};
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    /// The run that was searched, as mzML or mzXML
+    /// The run that was searched
     run: PathBuf,
     /// Its matches as pepXML, with iProphet or PeptideProphet probabilities
     #[arg(long, value_name = "FILE")]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
-use crate::formats::Input;
+use crate::formats::{Fingerprint, Input};
 use crate::pipeline::{RunInput, SizedInput};
 use crate::{Error, Result};
 
@@ -52,20 +52,42 @@ impl Seek for ClosedFile {
 
 /// The input is named without its folder, as in the page, so that reports do not depend on where files lie.
 pub(super) fn open(path: &Path) -> Result<SizedInput> {
+    let path = &whole_run(path);
     let metadata = fs::metadata(path).map_err(|error| unreadable(path, &error))?;
-    let refuse = |cause, remedy| Err(Error::input(&path.to_string_lossy(), cause, remedy));
-    if metadata.is_dir() {
-        let remedy =
-            "Name a file in it or, if it is a vendor's run, convert it with `msconvert FOLDER --mzML`";
-        return refuse("this is a folder", remedy);
-    }
-    if !metadata.is_file() {
-        return refuse("this is a pipe or a device, which cannot be read twice", "Save it as a file first");
-    }
-    File::open(path).map_err(|error| unreadable(path, &error))?;
-    let file = ClosedFile { path: path.to_owned(), bytes: metadata.len(), position: 0 };
-    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
-    Ok((Input::new(&name, file), metadata.len()))
+    let input = if metadata.is_dir() {
+        let entries = fs::read_dir(path).map_err(|error| unreadable(path, &error))?;
+        Input::folder(&name_of(path), entries.filter_map(|entry| closed(&entry.ok()?.path())).collect())
+    } else if metadata.is_file() {
+        File::open(path).map_err(|error| unreadable(path, &error))?;
+        let beside = |ending: &str| closed(Path::new(&[path.as_os_str(), ending.as_ref()].join("".as_ref())));
+        let file = ClosedFile { path: path.to_owned(), bytes: metadata.len(), position: 0 };
+        Input::new(&name_of(path), file)
+            .with_companions(["-wal", "-journal"].into_iter().filter_map(beside).collect())
+    } else {
+        let cause = "this is a pipe or a device, which cannot be read twice";
+        return Err(Error::input(&path.to_string_lossy(), cause, "Save it as a file first"));
+    };
+    let bytes = Fingerprint::size(&input);
+    Ok((input, bytes))
+}
+
+/// A file of a Bruker folder stands for the folder, and `.` needs its real name.
+fn whole_run(path: &Path) -> PathBuf {
+    let is_part =
+        ["analysis.tdf", "analysis.tdf_bin"].iter().any(|part| name_of(path).eq_ignore_ascii_case(part));
+    let whole = if is_part && path.is_file() { path.with_file_name(".") } else { path.to_owned() };
+    whole
+        .file_name()
+        .map_or_else(|| whole.canonicalize().unwrap_or(whole.clone()), |_| whole.components().collect())
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+fn closed(path: &Path) -> Option<Input> {
+    let file = ClosedFile { path: path.to_owned(), bytes: fs::metadata(path).ok()?.len(), position: 0 };
+    Some(Input::new(&name_of(path), file))
 }
 
 pub(super) fn open_all(paths: &[PathBuf]) -> Result<Vec<SizedInput>> {
@@ -74,7 +96,8 @@ pub(super) fn open_all(paths: &[PathBuf]) -> Result<Vec<SizedInput>> {
 
 pub(super) fn open_run(path: &Path) -> Result<RunInput> {
     let (input, bytes) = open(path)?;
-    let location = std::path::absolute(path).ok().and_then(|path| path.to_str().map(str::to_owned));
+    let location =
+        std::path::absolute(whole_run(path)).ok().and_then(|path| path.to_str().map(str::to_owned));
     Ok(RunInput { input, bytes, location })
 }
 

@@ -11,7 +11,7 @@ use crate::{Result, formats, report};
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    /// A DIA or DDA run, as mzML, mzXML or .ms1
+    /// A DIA or DDA run, or an .ms1 file
     run: PathBuf,
     /// The folder for features.tsv and features.json
     #[arg(long, value_name = "DIR")]

@@ -2,6 +2,7 @@
 
 mod attenuate;
 mod combine;
+mod convert;
 mod example;
 mod files;
 mod find_features;
@@ -44,6 +45,8 @@ enum Command {
     Features(find_features::Arguments),
     /// Weaken the peaks that another engine's matches explain, so that it can search the spectra again
     Attenuate(attenuate::Arguments),
+    /// Write a run as indexed mzML
+    Convert(convert::Arguments),
     /// Show what a file holds
     Inspect(inspect::Arguments),
     /// Work with spectral libraries
@@ -65,6 +68,7 @@ fn run(Cli { command, threads }: Cli) -> Result<()> {
         Command::SecondPass(arguments) => arguments.run(),
         Command::Features(arguments) => find_features::run(&arguments),
         Command::Attenuate(arguments) => attenuate::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Library(command) => library::run(&command),
         Command::Example(arguments) => example::run(&arguments),

@@ -17,7 +17,7 @@ use crate::{Error, Result, Settings};
 #[derive(Args)]
 #[command(group(ArgGroup::new("against").required(true).multiple(true)))]
 pub(super) struct Arguments {
-    /// Runs, as mzML or mzXML. With a library they must be DIA
+    /// Runs, as Thermo .raw, Bruker .d, mzML or mzXML. With a library they must be DIA
     #[arg(required = true, value_name = "RUN")]
     runs: Vec<PathBuf>,
     /// The spectral library

@@ -32,8 +32,12 @@ impl<'a> BestMatches<'a> {
         }
         let place = &mut self.places[self.sought.pair(precursor) as usize][role as usize];
         match place.map(|place| &mut self.matches[place as usize]) {
-            Some(old) if old.merit < new.merit => *old = new,
-            Some(_) => {}
+            Some(best) => {
+                if best.merit < new.merit {
+                    std::mem::swap(best, &mut new);
+                }
+                take_larger_quantity(&mut best.identification, new.identification);
+            }
             None => {
                 *place = Some(self.matches.len() as u32);
                 self.matches.push(new);
@@ -70,6 +74,11 @@ impl<'a> BestMatches<'a> {
         if has_priors {
             self.describe_other_charges();
         }
+        let subscores = match self.matches.iter().any(|one| one.identification.mobility.is_some()) {
+            true => Subscore::Ms1MobilityDistance as usize + 1,
+            false if has_priors => Subscore::MobilityDeviation as usize,
+            false => Subscore::ChargeShare as usize,
+        };
         let rival = |found: &Identification| {
             self.places[self.sought.pair(found.precursor) as usize][1 - found.role as usize]
                 .map(|place| place as usize)
@@ -80,11 +89,7 @@ impl<'a> BestMatches<'a> {
             let Match { identification: found, features, merit } = &self.matches[index];
             let sequence = library.precursors()[found.precursor as usize].peptide.sequence();
             Example {
-                features: if has_priors {
-                    &features.0
-                } else {
-                    &features.0[..Subscore::ChargeShare as usize]
-                },
+                features: &features.0[..subscores],
                 score: found.score,
                 is_decoy: found.role == Role::Decoy,
                 family: sequence_hash(sequence.as_bytes()),
@@ -101,5 +106,18 @@ impl<'a> BestMatches<'a> {
         with_error_rates(
             winners.map(|((one, score), _)| Identification { score, ..one.identification }).collect(),
         )
+    }
+}
+
+/// Under several FAIMS voltages a peak is found several times. The score may favour either by chance, so the quantity
+/// is always that of the voltage that passes most.
+fn take_larger_quantity(best: &mut Identification, other: Identification) {
+    const SAME_APEX_FWHMS: f32 = 0.7;
+    const LEAST_SCORE: f32 = 8.0;
+    let is_same_peak =
+        (other.apex - best.apex).abs() < SAME_APEX_FWHMS * best.fwhm && other.score >= LEAST_SCORE;
+    if is_same_peak && other.quantity > best.quantity {
+        (best.quantity, best.ms1_area, best.fragment_quantities) =
+            (other.quantity, other.ms1_area, other.fragment_quantities);
     }
 }

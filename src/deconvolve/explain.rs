@@ -89,8 +89,9 @@ pub fn explain(
     let subject = Column::of(library, found);
     let reach = CONTEXT_LENGTHS * (found.stop - found.start);
     let times = found.start - reach..=found.stop + reach;
-    let wanted =
-        |scan: &Scan| times.contains(&(scan.minutes as f32)) && (scan.level == 1 || sees(scan, &subject));
+    let wanted = |scan: &Scan| {
+        times.contains(&(scan.minutes as f32)) && (scan.sample_level() == 1 || sees(scan, &subject))
+    };
     let positions: Vec<usize> =
         (0..run.scans().len()).filter(|&position| wanted(&run.scans()[position])).collect();
     let mut read: Vec<(usize, Peaks)> = positions.iter().copied().zip(run.read(&positions)?).collect();
@@ -98,7 +99,7 @@ pub fn explain(
     sort::by(&mut read, |(position, _)| sort::rising(scans[*position].minutes as f32));
     keep_best_voltage(&mut read, scans, &subject, tolerance);
     let (ms1, ms2): (Vec<_>, Vec<_>) =
-        read.into_iter().partition(|(position, _)| scans[*position].level == 1);
+        read.into_iter().partition(|(position, _)| scans[*position].sample_level() == 1);
 
     let mut columns = isomers(library, &subject);
     columns.insert(0, subject);
@@ -254,7 +255,7 @@ fn tolerance(result: &RunResult) -> Tolerance {
 }
 
 fn sees(scan: &Scan, column: &Column) -> bool {
-    scan.level == 2
+    scan.sample_level() == 2
         && scan.isolations.iter().any(|window| window.contains(column.pattern.precursor_mz.into()))
 }
 
@@ -276,7 +277,7 @@ fn keep_best_voltage(read: &mut Vec<(usize, Peaks)>, scans: &[Scan], subject: &C
     };
     let best = read
         .iter()
-        .filter(|(position, _)| scans[*position].level == 2)
+        .filter(|(position, _)| scans[*position].sample_level() == 2)
         .max_by(|a, b| signal(a).total_cmp(&signal(b)));
     let volts = best.and_then(|(position, _)| scans[*position].faims_volts);
     read.retain(|(position, _)| scans[*position].faims_volts.is_none_or(|other| Some(other) == volts));

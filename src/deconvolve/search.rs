@@ -1,5 +1,7 @@
 //! The outline of a library search.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::calibrate::{Calibrator, MARGIN_FWHMS, Purpose};
@@ -10,7 +12,7 @@ use super::sought::{Shortlist, Sought};
 use super::space::LargeLibrary;
 use super::specter;
 use super::unmixing::{Context, Schedule, search_block};
-use super::xic::{Block, IonCurrent, Scheme, plan_blocks};
+use super::xic::{Block, IonCurrent, Overlap, Scheme, plan_blocks};
 use crate::calibration::Calibration;
 use crate::library::Library;
 use crate::result::{Coefficient, RunResult, why_nothing};
@@ -22,6 +24,9 @@ const NO_MATCH_REMEDY: &str = "Check that the library is for this organism, enzy
 
 /// Beyond so many precursors in the run's windows, the prefilter saves more time than it takes.
 const PREFILTERED_LIBRARY: usize = 500_000;
+
+/// Twice what m/z and charge alone leave.
+const POOR_MOBILITY_ERROR: f32 = 0.04;
 
 /// Receives coefficients in batches, on the thread that started the search.
 pub type OnCoefficients<'a> = &'a mut dyn FnMut(&[Coefficient]);
@@ -71,22 +76,19 @@ fn run_search(
     require_overlap(run, library, &scheme, sparse, fewest_ions)?;
 
     let searched = scheme.precursor_count();
-    let mut result = match settings.method {
-        Method::Specter => specter::search(run, library, &scheme, settings, progress, sink)?,
-        _ if searched > PREFILTERED_LIBRARY => {
+    let mut result = if settings.method == Method::Specter {
+        specter::search(run, library, &scheme, settings, progress, sink)?
+    } else {
+        let calibrator = Calibrator::new(run.scans(), cycle_seconds(run, &scheme)?, settings.tolerance);
+        let library =
+            &*if calibrator.has_mobility() { library.with_mobilities()? } else { Cow::Borrowed(library) };
+        if searched > PREFILTERED_LIBRARY {
             search_shortlist(run, &mut LargeLibrary::new(library, is_searchable), settings, progress, sink)?
-        }
-        _ => {
-            let calibrator =
-                Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
+        } else {
             let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
-            let (calibration, _) = calibrator.refine(
-                run,
-                library.into(),
-                calibrator.first_guess(),
-                Purpose::Model,
-                &mut report,
-            )?;
+            let calibration = calibrator.from_scratch(|guess| {
+                Ok(calibrator.refine(run, library.into(), guess, Purpose::Model, &mut report)?.0)
+            })?;
             search_calibrated(run, library.into(), &scheme, &calibration, progress, sink)?
         }
     };
@@ -158,10 +160,10 @@ pub(super) fn search_calibrated(
     let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
     let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
     let (mut best, mut current) = (BestMatches::new(sought), IonCurrent::default());
-    let blocks = plans.len() as f32;
+    let (blocks, mut overlap) = (plans.len() as f32, Overlap::default());
     for (done, plan) in plans.into_iter().enumerate() {
         progress(Progress::new(Stage::Searching, done as f32 / blocks));
-        let block = Block::load(run, scheme, plan)?;
+        let block = Block::load(run, scheme, plan, &mut overlap)?;
         current.record(&block);
         progress(Progress::new(Stage::Searching, (done as f32 + 0.3) / blocks));
         let context = Context::new(library, scheme, &block, model);
@@ -227,6 +229,9 @@ fn calibration_warnings(calibration: &Calibration, library: &Library, scheme: &S
     let mut warnings = Vec::new();
     if model.time.is_none() && library.precursors().iter().any(|precursor| precursor.time.is_some()) {
         warnings.push("The library's retention times could not be mapped to this run, so every precursor was searched over the whole run.".into());
+    }
+    if model.mobility.as_ref().is_some_and(|mobility| mobility.error > POOR_MOBILITY_ERROR) {
+        warnings.push("The library's mobilities fit this run poorly, so precursors far from them were missed. Without that column, they are predicted.".into());
     }
     if model.ms1_response.is_none() && scheme.lanes.iter().any(|lane| lane.ms1_window.is_some()) {
         warnings

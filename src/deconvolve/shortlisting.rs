@@ -8,9 +8,9 @@ use super::search::{cycle_seconds, search_calibrated};
 use super::sought::Shortlist;
 use super::space::{Pick, SearchSpace};
 use super::xic::Scheme;
-use crate::calibration::{Anchor, Calibration};
+use crate::calibration::{Anchor, Calibration, Model};
 use crate::library::decoy::sequence_hash;
-use crate::math::sort;
+use crate::math::{fast, sort};
 use crate::predict::Example;
 use crate::result::{Coefficient, Role, RunResult};
 use crate::run::{ScanSource, covered_mz};
@@ -39,39 +39,37 @@ pub fn search_space(
     sink: Option<OnShortlisted>,
 ) -> Result<(Shortlist, RunResult)> {
     let scheme = Scheme::of_every_lane(run.scans());
-    let calibrator =
-        Calibrator { cycle_seconds: cycle_seconds(run, &scheme)?, tolerance: settings.tolerance };
+    let calibrator = Calibrator::new(run.scans(), cycle_seconds(run, &scheme)?, settings.tolerance);
     let covered = covered_mz(run.scans());
     let searched = covered.iter().flat_map(|mz| space.pairs(mz.clone())).count();
-    let (mut calibration, mut picks) = (calibrator.first_guess(), Vec::new());
-    let mut calibrating = 0;
+    let (mut picks, mut calibration): (Vec<Pick>, _);
     if searched <= SMALL_SPACE {
-        picks.extend(
-            covered
-                .iter()
-                .flat_map(|mz| space.pairs(mz.clone()))
-                .flat_map(|pair| [Role::Target, Role::Decoy].map(|role| Pick::unseen(pair, role))),
-        );
-        calibrating = picks.len();
+        let pairs = covered.iter().flat_map(|mz| space.pairs(mz.clone()));
+        picks =
+            pairs.flat_map(|pair| [Role::Target, Role::Decoy].map(|role| Pick::unseen(pair, role))).collect();
+        let learner = Learner { calibrator, picks: &picks, out_of: searched };
+        let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
+        calibration = calibrator.from_scratch(|guess| learner.learn(run, space, guess, &mut report))?;
     } else {
         let mut report = |share| progress(Progress::new(Stage::LearningRun, share));
-        let surveyed = survey(run, space, &scheme, &calibration, &mut |share| report(0.5 * share))?;
-        let learner = Learner { calibrator, picks: &surveyed, out_of: searched };
-        calibration = learner.learn(run, space, calibration, &mut |share| report(0.5 + 0.5 * share))?;
+        calibration = calibrator.from_scratch(|guess| {
+            let surveyed = survey(run, space, &scheme, &guess, &mut |share| report(0.5 * share))?;
+            let learner = Learner { calibrator, picks: &surveyed, out_of: searched };
+            learner.learn(run, space, guess, &mut |share| report(0.5 + 0.5 * share))
+        })?;
+        picks = Vec::new();
         if calibration.anchors > 0 {
-            picks = shortlist(run, space, &scheme, &calibration, &mut |share| {
-                progress(Progress::new(Stage::Shortlisting, share))
-            })?;
-            calibrating = down_to_decoy(&picks, CALIBRATING_DECOYS).len();
+            let mut report = |share| progress(Progress::new(Stage::Shortlisting, share));
+            picks = shortlist(run, space, &scheme, &calibration, &mut report)?;
+            let learner =
+                Learner { calibrator, picks: down_to_decoy(&picks, CALIBRATING_DECOYS), out_of: searched };
+            let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
+            calibration = learner.learn(run, space, calibration, &mut report)?;
         }
     }
     if picks.is_empty() {
         return Ok((Shortlist::default(), RunResult { searched, ..RunResult::default() }));
     }
-
-    let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
-    let learner = Learner { calibrator, picks: &picks[..calibrating], out_of: searched };
-    calibration = learner.learn(run, space, calibration, &mut report)?;
 
     let shortlist = Shortlist::new(space, picks, searched);
     let scheme = Scheme::new(run.scans(), &shortlist.library, |entry| {
@@ -104,6 +102,9 @@ impl Learner<'_> {
         mut calibration: Calibration,
         report: &mut dyn FnMut(f32),
     ) -> Result<Calibration> {
+        if self.picks.is_empty() {
+            return Ok(calibration);
+        }
         let mut shortlist = Shortlist::new(space, self.picks.to_vec(), self.out_of);
         if space.is_adaptable() {
             let anchors;
@@ -117,7 +118,8 @@ impl Learner<'_> {
             if anchors.is_empty() {
                 return Ok(calibration);
             }
-            space.adapt(&anchors.into_iter().map(|anchor| example(&shortlist, anchor)).collect::<Vec<_>>());
+            let examples = anchors.into_iter().map(|anchor| example(&shortlist, &calibration.model, anchor));
+            space.adapt(&examples.collect::<Vec<_>>());
             shortlist = Shortlist::new(space, self.picks.to_vec(), self.out_of);
         }
         let report = &mut |share| report(0.6 + 0.4 * share);
@@ -164,14 +166,20 @@ fn shortlist(
     Ok(filter.best(decoys.max(SHORTLISTED_DECOYS.start)).to_vec())
 }
 
-fn example(shortlist: &Shortlist, anchor: Anchor) -> Example {
+fn example(shortlist: &Shortlist, model: &Model, anchor: Anchor) -> Example {
+    // What the calibration accounts for is left out, so that it holds for the adapted predictions too.
+    let mobility = || {
+        let library = anchor.library_mobility?;
+        let predicted = model.mobility.as_ref()?.predict(library, anchor.elution.apex);
+        Some(library * fast::exp(anchor.elution.ln_mobility? - predicted))
+    };
     let precursor = &shortlist.library.precursors()[anchor.precursor as usize];
     Example {
         peptide: precursor.peptide.clone(),
         charge: precursor.charge,
         family: sequence_hash(precursor.peptide.sequence().as_bytes()),
         time: Some(anchor.elution.apex),
-        mobility: None,
+        mobility: mobility(),
         ions: anchor.spectrum,
         floor: 1.0,
     }

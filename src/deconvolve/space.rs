@@ -91,6 +91,9 @@ pub trait SearchSpace: Sync {
     /// In the unit of [`Self::library`].
     fn time(&self, pair: u32, role: Role, workspace: &mut Self::Workspace) -> Option<f32>;
 
+    /// 1/K0.
+    fn mobility(&self, pair: u32, role: Role, workspace: &mut Self::Workspace) -> Option<f32>;
+
     /// The standard deviation of all its times.
     fn time_spread(&self) -> Option<f32>;
 
@@ -142,6 +145,10 @@ impl SearchSpace for LargeLibrary<'_> {
 
     fn time(&self, pair: u32, _: Role, _: &mut Pattern) -> Option<f32> {
         self.library.precursors()[pair as usize].time
+    }
+
+    fn mobility(&self, pair: u32, _: Role, _: &mut Pattern) -> Option<f32> {
+        self.library.precursors()[pair as usize].mobility
     }
 
     fn time_spread(&self) -> Option<f32> {

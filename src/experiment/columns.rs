@@ -17,6 +17,18 @@ pub(super) fn present(value: f32) -> Option<f32> {
     (!value.is_nan()).then_some(value)
 }
 
+/// A column that most results have no use for is left out, and reads as absent throughout.
+fn put_optional(
+    archive: &mut Archive,
+    table: &str,
+    name: &str,
+    values: impl Iterator<Item = Option<f32>> + Clone,
+) {
+    if values.clone().any(|value| value.is_some()) {
+        archive.put(table, name, values.map(|value| value.unwrap_or(f32::NAN)));
+    }
+}
+
 pub(super) fn ion_code(ion: Ion) -> u32 {
     let loss = LOSSES.iter().position(|&loss| loss == ion.loss).unwrap_or(0);
     u32::from_le_bytes([ion.series.letter() as u8, ion.number, ion.charge, loss as u8])
@@ -67,6 +79,7 @@ pub(super) fn put_library(archive: &mut Archive, table: &str, library: &Library)
     archive.put(table, "charge", precursors.iter().map(|precursor| u32::from(precursor.charge)));
     archive.put(table, "mz", precursors.iter().map(|precursor| precursor.mz));
     archive.put(table, "time", precursors.iter().map(|precursor| precursor.time.unwrap_or(f32::NAN)));
+    put_optional(archive, table, "mobility", precursors.iter().map(|precursor| precursor.mobility));
 
     let (mut places, mut lists) = (HashMap::<&Proteins, u32>::new(), Vec::new());
     let places = precursors.iter().map(|precursor| {
@@ -96,8 +109,8 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
     let [mut charges, mut proteins, mut patterns, mut counts, mut ions] =
         ["charge", "proteins", "patterns", "fragments", "fragment_ion"]
             .map(|name| archive.get::<u32>(table, name));
-    let [mut times, mut fragment_mzs, mut intensities] =
-        ["time", "fragment_mz", "fragment_intensity"].map(|name| archive.get::<f32>(table, name));
+    let [mut times, mut mobilities, mut fragment_mzs, mut intensities] =
+        ["time", "mobility", "fragment_mz", "fragment_intensity"].map(|name| archive.get::<f32>(table, name));
     let (mut mzs, mut library) = (archive.get::<f64>(table, "mz"), Library::default());
     let positive = |value: Option<f32>| value.filter(|value| value.is_finite() && *value > 0.0);
     for peptide in get_peptides(archive, table)? {
@@ -108,7 +121,7 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
         let pattern = |_| (0..counts.next()?).map(&mut fragment).collect::<Option<Vec<_>>>();
         let patterns: Vec<_> = (0..patterns.next()?).map(pattern).collect::<Option<_>>()?;
         let precursor = Precursor {
-            mobility: None,
+            mobility: positive(mobilities.next()),
             peptide,
             charge: u8::try_from(charges.next()?).ok().filter(|&charge| charge > 0)?,
             mz: mzs.next().filter(|mz| mz.is_finite())?,
@@ -122,7 +135,14 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
 
 type Number = (&'static str, fn(&Identification) -> f32, fn(&mut Identification, f32));
 
-/// A column that is added later must be optional in [`get_identifications`].
+type Optional = (&'static str, fn(&Identification) -> Option<f32>, fn(&mut Identification, Option<f32>));
+
+const OPTIONAL_NUMBERS: [Optional; 2] = [
+    ("mobility", |one| one.mobility, |one, value| one.mobility = value),
+    ("predicted_mobility", |one| one.predicted_mobility, |one, value| one.predicted_mobility = value),
+];
+
+/// Every result has these. A new column belongs among the optional ones.
 const NUMBERS: [Number; 14] = [
     ("score", |one| one.score, |one, value| one.score = value),
     ("q_value", |one| one.q_value, |one, value| one.q_value = value),
@@ -159,6 +179,9 @@ pub(super) fn put_identifications(archive: &mut Archive, table: &str, all: &[Ide
     for (name, get, _) in NUMBERS {
         archive.put(table, name, all.iter().map(get));
     }
+    for (name, get, _) in OPTIONAL_NUMBERS {
+        put_optional(archive, table, name, all.iter().map(get));
+    }
     archive.put(table, "fragments", all.iter().map(|one| one.fragment_quantities.len() as u32));
     archive.put(table, "fragment_quantity", all.iter().flat_map(|one| &one.fragment_quantities).copied());
 }
@@ -172,6 +195,7 @@ pub(super) fn get_identifications(
     let [positions, mut roles, mut patterns, mut counts] =
         ["precursor", "is_decoy", "pattern", "fragments"].map(|name| archive.get::<u32>(table, name));
     let mut numbers = NUMBERS.map(|(name, _, set)| (archive.get::<f32>(table, name), set));
+    let mut optional = OPTIONAL_NUMBERS.map(|(name, _, set)| (archive.get::<f32>(table, name), set));
     let mut quantities = archive.get::<f32>(table, "fragment_quantity");
     let identification = |precursor: u32| {
         let mut one = Identification {
@@ -183,6 +207,9 @@ pub(super) fn get_identifications(
         };
         for (values, set) in &mut numbers {
             set(&mut one, values.next()?);
+        }
+        for (values, set) in &mut optional {
+            set(&mut one, values.next().and_then(present));
         }
         Some(one)
     };

@@ -1,4 +1,4 @@
-//! A library of what the experiment found, with its own retention times and fragment intensities.
+//! A library of what the experiment found, with its own retention times, mobilities and fragment intensities.
 //!
 //! A false target that is refined from the noise it matched will match that noise even better. So a
 //! target-decoy pair enters the library whichever of the two won, and is refined from the winner's peaks
@@ -93,8 +93,13 @@ impl Refiner {
                 median(sightings.iter().map(time)).filter(|_| sightings.len() > 2).unwrap_or(at_best);
             sightings.retain(|one| (time(one) - centre).abs() <= best.found.fwhm);
             let mean = sightings.iter().map(time).sum::<f32>() / sightings.len() as f32;
-            let precursor =
-                Precursor { time: Some(mean).filter(|mean| mean.is_finite()), ..precursors[place].clone() };
+            let mobility = median(sightings.iter().filter_map(|(_, found)| found.mobility))
+                .or(precursors[place].mobility);
+            let precursor = Precursor {
+                time: Some(mean).filter(|mean| mean.is_finite()),
+                mobility,
+                ..precursors[place].clone()
+            };
             let spectra = sightings.iter().filter(|(_, found)| found.doubt <= MOST_WRONG_FORM_PEP);
             let spectra: Vec<&[f32]> = spectra.map(|(_, found)| &found.fragment_quantities[..]).collect();
             let mut patterns: Vec<_> = library.patterns(place).map(<[Fragment]>::to_vec).collect();
@@ -150,13 +155,18 @@ impl Refiner {
         let times =
             measured.iter().filter_map(|one| library.precursors()[one.place].time.zip(one.precursor.time));
         let to_minutes = fit(&times.collect::<Vec<_>>());
+        let shifts = measured
+            .iter()
+            .filter_map(|one| Some(one.precursor.mobility? / library.precursors()[one.place].mobility?));
+        let mobility_scale = median(shifts).unwrap_or(1.0);
         let families: HashSet<u64> = measured.iter().map(|one| one.precursor.isomer_family()).collect();
         let mut isomers: Vec<_> = library.precursors().iter().enumerate().collect();
         isomers.retain(|(_, precursor)| families.contains(&precursor.isomer_family()));
         sort::by(&mut isomers, |(_, precursor)| in_order(precursor));
         for (place, precursor) in isomers {
             let time = precursor.time.zip(to_minutes.as_ref()).map(|(time, curve)| curve.at(time));
-            push(&mut all, (library, place), Precursor { time, ..precursor.clone() }, None, 0.0);
+            let mobility = precursor.mobility.map(|mobility| mobility * mobility_scale);
+            push(&mut all, (library, place), Precursor { time, mobility, ..precursor.clone() }, None, 0.0);
         }
 
         // Without new entrapments, a wrong transfer between runs could not show. They come at the first pass's

@@ -160,8 +160,15 @@ impl SavedRun {
     /// An entry for each spectrum, or for DIA each peak, that passes the search's q-value.
     pub fn measured_spectra(&self) -> Library {
         let (mut measured, q) = (Library::new(&self.source.file), self.provenance.settings.q);
+        let mut mobilities = vec![None; self.library.precursors().len()];
+        self.first.accepted(q).for_each(|found| mobilities[found.precursor as usize] = found.mobility);
         let mut push = |place: usize, minutes: f32, fragments: &mut dyn Iterator<Item = Fragment>| {
-            let precursor = Precursor { time: Some(minutes), ..self.library.precursors()[place].clone() };
+            let listed = &self.library.precursors()[place];
+            let precursor = Precursor {
+                time: Some(minutes),
+                mobility: mobilities[place].or(listed.mobility),
+                ..listed.clone()
+            };
             if !precursor.is_entrapment() {
                 measured.push(precursor, &fragments.filter(|one| one.intensity > 0.0).collect::<Vec<_>>());
             }

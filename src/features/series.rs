@@ -19,7 +19,7 @@ const TOLERANCE_PPM: (f32, f32) = (5.0, 20.0);
 /// Positions of scans by time, one list for each FAIMS voltage and m/z range; and a tolerance in ppm.
 pub fn survey(run: &mut dyn ScanSource) -> Result<(Vec<Vec<usize>>, f32)> {
     let mut by_voltage = BTreeMap::<Option<u32>, Vec<usize>>::new();
-    for (position, scan) in run.scans().iter().enumerate().filter(|(_, scan)| scan.level == 1) {
+    for (position, scan) in run.scans().iter().enumerate().filter(|(_, scan)| scan.sample_level() == 1) {
         by_voltage.entry(scan.faims_volts.map(f32::to_bits)).or_default().push(position);
     }
     if by_voltage.values().all(|positions| positions.len() < 3) {

@@ -25,6 +25,7 @@ impl Inspection {
                 ("Window range", span(range(run.windows.iter().flat_map(|w| [w.low, w.high])), " m/z")),
                 ("Window widths", span(range(run.windows.iter().map(|w| w.high - w.low)), " m/z")),
                 ("FAIMS voltages", list(run.faims_volts.iter().map(f32::to_string).collect())),
+                ("Ion mobility", run.has_mobility.then(|| "yes".into())),
             ]),
             Contents::Library(library) => facts.extend([
                 ("Spectra", some(library.spectra).filter(|_| library.spectra != library.precursors)),

@@ -27,15 +27,24 @@ impl Fingerprint {
         Self::over(input, SAMPLED_PIECES)
     }
 
+    /// What [`Self::bytes`] would be, without reading.
+    pub fn size(input: &Input) -> u64 {
+        parts(input).filter_map(|part| Source::undecoded(part).ok()).map(|source| source.stored_bytes).sum()
+    }
+
     fn over(input: &Input, most_pieces: u64) -> Result<Self> {
         let read = || -> Parsed<Self> {
-            let (mut source, mut hasher) = (Source::undecoded(input.clone())?, crc32fast::Hasher::new());
-            let pieces = source.stored_bytes.div_ceil(PIECE_BYTES);
-            let taken = pieces.min(most_pieces);
-            for piece in (0..taken).map(|nth| nth * (pieces - 1) / (taken - 1).max(1)) {
-                hasher.update(&source.read_up_to(piece * PIECE_BYTES, PIECE_BYTES as usize)?);
+            let (mut bytes, mut hasher) = (0, crc32fast::Hasher::new());
+            for part in parts(input) {
+                let mut source = Source::undecoded(part)?;
+                let pieces = source.stored_bytes.div_ceil(PIECE_BYTES);
+                let taken = pieces.min(most_pieces);
+                for piece in (0..taken).map(|nth| nth * (pieces - 1) / (taken - 1).max(1)) {
+                    hasher.update(&source.read_up_to(piece * PIECE_BYTES, PIECE_BYTES as usize)?);
+                }
+                bytes += source.stored_bytes;
             }
-            Ok(Self { file: source.name, bytes: source.stored_bytes, crc32: hasher.finalize() })
+            Ok(Self { file: input.name().to_owned(), bytes, crc32: hasher.finalize() })
         };
         read().map_err(|fault| Error::input(input.name(), fault.cause, fault.remedy))
     }
@@ -44,4 +53,10 @@ impl Fingerprint {
     pub fn has_content_of(&self, other: &Self) -> bool {
         (self.bytes, self.crc32) == (other.bytes, other.crc32)
     }
+}
+
+/// The files that hold an input's content.
+fn parts(input: &Input) -> impl Iterator<Item = Input> {
+    let members = [super::runs::BRUKER_TABLES, super::runs::BRUKER_FRAMES].map(|name| input.member(name));
+    [Some(input.clone()), input.companion(super::sqlite::LOG_ENDING)].into_iter().chain(members).flatten()
 }

@@ -6,12 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::text::{self, after, words};
 use super::bytes::{Fault, Parsed, Source};
-use super::{archive, libraries, parquet, sqlite};
+use super::runs::{BRUKER_FRAMES, BRUKER_TABLES};
+use super::{Input, archive, libraries, parquet, sqlite};
 
 const HEAD_BYTES: usize = 1 << 16;
-const CONVERT: &str =
+pub(super) const CONVERT: &str =
     "Convert it with ProteoWizard: msconvert FILE --mzML --zlib --filter \"peakPicking vendor msLevel=1-\"";
-const CHOOSE: &str = "Choose a run (mzML, mzXML, MGF), a spectral library (.tsv, .csv, .parquet, .blib, .dlib, .elib, .pqp, .msp, .sptxt, mzSpecLib text) or a FASTA file";
+const CHOOSE: &str = "Choose a run (Thermo .raw, Bruker .d, mzML, mzXML, MGF), a spectral library (.tsv, .csv, .parquet, .blib, .dlib, .elib, .pqp, .msp, .sptxt, mzSpecLib text) or a FASTA file";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -59,12 +60,16 @@ pub enum Format {
     Unimod,
     /// A table of sequences and charges.
     Peptides,
+    /// Thermo's `.raw`.
+    Thermo,
+    /// The `.d` folder of a timsTOF.
+    Bruker,
 }
 
 impl Format {
     pub fn kind(self) -> Kind {
         match self {
-            Self::Mzml | Self::Mzxml | Self::Mgf | Self::Ms => Kind::Run,
+            Self::Mzml | Self::Mzxml | Self::Mgf | Self::Ms | Self::Thermo | Self::Bruker => Kind::Run,
             Self::Fasta => Kind::Fasta,
             Self::Unmix => Kind::Result,
             Self::Pepxml => Kind::Matches,
@@ -108,11 +113,16 @@ impl fmt::Display for Format {
             Self::Unmix => "unmix",
             Self::Pepxml => "pepXML",
             Self::Unimod => "Unimod",
+            Self::Thermo => "Thermo .raw",
+            Self::Bruker => "Bruker .d",
         })
     }
 }
 
 pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
+    if source.input.is_folder() {
+        return identify_folder(&source.input);
+    }
     let head = source.read_up_to(0, HEAD_BYTES)?;
     let head = text::without_mark(&head);
     if head.trim_ascii().is_empty() && head.len() < HEAD_BYTES {
@@ -122,6 +132,8 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
             unusable(&source.name, head)
                 .unwrap_or_else(|| Fault::new("this SQLite database is not a spectral library", CHOOSE))
         });
+    } else if head.starts_with(&openreadout_thermo::SIGNATURE) {
+        return Ok(Format::Thermo);
     } else if head.starts_with(archive::MAGIC) {
         return Ok(Format::Unmix);
     } else if head.starts_with(parquet::MAGIC) {
@@ -142,6 +154,26 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
         )),
         (None, None) => Err(Fault::new("the content is in no format that unmix reads", CHOOSE)),
     }
+}
+
+fn identify_folder(folder: &Input) -> Parsed<Format> {
+    let has =
+        |start: &str| folder.companions().iter().any(|file| after(file.name().as_bytes(), start).is_some());
+    let (cause, remedy) = match [BRUKER_TABLES, BRUKER_FRAMES].map(|name| folder.member(name).is_some()) {
+        [true, true] => return Ok(Format::Bruker),
+        [true, false] => ("this Bruker folder lacks its analysis.tdf_bin", "Copy the whole folder again"),
+        [false, true] => ("this Bruker folder lacks its analysis.tdf", "Copy the whole folder again"),
+        _ if has("AcqData") => ("this is an Agilent .d folder, which unmix does not read", CONVERT),
+        _ if has("_FUNC") || has("_HEADER.TXT") => {
+            ("this is a Waters .raw folder, which unmix does not read", CONVERT)
+        }
+        _ if ["analysis.baf", "analysis.tsf", "analysis.yep"].into_iter().any(has) => (
+            "this is a Bruker folder without ion mobility (BAF, TSF or YEP), which unmix does not read",
+            CONVERT,
+        ),
+        _ => ("this is a folder, and not a timsTOF's .d folder", "Choose the files in it"),
+    };
+    Err(Fault::new(cause, remedy))
 }
 
 fn identify_xml(head: &[u8]) -> Parsed<Option<Format>> {
@@ -204,10 +236,7 @@ fn identify_lines(head: &[u8]) -> Option<Format> {
 fn unusable(name: &str, head: &[u8]) -> Option<Fault> {
     let name = name.trim_end_matches(['/', '\\']).to_ascii_lowercase();
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    let is_vendor =
-        ["raw", "wiff", "wiff2", "scan", "d", "tdf", "tdf_bin", "baf", "lcd"].contains(&extension);
     let (cause, remedy) = match head {
-        [0x01, 0xa1, b'F', 0, ..] => ("this is a Thermo vendor file", CONVERT),
         [b'P', b'K', 3, 4, ..] if extension == "xlsx" => {
             ("this is a spreadsheet", "Save it as tab-separated text")
         }
@@ -216,11 +245,27 @@ fn unusable(name: &str, head: &[u8]) -> Option<Fault> {
         | [0xfd, b'7', b'z', ..]
         | [b'7', b'z', 0xbc, ..]
         | [0x28, 0xb5, 0x2f, 0xfd, ..] => ("this is an archive other than gzip", "Unpack it first"),
-        _ if is_vendor => ("this is a vendor file", CONVERT),
+        _ if ["tdf", "tdf_bin"].contains(&extension) => {
+            ("this is only a part of a Bruker run", "Choose the whole .d folder")
+        }
+        _ if ["wiff", "wiff2", "scan"].contains(&extension) => {
+            ("this is a SCIEX .wiff file, which unmix does not read", CONVERT)
+        }
+        _ if extension == "d" => (
+            "a run with this ending is a folder, but this came as a file",
+            "Choose the folder, or convert it with ProteoWizard's msconvert",
+        ),
+        _ if extension == "raw" => (
+            "it does not begin as a Thermo .raw file does",
+            "Copy it again. A Waters .raw folder must be converted with ProteoWizard's msconvert",
+        ),
+        _ if ["baf", "lcd"].contains(&extension) => {
+            ("this is a vendor file that unmix does not read", CONVERT)
+        }
         [0xd0, 0xcf, 0x11, 0xe0, ..] if extension == "xls" => {
             ("this is a spreadsheet", "Save it as tab-separated text")
         }
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("this looks like a SCIEX vendor file", CONVERT),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("this looks like a SCIEX .wiff file", CONVERT),
         [0x89, b'H', b'D', b'F', ..] => ("this is HDF5 (mzMLb or mz5), which unmix does not read", CONVERT),
         [b'{', ..] => (
             "this is JSON, which unmix does not read",

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::bytes::Source;
-use super::{Archive, Format, Input, Kind, LibraryOptions, Psms, RunFile, fasta, libraries};
+use super::{Archive, Fingerprint, Format, Input, Kind, LibraryOptions, Psms, RunFile, fasta, libraries};
 use crate::chem::unimod::Known;
 use crate::chem::{Modification, Peptide, Site};
 use crate::run::{Acquisition, Isolation, Scan, ScanSource, distinct_windows};
@@ -13,7 +13,6 @@ use crate::{OnProgress, Progress, Result, Stage};
 
 /// What a browser reads in well under a second.
 pub(super) const QUICK_BYTES: u64 = 256 << 20;
-const SCANS_PER_READ: usize = 512;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -79,6 +78,9 @@ pub struct RunSummary {
     /// The distinct isolation windows of a DIA run, ascending.
     pub windows: Vec<Isolation>,
     pub faims_volts: Vec<f32>,
+    /// Whether peaks come with their 1/K0.
+    #[serde(default)]
+    pub has_mobility: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -117,7 +119,7 @@ pub struct FastaSummary {
 
 pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspection> {
     let (mut source, format) = super::open(input.clone())?;
-    let (name, bytes, gzipped) = (source.name.clone(), source.stored_bytes, source.gzipped);
+    let (name, bytes, gzipped) = (source.name.clone(), Fingerprint::size(&input), source.gzipped);
     let budget = if depth == Depth::Quick { QUICK_BYTES } else { u64::MAX };
     let (contents, complete, warnings) = match format.kind() {
         Kind::Run => inspect_run(RunFile::open(source, format, budget, progress)?, depth, progress)?,
@@ -165,10 +167,9 @@ pub(super) fn range(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
 fn inspect_run(mut run: RunFile, depth: Depth, progress: OnProgress) -> Result<Findings> {
     let mut peaks = None;
     if depth == Depth::Full {
-        let positions: Vec<usize> = (0..run.scans().len()).collect();
-        for batch in positions.chunks(SCANS_PER_READ) {
-            progress(Progress::new(Stage::IndexingRun, batch[0] as f32 / positions.len() as f32));
-            *peaks.get_or_insert(0) += run.read_counting(batch)?.1;
+        for batch in run.batches() {
+            progress(Progress::new(Stage::IndexingRun, batch[0] as f32 / run.scans().len() as f32));
+            *peaks.get_or_insert(0) += run.count_points(&batch)?;
         }
     }
     let scans = run.scans();
@@ -187,6 +188,7 @@ fn inspect_run(mut run: RunFile, depth: Depth, progress: OnProgress) -> Result<F
         minutes: range(scans.iter().map(|scan| scan.minutes)).filter(|&range| range != [0.0; 2]),
         windows: windows.into_iter().map(|(window, _)| window).collect(),
         faims_volts,
+        has_mobility: scans.iter().any(|scan| scan.has_mobility),
     };
     Ok((Contents::Run(summary), run.is_whole(), run.warnings()))
 }

@@ -13,6 +13,10 @@ pub const MAX_XML_DEPTH: usize = 64;
 pub const MAX_SCAN_WINDOWS: usize = 1024;
 /// A run with one spectrum for each mobility step has several million.
 pub const MAX_SCANS: usize = 20_000_000;
+/// Each of the tables in which a Thermo file describes its instrument and method; under 1 MB in practice.
+pub const MAX_VENDOR_TABLE_BYTES: usize = 8 << 20;
+/// A timsTOF frame has up to a few thousand.
+pub const MAX_MOBILITY_SCANS: u32 = 1 << 16;
 /// The longest real lines are lists of proteins and titin's sequence, under 100 kB.
 pub const MAX_LINE_BYTES: usize = 4 << 20;
 /// One entry of a text library or a FASTA file, or one row of a database.

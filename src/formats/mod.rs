@@ -42,7 +42,8 @@ pub use mgf::write_mgf_spectrum;
 pub(crate) use parquet::{ColumnType, ParquetWriter};
 pub use pepxml::{Psm, Psms};
 pub(crate) use pepxml::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL};
-pub use runs::{MzmlWriter, RunFile};
+pub use runs::{MzmlWriter, RunFile, write_mzml};
+pub(crate) use xml::escaped;
 
 use crate::chem::ModificationRule;
 use crate::library::Library;
@@ -130,7 +131,7 @@ fn open_as(input: Input, kind: Kind) -> Result<(Source, Format)> {
         return Ok((source, format));
     }
     let remedy = match kind {
-        Kind::Run => "Choose an mzML or mzXML file as the run",
+        Kind::Run => "Choose a Thermo .raw file, a Bruker .d folder, or an mzML or mzXML file as the run",
         Kind::Library => "Choose a spectral library, such as a .tsv, .blib or .dlib file",
         Kind::Fasta => "Choose a FASTA file",
         Kind::Result => "Choose a .unmix file that a search wrote",

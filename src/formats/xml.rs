@@ -163,3 +163,13 @@ pub(super) fn read_header(source: &mut Source, names: &[&str]) -> Parsed<Vec<u8>
         wanted *= 8;
     }
 }
+
+/// For an attribute's value. A character that XML cannot hold becomes U+FFFD, and a control character a space.
+pub(crate) fn escaped(text: &str) -> String {
+    let allowed = |character: char| match character {
+        '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ if character.is_control() => ' ',
+        _ => character,
+    };
+    quick_xml::escape::escape(text.chars().map(allowed).collect::<String>()).into_owned()
+}

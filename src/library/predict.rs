@@ -1,5 +1,7 @@
 //! Gives precursors predicted spectra, retention times and mobilities.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +45,14 @@ pub fn predict(list: &Library, settings: &PredictSettings, progress: OnProgress)
         predictor.spectrum(peptide, charge, workspace).strongest(&filter, fragments);
         let (time, mobility) =
             (predictor.time(peptide, workspace), predictor.mobility(peptide, charge, workspace));
-        (Precursor { time: Some(time), mobility: Some(mobility), ..precursor.clone() }, fragments.clone())
+        (
+            Precursor {
+                time: Some(time),
+                mobility: Some((mobility * 1e4).round() / 1e4),
+                ..precursor.clone()
+            },
+            fragments.clone(),
+        )
     };
     let (mut library, count) = (Library::new(&list.name), list.precursors().len());
     library.warnings.clone_from(&list.warnings);
@@ -60,4 +69,19 @@ pub fn predict(list: &Library, settings: &PredictSettings, progress: OnProgress)
         }
     }
     Ok(library)
+}
+
+impl Library {
+    /// With a predicted 1/K0 for each precursor that has none.
+    pub(crate) fn with_mobilities(&self) -> Result<Cow<'_, Self>> {
+        if self.precursors().iter().all(|precursor| precursor.mobility.is_some()) {
+            return Ok(Cow::Borrowed(self));
+        }
+        let (predictor, mut library) = (Predictor::shipped()?, self.clone());
+        library.precursors_mut().par_iter_mut().for_each_init(Workspace::default, |workspace, precursor| {
+            let Precursor { peptide, charge, mobility, .. } = precursor;
+            mobility.get_or_insert_with(|| predictor.mobility((&*peptide).into(), *charge, workspace));
+        });
+        Ok(Cow::Owned(library))
+    }
 }

@@ -6,15 +6,10 @@ use std::io::{self, Write};
 use super::matches::{accessions, scan_number};
 use crate::Settings;
 use crate::chem::{Enzyme, Peptide, Site, residue_mass};
-use crate::formats::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL};
+use crate::formats::{TERMINAL_HYDROGEN, TERMINAL_HYDROXYL, escaped};
 use crate::library::Library;
 use crate::result::SpectrumMatch;
 use crate::run::run_name;
-
-/// XML cannot hold most control characters, even escaped.
-fn escape(text: &str) -> String {
-    quick_xml::escape::escape(text.replace(char::is_control, " ")).into_owned()
-}
 
 /// Its name, the residues that it cuts at and those that stop it, and the side on which it cuts.
 fn specificity(enzyme: Enzyme) -> [&'static str; 4] {
@@ -53,9 +48,9 @@ pub(super) fn write(
     matches: &[SpectrumMatch],
     settings: &Settings,
 ) -> io::Result<()> {
-    let (run, version) = (escape(run_name(file_name)), env!("CARGO_PKG_VERSION"));
+    let (run, version) = (escaped(run_name(file_name)), env!("CARGO_PKG_VERSION"));
     let (ending, [enzyme, cut, no_cut, sense]) = (
-        escape(file_name.strip_prefix(run_name(file_name)).unwrap_or("")),
+        escaped(file_name.strip_prefix(run_name(file_name)).unwrap_or("")),
         specificity(settings.sequence.enzyme),
     );
     let no_cut = if no_cut.is_empty() { String::new() } else { format!(r#" no_cut="{no_cut}""#) };
@@ -95,9 +90,9 @@ fn write_query(
     proteins: &[String],
 ) -> io::Result<()> {
     let SpectrumMatch { charge, score, probability, q_value, round, share, peptide, .. } = one;
-    let (scan, id, seconds) = (scan_number(one), escape(&one.scan_id), 60.0 * one.minutes);
+    let (scan, id, seconds) = (scan_number(one), escaped(&one.scan_id), 60.0 * one.minutes);
     let (observed, mass, sequence) = (one.observed_mass(), peptide.mass(), peptide.sequence());
-    let (error, protein, count) = (observed - mass, escape(&proteins[0]), proteins.len());
+    let (error, protein, count) = (observed - mass, escaped(&proteins[0]), proteins.len());
     writeln!(
         out,
         r#"<spectrum_query spectrum="{run}.{scan:05}.{scan:05}.{charge}" spectrumNativeID="{id}" start_scan="{scan}" end_scan="{scan}" precursor_neutral_mass="{observed:.6}" assumed_charge="{charge}" index="{index}" retention_time_sec="{seconds:.2}">
@@ -106,7 +101,7 @@ fn write_query(
     )?;
     proteins[1..]
         .iter()
-        .try_for_each(|protein| writeln!(out, r#"<alternative_protein protein="{}"/>"#, escape(protein)))?;
+        .try_for_each(|protein| writeln!(out, r#"<alternative_protein protein="{}"/>"#, escaped(protein)))?;
     let (mut termini, mut residues) = (String::new(), String::new());
     for (site, symbol, _, mass) in modified_sites(peptide) {
         match site {

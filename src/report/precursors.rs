@@ -65,7 +65,7 @@ struct Row<'a> {
 
 type RowColumn = (&'static str, ColumnType, for<'a> fn(&Row<'a>) -> Cell<'a>);
 
-const MEASURES: [RowColumn; 20] = [
+const MEASURES: [RowColumn; 22] = [
     ("RT", Double, |row| Cell::minutes(row.found.apex)),
     ("RT.Start", Double, |row| Cell::minutes(row.found.start)),
     ("RT.Stop", Double, |row| Cell::minutes(row.found.stop)),
@@ -97,6 +97,8 @@ const MEASURES: [RowColumn; 20] = [
     ("Global.PG.Q.Value", Float, |row| Cell::Float(row.entry.global_group_q)),
     ("Lib.PG.Q.Value", Float, |row| Cell::Float(row.entry.global_group_q)),
     ("Isomer.Confidence", Float, |row| row.found.isomer_confidence.map_or(Cell::Empty, Cell::Float)),
+    ("IM", Double, |row| Cell::mobility(row.found.mobility)),
+    ("Predicted.IM", Double, |row| Cell::mobility(row.found.predicted_mobility)),
 ];
 
 fn columns() -> Vec<(&'static str, ColumnType)> {

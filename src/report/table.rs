@@ -24,6 +24,10 @@ impl<'a> Cell<'a> {
         Self::Fixed(minutes.into(), 4)
     }
 
+    pub fn mobility(mobility: Option<f32>) -> Self {
+        mobility.map_or(Self::Empty, |mobility| Self::Fixed(mobility.into(), 4))
+    }
+
     /// As Parquet stores it. No spreadsheet opens that, so text stays as it is.
     pub fn to_bytes(&self) -> io::Result<Option<Vec<u8>>> {
         let mut bytes = Vec::new();

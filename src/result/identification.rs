@@ -37,6 +37,11 @@ pub struct Identification {
     pub stop: f32,
     pub fwhm: f32,
     pub predicted_apex: Option<f32>,
+    /// 1/K0 in V·s/cm², as measured and as the calibrated library has it.
+    #[serde(default)]
+    pub mobility: Option<f32>,
+    #[serde(default)]
+    pub predicted_mobility: Option<f32>,
     /// The area under the unmixed chromatogram, in intensity times seconds.
     pub quantity: f32,
     pub ms1_area: f32,
@@ -62,6 +67,19 @@ pub struct CalibrationSummary {
     /// Points of (library time, minutes in the run). Empty where library times were not used.
     pub time_curve: Vec<(f32, f32)>,
     pub time_error_minutes: Option<f32>,
+    #[serde(default)]
+    pub mobility: Option<MobilitySummary>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct MobilitySummary {
+    /// Points of (the library's 1/K0, the run's).
+    pub curve: Vec<(f32, f32)>,
+    /// The standard deviation about that curve, and a precursor's width at half height, as shares of 1/K0.
+    pub error: f32,
+    pub fwhm: f32,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ mod psm;
 
 pub use entrapment::{EntrapmentCheck, EntrapmentPoint, ProteinEntrapment};
 pub(crate) use error_rates::{keep_plausible, set_error_rates, why_nothing, with_error_rates};
-pub use identification::{CalibrationSummary, Coefficient, Identification, Role, RunResult};
+pub use identification::{CalibrationSummary, Coefficient, Identification, MobilitySummary, Role, RunResult};
 pub use psm::{
     FEATURE_NAMES, LEAST_PROBABILITY, MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch,
 };

@@ -11,8 +11,6 @@ const GAP_RATIO: f64 = 2.5;
 const MAX_SAMPLING_STEP: f64 = 0.2;
 /// A dip parts two peaks only if it falls below this share of the lower one; ion counts are noisy.
 const VALLEY_SHARE: f32 = 0.75;
-/// One ion's m/z scatters this far between the mobility steps of a TOF frame.
-const MOBILITY_MERGE_PPM: f64 = 20.0;
 
 /// Sorts the points and drops those that cannot be real. Zero intensities stay.
 pub(crate) fn tidy(points: &mut Vec<Point>) {
@@ -81,33 +79,4 @@ fn centroid(hill: &[Point], apex: f32) -> Option<Point> {
     let total: f64 = hill.iter().map(weight).sum();
     let mz = hill.iter().map(|point| point.0 * weight(point)).sum::<f64>() / total;
     (total > 0.0 && apex > 0.0).then(|| (mz, hill.iter().map(|point| point.1.max(0.0)).sum()))
-}
-
-/// Sums tidy points from many mobility steps: each strongest point takes in its near neighbours.
-pub(crate) fn merge_mobility(points: &mut Vec<Point>) -> Peaks {
-    points.retain(|point| point.1 > 0.0);
-    points.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        kept.1 = (kept.1 + if same { next.1 } else { 0.0 }).min(f32::MAX);
-        same
-    });
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| points[b].1.total_cmp(&points[a].1));
-    let mut merged = Vec::new();
-    for seed in order {
-        let (centre, intensity) = points[seed];
-        if intensity > 0.0 {
-            let reach = centre * MOBILITY_MERGE_PPM * 1e-6;
-            let from = points.partition_point(|point| point.0 < centre - reach);
-            let (mut moment, mut total) = (0.0, 0.0);
-            for point in points[from..].iter_mut().take_while(|point| point.0 <= centre + reach) {
-                let intensity = f64::from(std::mem::take(&mut point.1));
-                moment += point.0 * intensity;
-                total += intensity;
-            }
-            merged.push((moment / total, total as f32));
-        }
-    }
-    merged.sort_by(|a, b| a.0.total_cmp(&b.0));
-    keep(&merged)
 }

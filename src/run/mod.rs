@@ -2,6 +2,7 @@
 
 mod acquisition;
 pub(crate) mod centroid;
+mod mobility;
 mod name;
 mod scan;
 mod source;
@@ -9,6 +10,8 @@ mod windows;
 
 pub use acquisition::Acquisition;
 pub(crate) use acquisition::{distinct_windows, median, repeat_in_cycles};
+pub use mobility::PeaksWithMobility;
+pub(crate) use mobility::{Centroider, Pulse};
 pub(crate) use name::{check_run_names, run_name};
 pub use scan::{Activation, Isolation, Peaks, Scan};
 pub use source::{MemoryRun, ScanSource};

@@ -6,7 +6,7 @@ use crate::{Error, Result};
 
 /// A file's name without its folder and extension.
 pub(crate) fn run_name(file_name: &str) -> &str {
-    let name = file_name.rsplit(['/', '\\']).next().unwrap_or(file_name);
+    let name = file_name.trim_end_matches(['/', '\\']).rsplit(['/', '\\']).next().unwrap_or(file_name);
     let mut parts = name.rsplit_once('.');
     if let Some((stem, extension)) = parts
         && extension.eq_ignore_ascii_case("gz")
@@ -35,6 +35,7 @@ mod tests {
             ("data/A1.mzML", "A1"),
             ("C:\\x\\0.5ug.mzML.GZ", "0.5ug"),
             ("run.gz", "run"),
+            ("data/A1.d/", "A1"),
             ("run", "run"),
             (".mzML", ".mzML"),
         ] {

@@ -47,11 +47,28 @@ pub struct Scan {
     pub faims_volts: Option<f32>,
     /// The points that the file stores, or a close guess. It serves only to size batches.
     pub points: u32,
+    /// Whether its peaks come with their 1/K0.
+    pub has_mobility: bool,
+    /// The lowest and highest 1/K0 that it takes in, where the file says.
+    pub mobility_range: Option<[f32; 2]>,
+    /// Whether an ion trap recorded it, whose errors are tenths of an m/z.
+    pub is_ion_trap: bool,
+    pub is_negative: bool,
+    /// Whether it is of a calibrant or lock mass, and not of the sample.
+    pub is_calibration: bool,
+    pub injection_ms: Option<f32>,
+    /// In the instrument's own unit.
+    pub collision_energy: Option<f32>,
 }
 
 impl Scan {
     pub fn new(level: u8, minutes: f64, isolations: Vec<Isolation>) -> Self {
         Self { level, minutes, isolations, ..Self::default() }
+    }
+
+    /// Its level, or 0 for a scan that no method may use.
+    pub(crate) fn sample_level(&self) -> u8 {
+        if self.is_negative || self.is_calibration { 0 } else { self.level }
     }
 
     /// The number by which other tools know the scan with this id at this position.

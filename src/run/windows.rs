@@ -55,7 +55,7 @@ pub fn group_windows(scans: &[Scan], seconds: &[f32]) -> Vec<Window> {
                 scans.push(position as u32);
             }
         };
-        match scan.level {
+        match scan.sample_level() {
             1 => join(None),
             2 => scan.isolations.iter().for_each(|range| {
                 join(Some([range.low, range.high].map(|mz| (mz * BOUNDS_PER_MZ).round() as i64)));

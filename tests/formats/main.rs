@@ -14,4 +14,5 @@ mod sequences;
 mod shared;
 mod support;
 mod tables;
+mod vendor;
 mod windows;

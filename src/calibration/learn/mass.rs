@@ -1,6 +1,6 @@
 //! Learns the m/z error: its drift in time, its bend over m/z, and its scatter at each intensity.
 
-use crate::calibration::{LEVEL_STEP, MassError, MassModel, TYPICAL_MZ};
+use crate::calibration::{LEVEL_STEP, MassError, MassModel, Scatter, TYPICAL_MZ};
 use crate::chem::Tolerance;
 use crate::math::stats::robust_spread;
 use crate::math::{Curve, fast, seed, sort};
@@ -10,11 +10,23 @@ const MOST_PEAKS: usize = 40_000;
 const PEAKS_PER_KNOT: usize = 400;
 /// The tolerance holds nearly all of even the faintest peaks; the likelihood weighs those within it.
 const TOLERANCE_SIGMAS: f32 = 3.3;
+/// Chance matches are so many among single ions that the far tail is not worth its time.
+const SINGLE_ION_TOLERANCE_SIGMAS: f32 = 2.7;
 /// Below this, the rounding of m/z to 32 bits and errors in the library matter.
 const LEAST_SIGMA_PPM: f32 = 0.4;
 
 /// `fixed` is a tolerance that the user chose.
 pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) -> Option<MassModel> {
+    learn_by_detector(errors, old, fixed, false)
+}
+
+/// Where the detector records single ions, the faintest peaks are all such, and scatter alike whatever their intensity.
+pub(super) fn learn_by_detector(
+    errors: &[MassError],
+    old: &MassModel,
+    fixed: Option<Tolerance>,
+    has_single_ions: bool,
+) -> Option<MassModel> {
     if errors.len() < FEWEST_PEAKS {
         return None;
     }
@@ -41,26 +53,39 @@ pub fn learn(errors: &[MassError], old: &MassModel, fixed: Option<Tolerance>) ->
     let residual = |error: &MassError| {
         (error.level, (error.ppm - bend.at(error.mz) - drift.at(error.seconds)) * scale(error.mz))
     };
-    let (steady, counting) = scatter(errors.iter().map(residual).collect())?;
-    let learned_ppm = TOLERANCE_SIGMAS * (steady + counting).sqrt();
+    let [faint, strong] = faint_and_strong(errors.iter().map(residual).collect(), LEAST_SIGMA_PPM)?;
+    let (steady, counting) = scatter(faint, strong);
+    let (faintest, sigmas) =
+        if has_single_ions { (faint.0, SINGLE_ION_TOLERANCE_SIGMAS) } else { (1.0, TOLERANCE_SIGMAS) };
+    let learned_ppm = sigmas * (steady + counting * faintest).sqrt();
     let tolerance = fixed.unwrap_or(match unit {
         Tolerance::Mz(_) => Tolerance::Mz(f64::from(learned_ppm * 1e-6 * TYPICAL_MZ)),
         Tolerance::Ppm(_) => Tolerance::Ppm(f64::from(learned_ppm)),
     });
     let ppm = 1e6 * tolerance.half_width(TYPICAL_MZ) / TYPICAL_MZ;
-    Some(MassModel::new(drift, bend, tolerance, steady / (ppm * ppm), counting / (ppm * ppm)))
+    let (steady, counting) = (steady / (ppm * ppm), counting / (ppm * ppm));
+    Some(MassModel::new(
+        drift,
+        bend,
+        tolerance,
+        Scatter::new(|faintness| steady + counting * faintness.min(faintest)),
+    ))
 }
 
 /// Fits variance = steady + counting × floor / intensity to the faintest and the strongest third.
-fn scatter(mut residuals: Vec<(u8, f32)>) -> Option<(f32, f32)> {
+fn scatter(faint: (f32, f32), strong: (f32, f32)) -> (f32, f32) {
+    // Where even the faintest third is far above the floor, the line is not followed all the way.
+    let counting = ((faint.1 - strong.1) / (faint.0 - strong.0).max(0.25)).max(0.0);
+    ((strong.1 - counting * strong.0).max(0.5 * strong.1), counting)
+}
+
+/// For the faintest and the strongest third of residuals by level: floor / intensity, and the variance.
+pub(super) fn faint_and_strong(mut residuals: Vec<(u8, f32)>, least_sigma: f32) -> Option<[(f32, f32); 2]> {
     sort::by(&mut residuals, |residual| residual.0.into());
     let third = residuals.len() / 3;
     let summarise = |group: &[(u8, f32)]| {
-        let sigma = robust_spread(group.iter().map(|residual| residual.1))?.max(LEAST_SIGMA_PPM);
+        let sigma = robust_spread(group.iter().map(|residual| residual.1))?.max(least_sigma);
         Some((fast::exp(-LEVEL_STEP * (f32::from(group[group.len() / 2].0) + 0.5)), sigma * sigma))
     };
-    let (faint, strong) = (summarise(&residuals[..third])?, summarise(&residuals[2 * third..])?);
-    // Where even the faintest third is far above the floor, the line is not followed all the way.
-    let counting = ((faint.1 - strong.1) / (faint.0 - strong.0).max(0.25)).max(0.0);
-    Some(((strong.1 - counting * strong.0).max(0.5 * strong.1), counting))
+    Some([summarise(&residuals[..third])?, summarise(&residuals[2 * third..])?])
 }

@@ -2,16 +2,17 @@
 
 mod intensity;
 mod mass;
+mod mobility;
 mod time;
 
 pub use mass::learn as learn_mass;
 pub use time::learn_times_of_slice;
 
-use super::{Anchor, Model, TYPICAL_MZ};
+use super::{Anchor, Model, SIGMAS_PER_FWHM, TYPICAL_MZ};
 use crate::chem::Tolerance;
-use crate::math::Curve;
 use crate::math::stats::median;
-use crate::result::CalibrationSummary;
+use crate::math::{Curve, fast};
+use crate::result::{CalibrationSummary, MobilitySummary};
 
 pub struct Calibration {
     pub model: Model,
@@ -29,14 +30,17 @@ pub fn learn_model(
     let fragments: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.fragment_errors).copied().collect();
     let envelopes: Vec<_> = anchors.iter().flat_map(|anchor| &anchor.envelope_errors).copied().collect();
     let fwhm_seconds = time::learn_width(anchors, cycle_seconds).unwrap_or(old.fwhm_seconds.clone());
+    let mass =
+        |errors: &[_], model, fixed| mass::learn_by_detector(errors, model, fixed, old.mobility.is_some());
     let ((ms2_mass, ms1_mass), noise) = rayon::join(
-        || (mass::learn(&fragments, &old.ms2_mass, tolerance), mass::learn(&envelopes, &old.ms1_mass, None)),
+        || (mass(&fragments, &old.ms2_mass, tolerance), mass(&envelopes, &old.ms1_mass, None)),
         || intensity::learn_noise(anchors, old.shape),
     );
     Model {
         ms2_mass: ms2_mass.unwrap_or(old.ms2_mass.clone()),
         ms1_mass: ms1_mass.unwrap_or(old.ms1_mass.clone()),
         time: time::learn_times(anchors, &fwhm_seconds),
+        mobility: old.mobility.as_ref().map(|old| mobility::learn(anchors, old).unwrap_or(old.clone())),
         fwhm_seconds,
         shape: time::learn_shape(anchors).unwrap_or(old.shape),
         noise: noise.unwrap_or(old.noise),
@@ -60,6 +64,16 @@ impl Calibration {
             fwhm_minutes: model.usual_fwhm() / 60.0,
             time_curve: time_curve.map(|&(library, seconds)| (library, seconds / 60.0)).collect(),
             time_error_minutes: model.time.as_ref().map(|time| middle(&time.error) / 60.0),
+            mobility: model.mobility.as_ref().map(|mobility| {
+                let point = |&(library, shift): &(f32, f32)| {
+                    (fast::exp(library), fast::exp(library + shift + middle(&mobility.drift)))
+                };
+                MobilitySummary {
+                    curve: mobility.shift.knots().iter().map(point).collect(),
+                    error: mobility.error,
+                    fwhm: SIGMAS_PER_FWHM * mobility.width,
+                }
+            }),
         }
     }
 }

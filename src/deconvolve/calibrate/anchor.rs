@@ -4,8 +4,9 @@ use super::Purpose;
 use crate::calibration::{Anchor, Cell, Elution, MassError, PeakShape};
 use crate::chem::{Ion, Loss, Series};
 use crate::deconvolve::pattern::PatternIon;
-use crate::deconvolve::unmixing::{Candidate, Context, WeighedXics, Workspace};
+use crate::deconvolve::unmixing::{Candidate, Context, Hit, WeighedXics, Workspace};
 use crate::deconvolve::xic::Track;
+use crate::library::Precursor;
 use crate::math::fast;
 
 /// Random matches seldom score this high, whatever the decoys of a small sample suggest.
@@ -28,9 +29,16 @@ pub fn observe(
     let elution = workspace.ms2.refine(scorer, candidate.elution, rough.largest(), true).elution;
     let fragments = workspace.weigh_fragments(scorer, tracks, elution);
     let (step, height) = (fragments.best().0, fragments.best_height());
-    let library_time = context.library.precursors()[candidate.precursor as usize].time;
-    let mut anchor =
-        Anchor { precursor: candidate.precursor, library_time, elution, height, ..Anchor::default() };
+    let &Precursor { time: library_time, mobility: library_mobility, .. } =
+        &context.library.precursors()[candidate.precursor as usize];
+    let mut anchor = Anchor {
+        precursor: candidate.precursor,
+        library_time,
+        library_mobility,
+        elution,
+        height,
+        ..Anchor::default()
+    };
 
     for (trace, ion) in workspace.pattern.listed.iter().enumerate() {
         let weighing = &mut workspace.ms2;
@@ -42,6 +50,12 @@ pub fn observe(
             continue;
         }
         anchor.fragment_errors.extend(mass_errors(&tracks.ms2, weighing, trace, shape, elution));
+        if let Some((model, _)) = tracks.ms2.mobility {
+            let hits = expected_hits(weighing, trace, shape, elution);
+            anchor
+                .mobility_errors
+                .extend(hits.map(|hit| (hit.level, hit.mobility_error * model.tolerance())));
+        }
         anchor.cells.extend(cells(weighing, trace, elution));
         let isotope = ion.isotope(1);
         let expected = own_height + fast::ln(isotope.share / ion.share);
@@ -103,7 +117,19 @@ fn whole_spectrum(
     traces.filter_map(measure).collect()
 }
 
-/// Of the peaks where the ion is expected above the floor, which are seldom chance matches.
+/// The peaks where the ion is expected above the floor, which are seldom chance matches.
+fn expected_hits(
+    weighing: &WeighedXics,
+    trace: usize,
+    shape: PeakShape,
+    elution: Elution,
+) -> impl Iterator<Item = &Hit> {
+    let (xics, height) = (&weighing.xics, weighing.own[trace].best_height());
+    xics.hits(trace)
+        .iter()
+        .filter(move |hit| height + shape.ln_height(elution, xics.seconds[hit.slot as usize]) > -0.3)
+}
+
 fn mass_errors<'a>(
     track: &'a Track,
     weighing: &'a WeighedXics,
@@ -111,18 +137,11 @@ fn mass_errors<'a>(
     shape: PeakShape,
     elution: Elution,
 ) -> impl Iterator<Item = MassError> {
-    let (xics, height) = (&weighing.xics, weighing.own[trace].best_height());
-    let mz = xics.traces[trace].ion.mz;
-    xics.hits(trace).iter().filter_map(move |hit| {
-        let seconds = xics.seconds[hit.slot as usize];
+    let (xics, mz) = (&weighing.xics, weighing.xics.traces[trace].ion.mz);
+    expected_hits(weighing, trace, shape, elution).map(move |hit| {
         let applied = track.applied_shift_ppm(xics.first_slot() + hit.slot as usize, mz);
         let ppm = applied + hit.error * track.mass.tolerance_ppm(mz);
-        (height + shape.ln_height(elution, seconds) > -0.3).then_some(MassError {
-            mz,
-            seconds,
-            ppm,
-            level: hit.level,
-        })
+        MassError { mz, seconds: xics.seconds[hit.slot as usize], ppm, level: hit.level }
     })
 }
 

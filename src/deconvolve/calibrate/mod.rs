@@ -7,16 +7,19 @@ use rayon::prelude::*;
 use super::pattern::FEWEST_IONS;
 use super::sought::Sought;
 use super::unmixing::{Candidate, Context, Schedule, Workspace, propose};
-use super::xic::{Block, Lane, Scheme, plan_blocks};
+use super::xic::{Block, Lane, Overlap, Scheme, plan_blocks};
 use crate::Result;
 use crate::calibration::{Anchor, Calibration, Model, TYPICAL_MZ, learn_model, learn_times_of_slice};
 use crate::chem::Tolerance;
 use crate::math::{seed, sort};
 use crate::result::Role;
-use crate::run::ScanSource;
+use crate::run::{Scan, ScanSource};
 
 /// Covers the offset and scatter of a poorly calibrated Orbitrap or TOF.
 const FIRST_TOLERANCE_PPM: f64 = 40.0;
+/// For a second try, as after a lock mass has failed.
+const WIDEST_TOLERANCE_PPM: f64 = 110.0;
+const FIRST_ION_TRAP_TOLERANCE: Tolerance = Tolerance::Mz(0.45);
 const FIRST_SAMPLE: usize = 2000;
 /// Reached when under half a percent of the library is in the run.
 const LARGEST_SAMPLE: usize = 128_000;
@@ -25,7 +28,8 @@ const SAMPLED_PLACES: usize = 4;
 const WANTED_ANCHORS: usize = 900;
 const WANTED_SPECTRA: usize = 2500;
 const FEWEST_ANCHORS: usize = 5;
-const MOST_HELD_BLOCKS: usize = 2;
+const ANCHORS_THAT_NEED_NO_RETRY: usize = 15;
+const MOST_HELD_PEAKS: usize = 9_000_000;
 const MOST_ROUNDS: usize = 6;
 /// A block's margin holds a neighbouring peak and the whole of its XIC group.
 pub const MARGIN_FWHMS: f32 = 3.0;
@@ -39,18 +43,54 @@ pub enum Purpose {
 
 #[derive(Clone, Copy)]
 pub struct Calibrator {
-    pub cycle_seconds: f32,
+    cycle_seconds: f32,
     /// One that the user chose.
-    pub tolerance: Option<Tolerance>,
+    tolerance: Option<Tolerance>,
+    /// For MS1 and for MS2.
+    is_ion_trap: [bool; 2],
+    has_mobility: bool,
 }
 
 impl Calibrator {
-    pub fn first_guess(self) -> Calibration {
-        let tolerance = match self.tolerance {
-            Some(Tolerance::Ppm(ppm)) => Tolerance::Ppm(ppm.max(FIRST_TOLERANCE_PPM)),
-            other => other.unwrap_or(Tolerance::Ppm(FIRST_TOLERANCE_PPM)),
+    pub fn new(scans: &[Scan], cycle_seconds: f32, tolerance: Option<Tolerance>) -> Self {
+        let mostly = |level: u8, is: fn(&Scan) -> bool| {
+            let own = || scans.iter().filter(|scan| scan.sample_level() == level);
+            2 * own().filter(|scan| is(scan)).count() > own().count()
         };
-        Calibration { model: Model::first_guess(tolerance, self.cycle_seconds), anchors: 0 }
+        let is_ion_trap = [1, 2].map(|level| mostly(level, |scan| scan.is_ion_trap));
+        Self { cycle_seconds, tolerance, is_ion_trap, has_mobility: mostly(2, |scan| scan.has_mobility) }
+    }
+
+    pub fn has_mobility(self) -> bool {
+        self.has_mobility
+    }
+
+    /// The first of `attempt`'s calibrations that finds anchors, from ever wider first guesses.
+    pub fn from_scratch(
+        self,
+        mut attempt: impl FnMut(Calibration) -> Result<Calibration>,
+    ) -> Result<Calibration> {
+        let first = attempt(self.first_guess(FIRST_TOLERANCE_PPM))?;
+        let is_in_mz = matches!(first.model.ms2_mass.tolerance, Tolerance::Mz(_));
+        if first.anchors >= ANCHORS_THAT_NEED_NO_RETRY || is_in_mz {
+            return Ok(first);
+        }
+        let wide = attempt(self.first_guess(WIDEST_TOLERANCE_PPM))?;
+        Ok(if wide.anchors > 2 * first.anchors { wide } else { first })
+    }
+
+    fn first_guess(self, ppm: f64) -> Calibration {
+        let tolerances = self.is_ion_trap.map(|is_ion_trap| match self.tolerance {
+            // A run that does not say what it is may be all ion trap.
+            Some(chosen @ Tolerance::Mz(_)) if is_ion_trap || self.is_ion_trap == [false; 2] => chosen,
+            _ if is_ion_trap => FIRST_ION_TRAP_TOLERANCE,
+            Some(Tolerance::Ppm(chosen)) => Tolerance::Ppm(chosen.max(ppm)),
+            _ => Tolerance::Ppm(ppm),
+        });
+        Calibration {
+            model: Model::first_guess(tolerances, self.cycle_seconds, self.has_mobility),
+            anchors: 0,
+        }
     }
 
     /// Also gives the anchors that it last learned from. `report` gets the share that is done.
@@ -62,7 +102,7 @@ impl Calibrator {
         purpose: Purpose,
         report: &mut dyn FnMut(f32),
     ) -> Result<(Calibration, Vec<Anchor>)> {
-        let Self { cycle_seconds, tolerance } = self;
+        let Self { cycle_seconds, tolerance, .. } = self;
         let scheme = &Scheme::new(run.scans(), sought.library, |one| {
             sought.library.fragments(one).len() >= FEWEST_IONS
         });
@@ -101,7 +141,7 @@ impl Calibrator {
             .min(available);
         }
         if let Some(tolerance) = tolerance.filter(|_| calibration.anchors == 0) {
-            calibration.model = Model::first_guess(tolerance, cycle_seconds);
+            calibration.model = Model::first_guess([tolerance; 2], cycle_seconds, self.has_mobility);
         }
         Ok((calibration, learned_from))
     }
@@ -112,6 +152,11 @@ fn is_settled(old: &Model, new: &Model) -> bool {
     let near = |a: f32, b: f32, factor: f32| a < factor * b && b < factor * a;
     near(old.widest_fwhm(), new.widest_fwhm(), 1.15)
         && near(old.ms2_mass.tolerance_ppm(TYPICAL_MZ), new.ms2_mass.tolerance_ppm(TYPICAL_MZ), 1.5)
+        && old
+            .mobility
+            .as_ref()
+            .zip(new.mobility.as_ref())
+            .is_none_or(|(old, new)| near(old.error, new.error, 1.3))
         && old.time.is_some() == new.time.is_some()
 }
 
@@ -142,9 +187,12 @@ impl AnchorSearch<'_> {
         }
         let (mut held, purpose) = (held.into_iter(), self.purpose);
         let mut found: Vec<(Candidate, Option<Anchor>)> = Vec::new();
+        let (mut overlap, mut peaks) = (Overlap::default(), 0);
         for (done, plan) in plans.iter().enumerate() {
             report(done as f32 / plans.len() as f32);
-            let block = held.next().map_or_else(|| Block::load(self.run, self.scheme, plan.clone()), Ok)?;
+            let block = held
+                .next()
+                .map_or_else(|| Block::load(self.run, self.scheme, plan.clone(), &mut overlap), Ok)?;
             let context = Context::new(self.sought.library, self.scheme, &block, model);
             let mut candidates = propose(&context, &schedule);
             candidates.retain(|candidate| {
@@ -159,7 +207,12 @@ impl AnchorSearch<'_> {
                 },
             ));
             drop(context);
-            self.held.extend((plans.len() <= MOST_HELD_BLOCKS).then_some(block));
+            peaks += block.peaks();
+            self.held.push(block);
+            // As soon as it is plain that all will not fit.
+            if peaks * plans.len() > MOST_HELD_PEAKS * (done + 1) || self.held.len() <= done {
+                self.held.clear();
+            }
         }
         Ok(confident(found))
     }

@@ -1,8 +1,7 @@
 //! The MS1 apexes that may be a precursor's first isotope peak, and at which charges.
 
-use super::apexes::{Apex, find_apexes};
+use super::apexes::{Apex, Linking, find_apexes};
 use crate::Result;
-use crate::calibration::MassModel;
 use crate::chem::{NEUTRON, isotope_shares};
 use crate::deconvolve::xic::Scheme;
 use crate::math::sort;
@@ -12,6 +11,8 @@ use crate::run::ScanSource;
 const BATCH_PEAKS: u32 = 1_500_000;
 const HIGHEST_CHARGE: u8 = 6;
 const NEAR_FWHMS: f32 = 0.5;
+/// The same in standard deviations of a single ion's mobility.
+const NEAR_WIDTHS: f32 = 2.0;
 /// How far the second isotope's height may lie from an average peptide's, as a factor.
 const RATIO_ERROR: f32 = 2.5;
 
@@ -21,8 +22,7 @@ pub fn find_envelopes(
     run: &mut dyn ScanSource,
     scheme: &Scheme,
     window: usize,
-    mass: &MassModel,
-    fwhm: f32,
+    linking: Linking,
 ) -> Result<Vec<Apex>> {
     let (mut rest, mut all) = (&scheme.windows[window].scans[..], Vec::new());
     let Some(wanted) = scheme.coverage() else { return Ok(all) };
@@ -36,15 +36,18 @@ pub fn find_envelopes(
         let batch;
         (batch, rest) = rest.split_at(rest.iter().take_while(fits).count());
         let peaks = super::ReadScans::new(run, batch.iter().copied())?;
-        let mut apexes = find_apexes(&peaks.of(scheme, batch), mass, fwhm);
+        let mut apexes = find_apexes(&peaks.of(scheme, batch), linking);
         sort::by(&mut apexes, |apex| sort::rising(apex.mz));
-        all.extend(deisotoped(&apexes, mass, fwhm).filter(|apex| wanted.contains(apex.mz.into())));
+        all.extend(deisotoped(&apexes, linking).filter(|apex| wanted.contains(apex.mz.into())));
     }
     Ok(all)
 }
 
 /// `apexes` ascend in m/z. Later isotopes are left out.
-fn deisotoped<'a>(apexes: &'a [Apex], mass: &MassModel, fwhm: f32) -> impl Iterator<Item = Apex> + 'a {
+fn deisotoped<'a>(
+    apexes: &'a [Apex],
+    Linking { mass, mobility, fwhm }: Linking,
+) -> impl Iterator<Item = Apex> + 'a {
     let (mut charges, mut is_isotope) = (vec![0u8; apexes.len()], vec![false; apexes.len()]);
     for charge in 1..=HIGHEST_CHARGE {
         let mut first = 0;
@@ -55,7 +58,10 @@ fn deisotoped<'a>(apexes: &'a [Apex], mass: &MassModel, fwhm: f32) -> impl Itera
             for (place, other) in
                 (first..).zip(&apexes[first..]).take_while(|(_, other)| other.mz <= mz + half_width)
             {
-                if (other.seconds - apex.seconds).abs() < NEAR_FWHMS * fwhm {
+                let is_level = mobility.is_none_or(|model| {
+                    (other.ln_mobility - apex.ln_mobility).abs() < NEAR_WIDTHS * model.width
+                });
+                if (other.seconds - apex.seconds).abs() < NEAR_FWHMS * fwhm && is_level {
                     let shares = isotope_shares::<2>(apex.mz * f32::from(charge));
                     let excess = other.height / apex.height * shares[0] / shares[1];
                     charges[index] |= u8::from(excess < RATIO_ERROR) << (charge - 1);

@@ -3,10 +3,12 @@
 
 use std::ops::Range;
 
-use wide::f32x4;
+use wide::{f32x4, f32x8};
 
 use super::signals::{Costs, Signal};
+use crate::calibration::MobilityTrials;
 use crate::chem::Tolerance;
+use crate::math::simd::largest;
 use crate::math::sort;
 
 /// A signal counts in the four pseudo-scans around it, of which this many come before its own.
@@ -28,17 +30,30 @@ pub struct FragmentIndex<'a> {
 pub struct Tally {
     sums: Vec<f32>,
     touched: Vec<u32>,
+    /// In a run with ion mobility, a pseudo-scan has a sum for each of these instead.
+    pub trials: Option<MobilityTrials>,
+    trial_sums: Vec<f32x8>,
 }
 
 impl Tally {
     pub fn fit(&mut self, steps: usize) {
         self.sums.resize(steps + SPREAD + 1, 0.0);
+        self.trial_sums.resize(steps + SPREAD + 1, f32x8::ZERO);
     }
 
     /// Visits the pseudo-scans whose sum is above `least`, some more than once, and clears all.
     #[inline(always)]
     pub fn drain(&mut self, least: f32, mut visit: impl FnMut(f32, f32)) {
         for first in self.touched.drain(..).map(|first| first as usize) {
+            if let Some(trials) = &self.trials {
+                for (place, sums) in (first..).zip(&mut self.trial_sums[first..first + SPREAD]) {
+                    let sums = std::mem::take(sums) + trials.log_priors;
+                    if sums.simd_gt(f32x8::splat(least)).any() {
+                        visit(place as f32 - STEPS_BEFORE as f32, largest(sums));
+                    }
+                }
+                continue;
+            }
             let sums = four(&mut self.sums, first);
             if f32x4::from_array(*sums).simd_gt(f32x4::splat(least)).any() {
                 let passing = (first..).zip(*sums).filter(|&(_, sum)| sum > least);
@@ -91,8 +106,18 @@ impl<'a> FragmentIndex<'a> {
                 let away = f32x4::from_array([-1.0, 0.0, 1.0, 2.0]) + (first as f32 - signal.step);
                 let worth = f32x4::splat(signal.weight + bonus - costs.mass * error * error)
                     - away * away * costs.time;
-                let sums = four(&mut tally.sums, first as usize);
-                *sums = (f32x4::from_array(*sums) + worth.fast_max(f32x4::ZERO)).to_array();
+                if let Some(trials) = &tally.trials {
+                    let cost = trials.squared_distances(signal.ln_mobility) * costs.mobility;
+                    if !cost.simd_lt(f32x8::splat(signal.weight + bonus)).any() {
+                        continue;
+                    }
+                    for (sums, worth) in tally.trial_sums[first as usize..].iter_mut().zip(worth.to_array()) {
+                        *sums += (f32x8::splat(worth) - cost).fast_max(f32x8::ZERO);
+                    }
+                } else {
+                    let sums = four(&mut tally.sums, first as usize);
+                    *sums = (f32x4::from_array(*sums) + worth.fast_max(f32x4::ZERO)).to_array();
+                }
                 tally.touched.push(first);
             }
         }
@@ -117,8 +142,8 @@ mod tests {
             precursors in vec(vec((prop_oneof![100f32..2000.0, 499.99f32..500.06], -1f32..1.0), 0..10), 1..4),
             tolerance in prop_oneof![Just(Tolerance::Ppm(12.0)), Just(Tolerance::Mz(0.4))],
         ) {
-            let signals: Vec<_> = signals.into_iter().map(|(mz, step, weight, class)| Signal { mz, step, weight, class, charges: 1 }).collect();
-            let costs = [Costs { mass: 2.0, time: 0.5 }, Costs { mass: 4.0, time: 1.2 }];
+            let signals: Vec<_> = signals.into_iter().map(|(mz, step, weight, class)| Signal { mz, step, weight, ln_mobility: 0.0, class, charges: 1 }).collect();
+            let costs = [Costs { mass: 2.0, time: 0.5, mobility: 0.5 }, Costs { mass: 4.0, time: 1.2, mobility: 0.5 }];
             let (index, mut tally) = (FragmentIndex::new(&signals, &costs, tolerance), Tally::default());
             tally.fit(STEPS);
             for ions in precursors {

@@ -36,6 +36,8 @@ struct Query {
     role: Role,
     ln_odds: f32,
     expected: Option<Prediction>,
+    /// The library's 1/K0, in a run with ion mobility.
+    mobility: Option<f32>,
     outline: Outline,
 }
 
@@ -75,6 +77,7 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
             role,
             ln_odds,
             expected,
+            mobility: self.model.mobility.as_ref().and_then(|_| self.space.mobility(pair, role, workspace)),
             outline: self.space.outline(pair, role, workspace),
         })
     }
@@ -103,8 +106,13 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
         let fragments = index(&self.fragments, self.model.ms2_mass.tolerance);
         let envelopes = self.envelopes.as_ref().map(|signals| index(signals, self.model.ms1_mass.tolerance));
         tally.fit(self.grid.steps);
+        let trials = self.model.mobility.as_ref().map(|model| (model, model.trials()));
+        let middle = self.grid.seconds_at(0.5 * self.grid.steps as f32);
 
-        let pick = |&&Query { pair, role, ln_odds, expected, ref outline }: &&Query| {
+        let pick = |&&Query { pair, role, ln_odds, expected, mobility, ref outline }: &&Query| {
+            let seconds = expected.map_or(middle, |expected| expected.apex);
+            tally.trials =
+                trials.zip(mobility).map(|((model, trials), own)| trials.about(model.predict(own, seconds)));
             let mut merit = ln_odds;
             let mut count = |index: &FragmentIndex, mz: f32, near: Range<u32>, charges: u8, seen: f32| {
                 let if_missed = fast::ln(1.0 - seen);

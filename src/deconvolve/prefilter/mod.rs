@@ -15,12 +15,12 @@ use rayon::prelude::*;
 use super::space::{Pick, SearchSpace};
 use super::xic::Scheme;
 use crate::Result;
-use crate::calibration::Model;
+use crate::calibration::{MassModel, Model};
 use crate::math::sort;
 use crate::math::stats::quantile;
 use crate::result::Role;
-use crate::run::{Peaks, ScanSource};
-use apexes::{Apex, find_apexes};
+use crate::run::{PeaksWithMobility, ScanSource};
+use apexes::{Apex, Linking, find_apexes};
 use lane::LaneFilter;
 use signals::{Grid, Signals};
 
@@ -58,7 +58,7 @@ pub struct Prefilter<'a> {
 /// The peaks of some scans.
 struct ReadScans {
     positions: Vec<usize>,
-    peaks: Vec<Peaks>,
+    peaks: Vec<PeaksWithMobility>,
 }
 
 impl ReadScans {
@@ -66,11 +66,11 @@ impl ReadScans {
         let mut positions: Vec<usize> = scans.map(|scan| scan as usize).collect();
         positions.sort_unstable();
         positions.dedup();
-        Ok(Self { peaks: run.read(&positions)?, positions })
+        Ok(Self { peaks: run.read_with_mobility(&positions)?, positions })
     }
 
     /// The time and the peaks of each of these scans.
-    fn of(&self, scheme: &Scheme, scans: &[u32]) -> Vec<(f32, &Peaks)> {
+    fn of(&self, scheme: &Scheme, scans: &[u32]) -> Vec<(f32, &PeaksWithMobility)> {
         let peaks = |scan: usize| &self.peaks[self.positions.partition_point(|&other| other < scan)];
         scans.iter().map(|&scan| (scheme.seconds[scan as usize], peaks(scan as usize))).collect()
     }
@@ -171,20 +171,24 @@ impl<'a> Prefilter<'a> {
         let mass = &self.model.ms1_mass;
         for window in lanes.iter().filter_map(|&lane| self.scheme.lanes[lane].ms1_window) {
             if self.model.ms1_response.is_some() && !self.envelopes.contains_key(&window) {
-                let apexes = envelopes::find_envelopes(run, self.scheme, window, mass, self.fwhm)?;
-                self.envelopes.insert(window, Signals::new(&apexes, mass, self.grid));
+                let apexes = envelopes::find_envelopes(run, self.scheme, window, self.linking(mass))?;
+                self.envelopes.insert(window, Signals::new(&apexes, self.linking(mass), self.grid));
             }
         }
         Ok(())
     }
 
+    fn linking(&self, mass: &'a MassModel) -> Linking<'a> {
+        Linking { mass, mobility: self.model.mobility.as_ref(), fwhm: self.fwhm }
+    }
+
     fn fragments(&self, lane: usize, scans: &ReadScans) -> Signals {
         let mass = &self.model.ms2_mass;
-        let mut apexes = find_apexes(&scans.of(self.scheme, &self.scheme.timeline(lane)), mass, self.fwhm);
+        let mut apexes = find_apexes(&scans.of(self.scheme, &self.scheme.timeline(lane)), self.linking(mass));
         if self.depth == Depth::Survey {
             keep_tallest(&mut apexes);
         }
-        Signals::new(&apexes, mass, self.grid)
+        Signals::new(&apexes, self.linking(mass), self.grid)
     }
 }
 

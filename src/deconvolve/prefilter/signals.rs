@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::apexes::Apex;
+use super::apexes::{Apex, Linking};
 use crate::calibration::{MassModel, TYPICAL_MZ};
+use crate::deconvolve::xic::MobilityBackground;
 use crate::math::{fast, sort};
 
 /// Pseudo-scans are this many peak widths apart.
@@ -16,19 +17,23 @@ const CLASSES: usize = 3;
 const TRUE_SHARE: [f32; CLASSES] = [0.25, 0.25, 0.5];
 const TIME_ERROR_FWHMS: [f32; CLASSES] = [0.42, 0.33, 0.26];
 const LEVEL: [u8; CLASSES] = [1, 5, 12];
+/// The error of its mobility, against a single ion's.
+const MOBILITY_ERROR: [f32; CLASSES] = [1.0, 0.85, 0.7];
 /// No single fragment may carry a precursor.
 const MOST_WEIGHT: f32 = 7.0;
 /// Counts of apexes are pooled over about 1.5% of m/z, and over so many pseudo-scans.
 const COARSE_SHIFT: u32 = 17;
 const STEPS_PER_PERIOD: usize = 16;
 
-/// An apex as evidence. A match is worth `weight - mass_cost × (error / tolerance)² - time_cost × (steps away)²`.
+/// An apex as evidence. A match is worth `weight - mass_cost × (error / tolerance)² - time_cost × (steps away)²`,
+/// less a like cost for its distance in mobility.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Signal {
     pub mz: f32,
     /// Its time, counted in pseudo-scans.
     pub step: f32,
     pub weight: f32,
+    pub ln_mobility: f32,
     pub class: u8,
     pub charges: u8,
 }
@@ -74,10 +79,12 @@ fn bounds(values: impl Iterator<Item = f32>) -> (f32, f32) {
 pub struct Costs {
     pub mass: f32,
     pub time: f32,
+    /// For each squared standard deviation of a single ion.
+    pub mobility: f32,
 }
 
 impl Signals {
-    pub fn new(apexes: &[Apex], mass: &MassModel, grid: Grid) -> Self {
+    pub fn new(apexes: &[Apex], Linking { mass, mobility, .. }: Linking, grid: Grid) -> Self {
         let (mz_range, steps) = (bounds(apexes.iter().map(|apex| apex.mz)), grid.steps);
         let step_of = |apex: &Apex| grid.step_at(apex.seconds).clamp(0.0, steps as f32);
         let class_of = |apex: &Apex| usize::from(apex.points).clamp(1, CLASSES) - 1;
@@ -87,21 +94,39 @@ impl Signals {
         let time_error = |class: usize| TIME_ERROR_FWHMS[class] / STEP_FWHMS;
         let at_best: [f32; CLASSES] = std::array::from_fn(|class| {
             fast::ln(TRUE_SHARE[class] / (std::f32::consts::TAU.sqrt() * time_error(class)))
-                + mass.log_ratio(0.0, LEVEL[class])
+                + mass.scatter.log_ratio(0.0, LEVEL[class])
         });
+        let background = mobility
+            .map(|model| (model, MobilityBackground::new(apexes.iter().map(|apex| apex.ln_mobility))));
+        // How much rarer a chance match is at the right mobility.
+        let rarity = |apex: &Apex, class: usize| {
+            background.as_ref().map_or(1.0, |(model, background)| {
+                let density =
+                    background.share(apex.ln_mobility, model.tolerance()) / (2.0 * model.tolerance());
+                1.0 / (density * std::f32::consts::TAU.sqrt() * model.width * MOBILITY_ERROR[class])
+            })
+        };
         let signal = |apex: &Apex| {
             let (class, step) = (class_of(apex), step_of(apex));
             let chance = densities[class].at(apex.mz, step) * 2.0 * mass.tolerance.half_width(apex.mz);
-            let weight = (at_best[class] - fast::ln(chance)).min(MOST_WEIGHT);
-            Signal { mz: apex.mz, step, weight, class: class as u8, charges: apex.charges }
+            let weight = (at_best[class] - fast::ln(chance / rarity(apex, class))).min(MOST_WEIGHT);
+            Signal {
+                mz: apex.mz,
+                step,
+                weight,
+                ln_mobility: apex.ln_mobility,
+                class: class as u8,
+                charges: apex.charges,
+            }
         };
         let all: Vec<Signal> = apexes.iter().map(signal).collect();
         let (all, _) = sort::into_buckets(&all, steps + 1, |signal| signal.step as usize);
         // The errors' heavy tails cost less than a normal law's 0.5.
         const MASS_COST: f32 = 0.35;
         let costs = std::array::from_fn(|class| Costs {
-            mass: MASS_COST * mass.precision(LEVEL[class]),
+            mass: MASS_COST * mass.scatter.precision(LEVEL[class]),
             time: 0.5 / (time_error(class) * time_error(class)),
+            mobility: 0.5 / (MOBILITY_ERROR[class] * MOBILITY_ERROR[class]),
         });
         Self { all, costs }
     }

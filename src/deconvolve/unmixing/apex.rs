@@ -5,11 +5,11 @@ use std::ops::Range;
 use wide::f32x8;
 
 use super::likelihood::parabola_peak;
-use crate::calibration::{Prediction, SIGMAS_PER_FWHM};
+use crate::calibration::{MobilityTrials, Prediction, SIGMAS_PER_FWHM};
 use crate::deconvolve::pattern::Pattern;
 use crate::deconvolve::xic::{Found, Span, Track};
 use crate::math::fast;
-use crate::math::simd::{LANES, add_scaled, load, store};
+use crate::math::simd::{LANES, add_scaled, largest, load, store};
 
 /// Fragments beyond these seldom move the best time.
 const SWEPT_IONS: usize = 8;
@@ -17,6 +17,8 @@ const SWEPT_IONS: usize = 8;
 const SATURATION: f32 = 7.0;
 /// Favours taller peaks just enough to find the top of a peak that is seen in every scan.
 const WEIGHT_PER_LEVEL: f32 = 0.03;
+/// A peak supports the trial mobilities within so many standard deviations.
+const REACH_SIGMAS: f32 = 2.6;
 
 #[derive(Default)]
 pub struct Sweep {
@@ -29,8 +31,17 @@ pub struct Sweep {
     ions: Vec<f32>,
     /// An apex needs so many.
     pub fewest_ions: f32,
-    /// (merit, seconds), best first.
-    pub apexes: Vec<(f32, f32)>,
+    /// The mean merit over all slots, which chance matches give.
+    pub baseline: f32,
+    /// In a run with ion mobility, each slot has a sum for each of these.
+    pub trials: Option<MobilityTrials>,
+    trial_row: Vec<f32x8>,
+    /// The total, and the fragments seen.
+    trial_totals: Vec<[f32x8; 2]>,
+    /// Each slot's best trial.
+    ln_mobilities: Vec<f32>,
+    /// (merit, seconds, ln(1/K0)), best first.
+    pub apexes: Vec<(f32, f32, Option<f32>)>,
 }
 
 impl Sweep {
@@ -52,10 +63,11 @@ impl Sweep {
         let seconds = |slot: usize| track.slots[slots.start + slot].scan.seconds;
         let spacing = ((seconds(slots.len() - 1) - seconds(0)) / (slots.len() - 1) as f32).max(1e-3);
         let reach = self.set_kernel(fwhm / spacing);
-        track.cover(slots.clone(), &mut self.span);
-        self.add_fragments(track, pattern);
+        track.cover(slots.clone(), None, &mut self.span);
+        self.add_fragments(track, pattern, reach);
 
         let merit = &self.total[reach..][..slots.len()];
+        self.baseline = merit.iter().sum::<f32>() / merit.len() as f32;
         let least = 0.3 * merit.iter().fold(0.0, |best, &one| if one > best { one } else { best });
         for (slot, &value) in merit.iter().enumerate().filter(|(_, value)| **value > least) {
             let before = slot.checked_sub(1).map_or(0.0, |slot| merit[slot]);
@@ -66,6 +78,7 @@ impl Sweep {
                     self.apexes.push((
                         value + prediction.map_or(0.0, |prediction| prediction.log_prior(apex)),
                         apex,
+                        self.trials.map(|_| self.ln_mobilities[reach + slot]),
                     ));
                 }
             }
@@ -96,7 +109,7 @@ impl Sweep {
         reach
     }
 
-    fn add_fragments(&mut self, track: &Track, pattern: &Pattern) {
+    fn add_fragments(&mut self, track: &Track, pattern: &Pattern, reach: usize) {
         let slots = self.span.slots.len();
         let length = (slots + self.kernel.len()).next_multiple_of(LANES);
         self.row.resize(length, 0.0);
@@ -104,6 +117,14 @@ impl Sweep {
         self.total.resize(length, 0.0);
         self.ions.clear();
         self.ions.resize(length, 0.0);
+        let mobility = self.trials.zip(track.mobility.as_ref());
+        // Of the random matches at any mobility, the share that support one trial.
+        let share = mobility.map_or(1.0, |(trials, (model, background))| {
+            self.trial_row.resize(length, f32x8::ZERO);
+            self.trial_totals.clear();
+            self.trial_totals.resize(slots + 2 * reach, [f32x8::ZERO; 2]);
+            background.share(trials.predicted, 0.7 * model.tolerance())
+        });
         let swept = pattern.listed.iter().take(SWEPT_IONS);
         swept.clone().for_each(|ion| track.touch(&self.span, ion.mz));
         for ion in swept {
@@ -114,23 +135,66 @@ impl Sweep {
             }
             // The span's own matches count in part: they hold a persistent ion, but also the signal.
             let chance = beside + 0.5 * self.found.len() as f32 / (slots + 30) as f32;
-            let rarity = fast::ln(1.0 + 0.6 / chance);
+            let rarity = fast::ln(1.0 + 0.6 / (chance * share));
             for found in &self.found {
                 let level = found.level;
-                let accuracy = 1.0 / (1.0 + 0.2 * found.error * found.error * track.mass.precision(level));
+                let accuracy =
+                    1.0 / (1.0 + 0.2 * found.error * found.error * track.mass.scatter.precision(level));
                 let weight = rarity * accuracy * (1.0 + WEIGHT_PER_LEVEL * f32::from(level));
-                add_scaled(&mut self.row[found.slot..], &self.kernel, weight);
+                let Some((trials, _)) = &mobility else {
+                    add_scaled(&mut self.row[found.slot..], &self.kernel, weight);
+                    continue;
+                };
+                // A peak without a mobility supports every trial.
+                let distances = if found.ln_mobility.is_nan() {
+                    f32x8::ZERO
+                } else {
+                    trials.squared_distances(found.ln_mobility)
+                };
+                let weights = (f32x8::ONE - distances * (1.0 / (REACH_SIGMAS * REACH_SIGMAS)))
+                    .fast_max(f32x8::ZERO)
+                    * weight;
+                for (sum, &height) in self.trial_row[found.slot..].iter_mut().zip(&self.kernel[..=2 * reach])
+                {
+                    *sum += weights * height;
+                }
             }
             let importance = f32x8::splat(0.4 + 0.6 * ion.share.sqrt());
+            if mobility.is_some() {
+                for ([total, ions], sum) in self.trial_totals.iter_mut().zip(&mut self.trial_row) {
+                    let sum = std::mem::take(sum);
+                    (*total, *ions) =
+                        (*total + importance * saturated(sum), *ions + sum.fast_min(f32x8::ONE));
+                }
+                continue;
+            }
             for at in (0..length).step_by(LANES) {
                 let sum = load(&self.row, at);
-                let saturated = sum.fast_min(sum * f32x8::splat(0.2) + f32x8::splat(0.8 * SATURATION));
-                let total = load(&self.total, at) + importance * saturated;
+                let total = load(&self.total, at) + importance * saturated(sum);
                 store(&mut self.total, at, total);
                 let ions = load(&self.ions, at) + sum.fast_min(f32x8::ONE);
                 store(&mut self.ions, at, ions);
                 store(&mut self.row, at, f32x8::ZERO);
             }
         }
+        if let Some((trials, _)) = &mobility {
+            self.keep_best_trials(trials);
+        }
     }
+
+    fn keep_best_trials(&mut self, trials: &MobilityTrials) {
+        self.ln_mobilities.clear();
+        for (slot, [totals, ions]) in self.trial_totals.iter().enumerate() {
+            let merits = *totals + trials.log_priors;
+            let merit = largest(merits);
+            let best = merits.simd_eq(f32x8::splat(merit)).to_bitmask().trailing_zeros() as usize % LANES;
+            (self.total[slot], self.ions[slot]) = (merit.max(0.0), ions.as_array()[best]);
+            self.ln_mobilities.push(trials.centres.as_array()[best]);
+        }
+    }
+}
+
+#[inline(always)]
+fn saturated(sum: f32x8) -> f32x8 {
+    sum.fast_min(sum * f32x8::splat(0.2) + f32x8::splat(0.8 * SATURATION))
 }

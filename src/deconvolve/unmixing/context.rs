@@ -7,11 +7,14 @@ use rayon::prelude::*;
 use super::apex::Sweep;
 use super::likelihood::Heights;
 use super::scorer::{Scorer, WeighedXics};
-use crate::calibration::{Elution, Model, Prediction};
+use crate::calibration::{Elution, MobilityModel, MobilityTrials, Model, Prediction};
 use crate::deconvolve::pattern::Pattern;
 use crate::deconvolve::xic::{Block, Scheme, Track};
 use crate::library::Library;
 use crate::math::fast;
+
+/// MS1 peaks this near a lane show at which mobilities its precursors meet others.
+const NEARBY_MZ: f32 = 10.0;
 
 pub struct LaneTracks<'a> {
     pub lane: usize,
@@ -25,6 +28,7 @@ pub struct Context<'a> {
     pub lanes: Vec<LaneTracks<'a>>,
     pub core: Range<f32>,
     pub margin: f32,
+    trials: Option<MobilityTrials>,
 }
 
 impl<'a> Context<'a> {
@@ -35,13 +39,18 @@ impl<'a> Context<'a> {
                 lane.windows.iter().flat_map(|&window| &block.tiles[window]),
                 &model.ms2_mass,
                 |_| true,
-            );
+            )
+            .with_mobility(model.mobility.as_ref(), 0.0..f32::MAX);
             // Some methods split the MS1 range over several scans.
             let middle = library.precursors()[lane.precursors[lane.precursors.len() / 2] as usize].mz as f32;
             let ms1_tiles = lane.ms1_window.iter().flat_map(|&window| &block.tiles[window]);
             let ms1 = Track::new(ms1_tiles, &model.ms1_mass, |scan| {
                 scan.mz_range.0 - 1.0 < middle && middle < scan.mz_range.1 + 1.0
-            });
+            })
+            .with_mobility(
+                model.mobility.as_ref(),
+                lane.mz.start as f32 - NEARBY_MZ..lane.mz.end as f32 + NEARBY_MZ,
+            );
             LaneTracks { lane: index, ms2, ms1 }
         };
         Self {
@@ -50,6 +59,7 @@ impl<'a> Context<'a> {
             lanes: block.plan.lanes.par_iter().map(tracks).collect(),
             core: block.plan.core.clone(),
             margin: block.plan.margin,
+            trials: model.mobility.as_ref().map(MobilityModel::trials),
         }
     }
 
@@ -61,13 +71,38 @@ impl<'a> Context<'a> {
         Some(self.model().time.as_ref()?.predict(self.library.precursors()[precursor as usize].time?))
     }
 
+    /// ln(1/K0).
+    pub fn predict_mobility(&self, precursor: u32, seconds: f32) -> Option<f32> {
+        Some(
+            self.model()
+                .mobility
+                .as_ref()?
+                .predict(self.library.precursors()[precursor as usize].mobility?, seconds),
+        )
+    }
+
+    pub fn mobility_trials(&self, precursor: u32, seconds: f32) -> Option<MobilityTrials> {
+        Some(self.trials?.about(self.predict_mobility(precursor, seconds)?))
+    }
+
+    /// A peak's ln(1/K0) less the predicted one.
+    pub fn mobility_miss(&self, precursor: u32, elution: Elution) -> Option<f32> {
+        Some(elution.ln_mobility? - self.predict_mobility(precursor, elution.apex)?)
+    }
+
+    pub fn log_mobility_prior(&self, precursor: u32, elution: Elution) -> f32 {
+        let known = self.mobility_miss(precursor, elution).zip(self.model().mobility.as_ref());
+        known.map_or(0.0, |(miss, model)| model.log_prior(miss))
+    }
+
     /// What is known of a peak before its traces are seen.
-    pub fn log_prior(&self, prediction: Option<&Prediction>, elution: Elution) -> f32 {
+    pub fn log_prior(&self, precursor: u32, prediction: Option<&Prediction>, elution: Elution) -> f32 {
         // A precursor without a time has many more places to match by chance than those with one.
         const UNTIMED: f32 = -2.5;
         let untimed = if self.model().time.is_some() { UNTIMED } else { 0.0 };
         prediction.map_or(untimed, |prediction| prediction.log_prior(elution.apex))
             + self.scorer.log_width_prior(elution)
+            + self.log_mobility_prior(precursor, elution)
     }
 }
 

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::context::{Context, Workspace};
 use super::likelihood::Heights;
+use super::mobility::{MeasuredMobility, MobilityOffset};
 use super::propose::{Candidate, LEAST_SCORE};
 use super::subscores::{Subscores, describe};
 use crate::chem::Series;
@@ -27,6 +28,7 @@ pub struct PeakGroup {
     pub patterns: Vec<Matched>,
     pub slots: Range<usize>,
     pub ms1_area: f32,
+    pub mobility: Option<MeasuredMobility>,
     pub calibrated_error_ppm: f32,
     pub raw_error_ppm: f32,
 }
@@ -112,7 +114,8 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
     workspace.ms1.xics.mask(&tracks.ms1, 0..3, candidate.rank);
     let fragments = workspace.weigh_fragments(scorer, tracks, elution);
     let (ms1_alone, ms1) = workspace.weigh_envelope(scorer, tracks, elution);
-    let prior = context.log_prior(context.predict(candidate.precursor).as_ref(), elution);
+    let prior =
+        context.log_prior(candidate.precursor, context.predict(candidate.precursor).as_ref(), elution);
     if workspace.ms2.xics.seconds.is_empty() || fragments.plus(&ms1).largest() + prior < LEAST_SCORE {
         return None;
     }
@@ -162,7 +165,7 @@ fn examine(context: &Context, candidate: &Candidate, workspace: &mut Workspace) 
 fn peak_group(
     context: &Context,
     candidate: Candidate,
-    features: Subscores,
+    mut features: Subscores,
     workspace: &mut Workspace,
 ) -> PeakGroup {
     let (model, xics, ions) = (context.model(), &workspace.ms2.xics, &workspace.pattern.listed);
@@ -181,9 +184,24 @@ fn peak_group(
         .seconds
         .last()
         .map_or(0.0, |last| (last - ms1.seconds[0]) / (ms1.seconds.len() - 1).max(1) as f32);
+    let (slots, ms1_area) = (
+        xics.first_slot()..xics.first_slot() + xics.seconds.len(),
+        ms1.hits(0).iter().fold(0.0, |sum, hit| sum + hit.intensity) * ms1_spacing,
+    );
+    let offsets = model.mobility.as_ref().and_then(|mobility| {
+        let offset =
+            |xics, traces| MobilityOffset::of(xics, traces, mobility, model.shape, candidate.elution);
+        let (fragments, envelope) = (offset(xics, ions.len()), offset(ms1, 3));
+        let miss = context.mobility_miss(candidate.precursor, candidate.elution)? / mobility.error;
+        features.describe_mobility(miss, fragments, envelope);
+        Some([fragments, envelope])
+    });
+    let tracks = &context.lanes[candidate.lane as usize];
     let mut peak_group = PeakGroup {
-        slots: xics.first_slot()..xics.first_slot() + xics.seconds.len(),
-        ms1_area: ms1.hits(0).iter().fold(0.0, |sum, hit| sum + hit.intensity) * ms1_spacing,
+        mobility: offsets
+            .and_then(|offsets| workspace.measure_mobility(&context.scorer, tracks, &candidate, offsets)),
+        slots,
+        ms1_area,
         calibrated_error_ppm: calibrated / weight,
         raw_error_ppm: (calibrated + shift) / weight,
         candidate,
@@ -194,7 +212,7 @@ fn peak_group(
     for (nth, _) in (0..).zip(context.library.patterns(candidate.precursor as usize)) {
         peak_group.patterns.push(best.take_if(|_| nth == candidate.pattern).unwrap_or_else(|| {
             workspace.pattern.fill(context.library, candidate.precursor, candidate.role, nth);
-            workspace.extract_fragments(&context.lanes[candidate.lane as usize], candidate.elution);
+            workspace.extract_fragments(tracks, candidate.elution);
             Matched::of(workspace)
         }));
     }

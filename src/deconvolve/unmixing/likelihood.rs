@@ -7,7 +7,7 @@
 use wide::f32x8;
 
 use super::xic_group::{Hit, XicGroup};
-use crate::calibration::{CellTables, Elution, GRID, GRID_LOW, GRID_STEP, PeakShape};
+use crate::calibration::{CellTables, Elution, GRID, GRID_LOW, GRID_STEP, MobilityModel, PeakShape, Scatter};
 use crate::deconvolve::xic::Track;
 use crate::math::fast;
 use crate::math::simd::{LANES, largest, load, log_add, store};
@@ -143,7 +143,7 @@ impl Interference {
             weighed.iter().fold(weighed[0].0[k], |best, other| best.fast_max(other.0[k]))
         });
         let (step, value) = best.plus(prior).best();
-        let log_odds = value + fast::ln(TRACES_PER_MATCH * chance) - mass_credit(track, hits);
+        let log_odds = value + fast::ln(TRACES_PER_MATCH * chance) - position_credit(track, hits);
         Self { log_odds, height: height(step) }
     }
 
@@ -154,14 +154,21 @@ impl Interference {
     }
 }
 
-/// What the trace's mean error contributed, which another peptide's fragment would not earn.
-fn mass_credit(track: &Track, hits: &[Hit]) -> f32 {
+/// What the trace's mean errors contributed, which another peptide's fragment would not earn.
+fn position_credit(track: &Track, hits: &[Hit]) -> f32 {
+    let in_mobility =
+        |(model, _): &(&MobilityModel, _)| credit(&model.scatter, hits, |hit| hit.mobility_error);
+    credit(&track.mass.scatter, hits, |hit| hit.error) + track.mobility.as_ref().map_or(0.0, in_mobility)
+}
+
+#[inline(always)]
+fn credit(scatter: &Scatter, hits: &[Hit], error: impl Fn(&Hit) -> f32) -> f32 {
     // Calibration is never better than this share of the tolerance.
     const SYSTEMATIC_ERROR: f32 = 0.07;
     let (mut weight, mut sum) = (0.0, 0.0);
     for hit in hits.iter().filter(|hit| !hit.is_masked()) {
-        let precision = track.mass.precision(hit.level);
-        (weight, sum) = (weight + precision, sum + precision * hit.error);
+        let precision = scatter.precision(hit.level);
+        (weight, sum) = (weight + precision, sum + precision * error(hit));
     }
     if weight == 0.0 {
         return 0.0;

@@ -42,10 +42,12 @@ fn measure_one(
     (profile, unmixed): &mut (Vec<f32>, Vec<f32>),
 ) -> Match {
     let (model, candidate) = (context.model(), &peak_group.candidate);
-    let (elution, slots) =
-        (candidate.elution, &context.lanes[candidate.lane as usize].ms2.slots[peak_group.slots.clone()]);
+    let track = &context.lanes[candidate.lane as usize].ms2;
+    let (elution, slots) = (candidate.elution, &track.slots[peak_group.slots.clone()]);
     profile.clear();
-    profile.extend(slots.iter().map(|slot| model.shape.height(elution, slot.scan.seconds)));
+    profile.extend(slots.iter().zip(peak_group.slots.clone()).map(|(slot, in_track)| {
+        model.shape.height(elution, slot.scan.seconds) * track.transmission(in_track, elution.ln_mobility)
+    }));
     unmixed.clear();
     unmixed.extend(fits.iter().map(|fit| fit.coefficient));
 
@@ -71,6 +73,7 @@ fn measure_one(
 
     let (before, after) = model.shape.reach(elution, BOUNDARY_HEIGHT);
     let (first, last) = (slots[0].scan.seconds, slots[slots.len() - 1].scan.seconds);
+    let cut_factor = peak_group.mobility.map_or(1.0, |mobility| mobility.cut_factor);
     let identification = Identification {
         precursor: candidate.precursor,
         role: candidate.role,
@@ -83,10 +86,12 @@ fn measure_one(
         stop: (elution.apex + after).clamp(first, last) / 60.0,
         fwhm: elution.fwhm / 60.0,
         predicted_apex: context.predict(candidate.precursor).map(|prediction| prediction.apex / 60.0),
-        quantity: area * isotope_factor,
+        mobility: peak_group.mobility.map(|mobility| mobility.value),
+        predicted_mobility: context.predict_mobility(candidate.precursor, elution.apex).map(fast::exp),
+        quantity: area * isotope_factor * cut_factor,
         ms1_area: peak_group.ms1_area,
         fragment_quantities: (0..peak_group.patterns[0].ions.len())
-            .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area)
+            .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area * cut_factor)
             .collect(),
         raw_error_ppm: peak_group.raw_error_ppm,
         calibrated_error_ppm: peak_group.calibrated_error_ppm,

@@ -6,6 +6,7 @@ mod context;
 mod evidence;
 mod likelihood;
 mod measure;
+mod mobility;
 mod propose;
 mod regress;
 mod rivals;
@@ -18,6 +19,7 @@ pub use measure::Match;
 pub use propose::{Candidate, Schedule, propose};
 pub use scorer::WeighedXics;
 pub use subscores::Subscore;
+pub use xic_group::Hit;
 
 use crate::result::Coefficient;
 

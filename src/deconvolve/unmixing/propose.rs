@@ -20,6 +20,9 @@ const RUNNER_UP_SHARE: f32 = 0.7;
 const CONVINCING_MERIT: f32 = 25.0;
 /// What one or two stray peaks give.
 const LEAST_MERIT: f32 = 3.0;
+/// A frame's single ions give every precursor some merit. An apex needs so much above this share of the sweep's mean.
+const LEAST_MERIT_AMONG_SINGLE_IONS: f32 = 5.5;
+const BASELINE_WEIGHT: f32 = 0.6;
 /// In a large library, weighing the chance meetings of two fragments would be most of the work.
 const FEWEST_IONS_IN_LARGE_LIBRARY: f32 = 3.0;
 /// Scores are log-likelihood ratios. Random matches reach about 8, so less than these can never lead
@@ -172,15 +175,21 @@ impl Subject<'_> {
         let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
         workspace.pattern.fill(self.context.library, self.entry.precursor, self.role, self.pattern);
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
-        let fwhm =
-            model.fwhm_seconds.at(self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex));
+        let seconds = self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex);
+        let fwhm = model.fwhm_seconds.at(seconds);
+        workspace.sweep.trials = self.context.mobility_trials(self.entry.precursor, seconds);
         workspace.sweep.run(track, &workspace.pattern, times, fwhm, self.prediction.as_ref(), MOST_PEAKS);
+        let least_excess =
+            if workspace.sweep.trials.is_some() { LEAST_MERIT_AMONG_SINGLE_IONS } else { f32::NEG_INFINITY };
         let first = candidates.len();
         for rank in 0..workspace.sweep.apexes.len() {
-            let (merit, apex) = workspace.sweep.apexes[rank];
+            let (merit, apex, ln_mobility) = workspace.sweep.apexes[rank];
             let least = (RUNNER_UP_SHARE * workspace.sweep.apexes[0].0).clamp(LEAST_MERIT, CONVINCING_MERIT);
-            if merit >= least && is_new_peak(&candidates[first..], apex) {
-                candidates.extend(self.weigh(Elution { apex, fwhm: model.fwhm_seconds.at(apex) }, workspace));
+            let stands_out = merit >= least_excess + BASELINE_WEIGHT * workspace.sweep.baseline;
+            if merit >= least && stands_out && is_new_peak(&candidates[first..], apex) {
+                candidates.extend(
+                    self.weigh(Elution { apex, fwhm: model.fwhm_seconds.at(apex), ln_mobility }, workspace),
+                );
             }
         }
     }
@@ -194,6 +203,9 @@ impl Subject<'_> {
             || elution.apex + reach > slots[slots.len() - 1].scan.seconds;
         if workspace.ms2.fit(fragments.largest()) < LEAST_FRAGMENT_SUPPORT && !is_cut_off {
             return None;
+        }
+        if workspace.centre_in_mobility(tracks, scorer.model.shape, &mut elution) {
+            fragments = workspace.weigh_fragments(scorer, tracks, elution);
         }
         for round in 0..MOST_REFINEMENTS {
             if workspace.ms2.fit(fragments.largest()) < WORTH_REFINING * (1 + round) as f32
@@ -215,7 +227,7 @@ impl Subject<'_> {
         let (_, envelope) = workspace.weigh_envelope(scorer, tracks, elution);
         let support = fragments.plus(&envelope);
         let (step, value) = support.best();
-        let score = value + self.context.log_prior(self.prediction.as_ref(), elution);
+        let score = value + self.context.log_prior(self.entry.precursor, self.prediction.as_ref(), elution);
         (score >= LEAST_SCORE).then(|| Candidate {
             precursor: self.entry.precursor,
             role: self.role,

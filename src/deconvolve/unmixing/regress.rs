@@ -159,7 +159,8 @@ impl ScanSolver {
             let candidate = &peak_groups[column.peak_group as usize].candidate;
             // Only the best pattern is expected. The others take what it cannot explain.
             let apex = if column.pattern == candidate.pattern { candidate.height } else { 0.0 };
-            let height = apex * model.shape.height(candidate.elution, scan.seconds);
+            let transmission = track.transmission(slot, candidate.elution.ln_mobility);
+            let height = apex * model.shape.height(candidate.elution, scan.seconds) * transmission;
             self.heights.push(height);
             for (share, peak) in cells(column).filter(|cell| cell.1 != NO_PEAK) {
                 let row = &mut self.row_of[peak as usize];

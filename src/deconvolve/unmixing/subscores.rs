@@ -4,6 +4,7 @@
 use super::context::{Context, Workspace};
 use super::evidence::Support;
 use super::likelihood::height;
+use super::mobility::MobilityOffset;
 use super::propose::Candidate;
 use super::xic_group::XicGroup;
 use crate::calibration::{Elution, PeakShape};
@@ -60,14 +61,30 @@ pub enum Subscore {
     OtherCharges,
     MissedCleavages,
     SemiSpecific,
+    // Only a run with ion mobility has these.
+    MobilityDeviation,
+    MobilityDistance,
+    MobilityDisagreement,
+    Ms1MobilityDistance,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Subscores(pub [f32; Subscore::SemiSpecific as usize + 1]);
+pub struct Subscores(pub [f32; Subscore::Ms1MobilityDistance as usize + 1]);
 
 impl Subscores {
     pub fn set(&mut self, feature: Subscore, value: f32) {
         self.0[feature as usize] = if value.is_finite() { value } else { 0.0 };
+    }
+
+    /// `deviation` is from the prediction, in its standard deviations.
+    pub fn describe_mobility(&mut self, deviation: f32, fragments: MobilityOffset, envelope: MobilityOffset) {
+        // An envelope that was not seen lies at a middling distance.
+        const UNSEEN: (f32, f32) = (0.4, 5.0);
+        let distance = (envelope.mean - fragments.mean).abs() * envelope.precision + UNSEEN.0 * UNSEEN.1;
+        self.set(Subscore::MobilityDeviation, deviation);
+        self.set(Subscore::MobilityDistance, deviation.abs());
+        self.set(Subscore::MobilityDisagreement, fragments.disagreement);
+        self.set(Subscore::Ms1MobilityDistance, distance / (envelope.precision + UNSEEN.1));
     }
 }
 
@@ -85,8 +102,8 @@ pub fn describe(
     let (step, _) = support.total().best();
     let prediction = context.predict(candidate.precursor);
     let deviation = prediction.map_or(0.0, |prediction| prediction.deviation(elution.apex));
-    let rescored =
-        support.listed.plus(&support.ms1).largest() + context.log_prior(prediction.as_ref(), elution);
+    let rescored = support.listed.plus(&support.ms1).largest()
+        + context.log_prior(candidate.precursor, prediction.as_ref(), elution);
     const CARBAMIDOMETHYL: u16 = 4;
     let peptide = &context.library.precursors()[candidate.precursor as usize].peptide;
     let ms1_excess = support.ms1_alone.best_height() - height(step) - workspace.ln_ms1_scale();
@@ -195,7 +212,7 @@ impl Agreement {
             for hit in xics.hits(trace).iter().filter(|hit| !hit.is_masked()) {
                 let height = profile(hit.slot);
                 (*area, squares) = (*area + height * hit.intensity, squares + hit.intensity * hit.intensity);
-                error += share * height * hit.error.abs() * track.mass.precision(hit.level).sqrt();
+                error += share * height * hit.error.abs() * track.mass.scatter.precision(hit.level).sqrt();
                 weight += share * height;
             }
             coelution += if squares > 0.0 { share * *area / (squares.sqrt() * profile_norm) } else { 0.0 };

@@ -21,7 +21,9 @@ pub struct Hit {
     pub level: u8,
     /// As a share of the tolerance.
     pub error: f32,
-    /// ln(density of this error for the ion / density of random peaks here).
+    /// The same in mobility, or zero in a run without.
+    pub mobility_error: f32,
+    /// ln(density of these errors for the ion / density of random peaks here).
     pub evidence: f32,
 }
 
@@ -43,7 +45,7 @@ pub struct Xic {
 pub struct XicGroup {
     span: Span,
     pub seconds: Vec<f32>,
-    /// Each slot's floor, relative to `ln_floor`.
+    /// Each slot's floor, relative to `ln_floor`. It counts as higher where the slot takes in only part of the mobility peak.
     pub floor_offsets: Vec<f32>,
     pub ln_floor: f32,
     pub traces: Vec<Xic>,
@@ -53,17 +55,22 @@ pub struct XicGroup {
 impl XicGroup {
     pub fn open_around(&mut self, track: &Track, elution: Elution) {
         let reach = XIC_FWHMS * elution.fwhm;
-        self.open(track, elution.apex - reach..elution.apex + reach);
+        self.open(track, elution.apex - reach..elution.apex + reach, elution.ln_mobility);
     }
 
-    pub fn open(&mut self, track: &Track, times: Range<f32>) {
-        track.cover(track.slots_between(times.start, times.end), &mut self.span);
+    pub fn open(&mut self, track: &Track, times: Range<f32>, ln_mobility: Option<f32>) {
+        track.cover(track.slots_between(times.start, times.end), ln_mobility, &mut self.span);
         let scans = track.slots[self.span.slots.clone()].iter().map(|slot| &slot.scan);
         self.ln_floor = scans.clone().map(|scan| scan.ln_floor).sum::<f32>() / scans.len().max(1) as f32;
         self.seconds.clear();
         self.seconds.extend(scans.clone().map(|scan| scan.seconds));
         self.floor_offsets.clear();
         self.floor_offsets.extend(scans.map(|scan| scan.ln_floor - self.ln_floor));
+        if ln_mobility.is_some() {
+            for (offset, slot) in self.floor_offsets.iter_mut().zip(self.span.slots.clone()) {
+                *offset -= fast::ln(track.transmission(slot, ln_mobility));
+            }
+        }
         self.traces.clear();
         self.hits.clear();
     }
@@ -74,7 +81,7 @@ impl XicGroup {
 
     /// Adds a trace for each ion, with at most one peak for each slot, and returns their places.
     pub fn extract(&mut self, track: &Track, ions: impl IntoIterator<Item = PatternIon>) -> Range<usize> {
-        let first_trace = self.traces.len();
+        let (first_trace, mobility) = (self.traces.len(), track.mobility.as_ref().zip(self.span.mobility));
         self.traces.extend(ions.into_iter().map(|ion| Xic { ion, chance: 0.0, hits: 0..0 }));
         self.traces[first_trace..].iter().for_each(|trace| track.touch(&self.span, trace.ion.mz));
         for trace in &mut self.traces[first_trace..] {
@@ -84,14 +91,21 @@ impl XicGroup {
                 chance = track.find(&self.span, ion.mz, |found| {
                     let (slot, level, error) = (found.slot as u32, found.level, found.error);
                     let intensity = track.tile_of(self.span.slots.start + found.slot).intensity(found.index);
-                    let hit = Hit {
+                    let evidence = track.mass.scatter.log_ratio(error, level);
+                    let mut hit = Hit {
                         slot,
                         index: found.index,
                         intensity,
                         level,
                         error,
-                        evidence: track.mass.log_ratio(error, level),
+                        mobility_error: 0.0,
+                        evidence,
                     };
+                    if let Some(((model, _), (centre, _))) = mobility.filter(|_| !found.ln_mobility.is_nan())
+                    {
+                        hit.mobility_error = (found.ln_mobility - centre) / model.tolerance();
+                        hit.evidence += model.scatter.log_ratio(hit.mobility_error, level);
+                    }
                     match hits[start..].iter_mut().find(|other| other.slot == slot) {
                         Some(other) if other.evidence < hit.evidence => *other = hit,
                         Some(_) => {}

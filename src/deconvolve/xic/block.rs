@@ -5,16 +5,19 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::scheme::Scheme;
-use super::tile::{TILE_SCANS, Tile};
+use super::tile::{ReadScan, TILE_SCANS, Tile};
 use crate::Result;
 use crate::math::sort;
-use crate::run::{Scan, ScanSource};
+use crate::run::{PeaksWithMobility, Scan, ScanSource, joined};
 
 /// Peaks in a block, at about 30 bytes each. It is a constant because block edges can touch results.
 const BLOCK_PEAKS: f64 = 4e6;
 /// A scan's share of the bucket tables, as a number of peaks.
 const SCAN_OVERHEAD: f64 = 100.0;
-/// Margins are read twice, so a block should last many of them.
+/// Pulses in a frame for each peak that is made of them.
+const PULSES_PER_PEAK: f64 = 2.5;
+const ENVELOPE_MARGIN_MZ: f64 = 4.0;
+/// Margins are searched twice, so a block should last many of them.
 const PREFERRED_MARGINS: f64 = 16.0;
 const FEWEST_MARGINS: f32 = 2.0;
 
@@ -33,7 +36,9 @@ pub fn plan_blocks(scheme: &Scheme, scans: &[Scan], lanes: &[usize], margin: f32
         let weigh = |position: usize| {
             (
                 scheme.seconds[position],
-                f64::from(scans[position].points) + SCAN_OVERHEAD,
+                f64::from(scans[position].points)
+                    / if scans[position].has_mobility { PULSES_PER_PEAK } else { 1.0 }
+                    + SCAN_OVERHEAD,
                 scans[position].level,
             )
         };
@@ -48,7 +53,9 @@ pub fn plan_blocks(scheme: &Scheme, scans: &[Scan], lanes: &[usize], margin: f32
     let preferred_share = (PREFERRED_MARGINS * f64::from(margin / (last.0 - first.0))).min(1.0);
     // Every group reads the MS1 scans again, so none should hold less MS2 than that.
     let ms2_per_group = (BLOCK_PEAKS / preferred_share - ms1).max(ms1);
-    let groups = ((ms2 / ms2_per_group).ceil() as usize).clamp(1, lanes.len());
+    // A frame holds windows far apart in m/z, and every group would unpack it again.
+    let has_frames = scans.iter().any(|scan| scan.has_mobility);
+    let groups = if has_frames { 1 } else { ((ms2 / ms2_per_group).ceil() as usize).clamp(1, lanes.len()) };
 
     let mut plans = Vec::new();
     for group in lanes.chunks(lanes.len().div_ceil(groups)) {
@@ -74,25 +81,53 @@ pub struct Block {
     pub tiles: Vec<Vec<Tile>>,
 }
 
+/// The scans at the end of one block, which the next one begins with, by position.
+#[derive(Default)]
+pub struct Overlap(Vec<(usize, PeaksWithMobility)>);
+
 impl Block {
-    pub fn load(run: &mut dyn ScanSource, scheme: &Scheme, plan: BlockPlan) -> Result<Self> {
+    pub fn load(
+        run: &mut dyn ScanSource,
+        scheme: &Scheme,
+        plan: BlockPlan,
+        overlap: &mut Overlap,
+    ) -> Result<Self> {
         let windows = windows_of(scheme, &plan.lanes);
         let times = plan.core.start - plan.margin..plan.core.end + plan.margin;
-        let positions = positions(scheme, &windows, &times);
-        let peaks = run.read(&positions)?;
+        let (mut positions, read) = (positions(scheme, &windows, &times), &mut overlap.0);
+        read.retain(|(position, _)| positions.binary_search(position).is_ok());
+        positions.retain(|position| read.binary_search_by_key(position, |scan| scan.0).is_err());
+        read.extend(positions.iter().copied().zip(run.read_with_mobility(&positions)?));
+        sort::by(read, |scan| scan.0 as u64);
+        let run_scans = run.scans();
+        let precursor_mz = plan.lanes.iter().map(|&lane| &scheme.lanes[lane].mz);
+        let envelopes = joined(
+            precursor_mz.map(|mz| mz.start - ENVELOPE_MARGIN_MZ..mz.end + ENVELOPE_MARGIN_MZ).collect(),
+        );
         let scan = |&position: &u32| {
-            let peaks = &peaks[positions.partition_point(|&other| other < position as usize)];
-            (position, scheme.seconds[position as usize], peaks)
+            let peaks = &read[read.partition_point(|other| other.0 < position as usize)].1;
+            let mobility_range = run_scans[position as usize].mobility_range;
+            ReadScan { position, seconds: scheme.seconds[position as usize], peaks, mobility_range }
         };
         let tiles_of = |window: usize| {
             let scans =
                 if windows.binary_search(&window).is_ok() { during(scheme, window, &times) } else { &[] };
+            // A frame is so large that only what the lanes need of it is kept.
+            let is_frame = |&position: &u32| run_scans[position as usize].has_mobility;
+            let wanted = (scheme.windows[window].isolation.is_none() && scans.iter().any(is_frame))
+                .then_some(&envelopes[..]);
             scans
                 .par_chunks(TILE_SCANS)
-                .map(|scans| Tile::new(window, &scans.iter().map(scan).collect::<Vec<_>>()))
+                .map(|scans| Tile::new(window, &scans.iter().map(scan).collect::<Vec<_>>(), wanted))
                 .collect()
         };
-        Ok(Self { tiles: (0..scheme.windows.len()).into_par_iter().map(tiles_of).collect(), plan })
+        let tiles = (0..scheme.windows.len()).into_par_iter().map(tiles_of).collect();
+        read.retain(|scan| scheme.seconds[scan.0] >= plan.core.end - plan.margin);
+        Ok(Self { tiles, plan })
+    }
+
+    pub fn peaks(&self) -> usize {
+        self.tiles.iter().flatten().map(Tile::len).sum()
     }
 }
 

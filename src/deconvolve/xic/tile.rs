@@ -1,13 +1,14 @@
 //! A few successive scans of one window, turned so that peaks of like m/z lie together. A fragment's
 //! whole trace then costs one look-up rather than one for each scan.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::calibration::{LEVEL_STEP, LEVELS, level};
 use crate::math::fast;
 use crate::math::simd::{LANES, lanes_within};
 use crate::math::stats::{median, quantile};
-use crate::run::Peaks;
+use crate::run::{Peaks, PeaksWithMobility};
 
 pub const TILE_SCANS: usize = 32;
 /// The floor is the faintest intensity that a scan records, less a few strays.
@@ -54,6 +55,16 @@ pub struct TileScan {
     pub ln_floor: f32,
     pub total_intensity: f32,
     pub mz_range: (f32, f32),
+    pub ln_mobility_range: [f32; 2],
+}
+
+/// A scan as it was read.
+#[derive(Clone, Copy)]
+pub struct ReadScan<'a> {
+    pub position: u32,
+    pub seconds: f32,
+    pub peaks: &'a PeaksWithMobility,
+    pub mobility_range: Option<[f32; 2]>,
 }
 
 #[derive(Debug)]
@@ -63,6 +74,8 @@ pub struct Tile {
     /// Padded by one vector.
     keys: Vec<u32>,
     details: Vec<Detail>,
+    /// Empty for scans without ion mobility.
+    ln_mobilities: Vec<f32>,
     /// A float's bits rise with its value, so shifted bits number buckets of near-constant ppm.
     shift: u32,
     first_bucket: u32,
@@ -70,9 +83,17 @@ pub struct Tile {
 }
 
 impl Tile {
-    pub fn new(window: usize, scans: &[(u32, f32, &Peaks)]) -> Self {
-        let count: usize = scans.iter().map(|scan| scan.2.mz.len()).sum();
+    /// With `wanted`, it holds only the peaks in those ranges of m/z, which ascend.
+    pub fn new(window: usize, scans: &[ReadScan], wanted: Option<&[Range<f64>]>) -> Self {
         let described = describe(scans);
+        let cut: Vec<_> =
+            wanted.iter().flat_map(|mz| scans.iter().map(|scan| scan.peaks.between(mz))).collect();
+        let scans: Vec<&PeaksWithMobility> = if wanted.is_some() {
+            cut.iter().collect()
+        } else {
+            scans.iter().map(|scan| scan.peaks).collect()
+        };
+        let count: usize = scans.iter().map(|scan| scan.peaks.mz.len()).sum();
         let lowest = described.iter().map(|scan| scan.mz_range.0.to_bits()).min().unwrap_or(0);
         let highest = described.iter().map(|scan| scan.mz_range.1.to_bits()).max().unwrap_or(0).max(lowest);
         let shift = bucket_shift(highest - lowest, count);
@@ -80,7 +101,7 @@ impl Tile {
         let bucket = |mz: f32| ((mz.to_bits() >> shift) - first_bucket) as usize;
 
         let mut bucket_starts = vec![0; ((highest >> shift) - first_bucket) as usize + 3];
-        scans.iter().flat_map(|scan| &scan.2.mz).for_each(|&mz| bucket_starts[bucket(mz) + 2] += 1);
+        scans.iter().flat_map(|scan| &scan.peaks.mz).for_each(|&mz| bucket_starts[bucket(mz) + 2] += 1);
         let mut total = 0;
         for start in &mut bucket_starts {
             total += *start;
@@ -90,7 +111,10 @@ impl Tile {
         let mut details: Vec<_> =
             (0..count).map(|_| Detail { intensity: 0.0, claim: AtomicU32::new(UNCLAIMED) }).collect();
         let mut levels = Vec::new();
-        for (index, ((_, _, scan), about)) in scans.iter().zip(&described).enumerate() {
+        let has_mobility = scans.iter().any(|scan| !scan.mobilities.is_empty());
+        let mut ln_mobilities = vec![f32::NAN; if has_mobility { count } else { 0 }];
+        for (index, (scan, about)) in scans.iter().zip(&described).enumerate() {
+            let (scan, mut mobilities) = (&scan.peaks, scan.mobilities.iter());
             levels.clear();
             levels
                 .extend(scan.intensity.iter().map(|&intensity| level(fast::ln(intensity) - about.ln_floor)));
@@ -98,10 +122,13 @@ impl Tile {
                 let next = &mut bucket_starts[bucket(mz) + 1];
                 keys[*next as usize] = Key::new(mz, index, level).0;
                 details[*next as usize].intensity = intensity;
+                if let Some(&mobility) = mobilities.next() {
+                    ln_mobilities[*next as usize] = fast::ln(mobility);
+                }
                 *next += 1;
             }
         }
-        Self { window, scans: described, keys, details, shift, first_bucket, bucket_starts }
+        Self { window, scans: described, keys, details, ln_mobilities, shift, first_bucket, bucket_starts }
     }
 
     pub fn len(&self) -> usize {
@@ -115,6 +142,19 @@ impl Tile {
     #[inline(always)]
     pub fn intensity(&self, peak: u32) -> f32 {
         self.details[peak as usize].intensity
+    }
+
+    /// NaN for a peak that has none.
+    #[inline(always)]
+    pub fn ln_mobility(&self, peak: u32) -> f32 {
+        self.ln_mobilities.get(peak as usize).copied().unwrap_or(f32::NAN)
+    }
+
+    /// Of the peaks in about this range of m/z.
+    pub fn ln_mobilities(&self, mz: &Range<f32>) -> &[f32] {
+        let [start, end] =
+            [mz.start, mz.end].map(|mz| self.bucket_start(mz.max(0.0).to_bits() >> self.shift));
+        self.ln_mobilities.get(start..end).unwrap_or_default()
     }
 
     #[inline(always)]
@@ -182,7 +222,7 @@ fn bucket_shift(bit_range: u32, peaks: usize) -> u32 {
         .min(WIDEST_LOOKUP.ilog2())
 }
 
-fn describe(scans: &[(u32, f32, &Peaks)]) -> Vec<TileScan> {
+fn describe(scans: &[ReadScan]) -> Vec<TileScan> {
     const FLOOR_SAMPLE: usize = 200;
     let dynamic_range = fast::exp(LEVEL_STEP * (LEVELS - 1) as f32);
     let mut sample = Vec::new();
@@ -193,17 +233,33 @@ fn describe(scans: &[(u32, f32, &Peaks)]) -> Vec<TileScan> {
             peaks.intensity.iter().fold(0.0, |tallest, &one| if one > tallest { one } else { tallest });
         Some(quantile(&mut sample, FLOOR_QUANTILE)?.max(tallest / dynamic_range).max(f32::MIN_POSITIVE))
     };
-    let floors: Vec<Option<f32>> = scans.iter().map(|scan| floor_of(scan.2)).collect();
+    let floors: Vec<Option<f32>> = scans.iter().map(|scan| floor_of(&scan.peaks.peaks)).collect();
     let usual_floor = median(floors.iter().flatten().copied()).unwrap_or(1.0);
-    let describe = |(&(position, seconds, peaks), floor): (&(u32, f32, &Peaks), Option<f32>)| TileScan {
-        position,
-        seconds,
-        floor: floor.unwrap_or(usual_floor),
-        ln_floor: fast::ln(floor.unwrap_or(usual_floor)),
-        total_intensity: peaks.intensity.iter().sum(),
-        mz_range: (peaks.mz.first().copied().unwrap_or(f32::MAX), peaks.mz.last().copied().unwrap_or(0.0)),
+    let describe = |(scan, floor): (&ReadScan, Option<f32>)| {
+        let peaks = &scan.peaks.peaks;
+        TileScan {
+            position: scan.position,
+            seconds: scan.seconds,
+            ln_mobility_range: mobility_range(scan).map_or([f32::MIN, f32::MAX], |range| range.map(fast::ln)),
+            floor: floor.unwrap_or(usual_floor),
+            ln_floor: fast::ln(floor.unwrap_or(usual_floor)),
+            total_intensity: peaks.intensity.iter().sum(),
+            mz_range: (
+                peaks.mz.first().copied().unwrap_or(f32::MAX),
+                peaks.mz.last().copied().unwrap_or(0.0),
+            ),
+        }
     };
     scans.iter().zip(floors).map(describe).collect()
+}
+
+/// Where the file states none, the peaks of a well-filled scan show it.
+fn mobility_range(scan: &ReadScan) -> Option<[f32; 2]> {
+    const WELL_FILLED: usize = 200;
+    let mobilities = Some(&scan.peaks.mobilities).filter(|all| all.len() >= WELL_FILLED);
+    let bounds =
+        |all: &Vec<f32>| all.iter().fold([f32::MAX, 0.0], |[low, high], &one| [one.min(low), one.max(high)]);
+    scan.mobility_range.filter(|range| range[0] > 0.0).or_else(|| mobilities.map(bounds))
 }
 
 #[cfg(test)]
@@ -226,7 +282,9 @@ mod tests {
                 Peaks { intensity: vec![1.0; mz.len()], mz }
             };
             let scans: Vec<Peaks> = scans.into_iter().map(sorted).collect();
-            let tile = Tile::new(0, &scans.iter().map(|peaks| (0, 0.0, peaks)).collect::<Vec<_>>());
+            let held: Vec<PeaksWithMobility> = scans.iter().cloned().map(Into::into).collect();
+            let read = held.iter().map(|peaks| ReadScan { position: 0, seconds: 0.0, peaks, mobility_range: None });
+            let tile = Tile::new(0, &read.collect::<Vec<_>>(), None);
             let mut found = Vec::new();
             tile.find(low, high, |_, key, mz| found.push((key.scan(), mz.to_bits())));
             found.sort_unstable();

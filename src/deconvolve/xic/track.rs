@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::MobilityBackground;
 use super::tile::{TILE_SCANS, Tile, TileScan};
-use crate::calibration::MassModel;
+use crate::calibration::{MassModel, MobilityModel};
 use crate::math::sort;
 
 const NO_SLOT: u32 = u32::MAX;
@@ -28,6 +29,8 @@ pub struct Track<'a> {
     pub mass: &'a MassModel,
     /// From the lowest to the highest peak. The instrument is taken not to have looked beyond.
     pub mz_range: Range<f32>,
+    /// In a run with ion mobility.
+    pub mobility: Option<(&'a MobilityModel, MobilityBackground)>,
 }
 
 /// Some successive slots, and the tiles that hold them.
@@ -36,6 +39,8 @@ pub struct Span {
     pub slots: Range<usize>,
     tiles: Vec<u32>,
     scans_in_tiles: f32,
+    /// Only peaks within tolerance of this ln(1/K0) count. It comes with the share of all peaks that are.
+    pub mobility: Option<(f32, f32)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +52,8 @@ pub struct Found {
     pub level: u8,
     /// After calibration, as a share of the tolerance.
     pub error: f32,
+    /// NaN for a peak that has none.
+    pub ln_mobility: f32,
 }
 
 impl<'a> Track<'a> {
@@ -76,7 +83,28 @@ impl<'a> Track<'a> {
             (low, high) = (low.min(slot.scan.mz_range.0), high.max(slot.scan.mz_range.1));
         }
         let slots = order.into_iter().map(|(slot, _)| slot).collect();
-        Self { slots, tiles, mass, mz_range: low - 1.0..high + 1.0 }
+        Self { slots, tiles, mass, mz_range: low - 1.0..high + 1.0, mobility: None }
+    }
+
+    /// Chance matches are taken to spread over mobility as the peaks in this range of m/z do.
+    pub fn with_mobility(self, model: Option<&'a MobilityModel>, mz: Range<f32>) -> Self {
+        const SAMPLE_OF_A_TILE: usize = 1000;
+        let background = || {
+            let all = self.tiles.iter().map(|placed| placed.tile.ln_mobilities(&mz));
+            MobilityBackground::new(
+                all.flat_map(|all| all.iter().copied().step_by(1 + all.len() / SAMPLE_OF_A_TILE)),
+            )
+        };
+        Self { mobility: model.map(|model| (model, background())), ..self }
+    }
+
+    /// The share of a precursor's ions that a slot's range of mobility takes in.
+    #[inline]
+    pub fn transmission(&self, slot: usize, ln_mobility: Option<f32>) -> f32 {
+        let known = self.mobility.as_ref().zip(ln_mobility);
+        known.map_or(1.0, |((model, _), centre)| {
+            model.transmission(centre, self.slots[slot].scan.ln_mobility_range)
+        })
     }
 
     pub fn slots_between(&self, from: f32, to: f32) -> Range<usize> {
@@ -84,7 +112,10 @@ impl<'a> Track<'a> {
         start..start + self.slots[start..].partition_point(|slot| slot.scan.seconds <= to)
     }
 
-    pub fn cover(&self, slots: Range<usize>, span: &mut Span) {
+    pub fn cover(&self, slots: Range<usize>, ln_mobility: Option<f32>, span: &mut Span) {
+        let known = self.mobility.as_ref().zip(ln_mobility);
+        span.mobility =
+            known.map(|((model, background), centre)| (centre, background.share(centre, model.tolerance())));
         span.tiles.clear();
         span.scans_in_tiles = 0.0;
         for (index, placed) in (0..).zip(&self.tiles) {
@@ -123,13 +154,25 @@ impl<'a> Track<'a> {
         let half_width = self.mass.tolerance.half_width(mz);
         let (bend_ppm, per_mz) = (self.mass.bend_ppm.at(mz), 1.0 / half_width);
         let (mut nearby, mut inside, mut outside, mut width) = (0, 0, 0, 0.0);
+        let (mobility, share) = span.mobility.unwrap_or((f32::NAN, 1.0));
+        let reach = self.mobility.as_ref().map_or(0.0, |(model, _)| model.tolerance());
         for placed in span.tiles.iter().map(|&index| &self.tiles[index as usize]) {
             let centre = mz + mz * 1e-6 * (bend_ppm + placed.drift_ppm);
             let read = placed.tile.find(centre - half_width, centre + half_width, |index, key, found_mz| {
+                let ln_mobility = placed.tile.ln_mobility(index);
+                if (ln_mobility - mobility).abs() > reach {
+                    return;
+                }
                 let slot = (placed.slots[key.scan()] as usize).wrapping_sub(span.slots.start);
                 if slot < span.slots.len() {
                     inside += 1;
-                    visit(Found { slot, index, level: key.level(), error: (found_mz - centre) * per_mz });
+                    visit(Found {
+                        slot,
+                        index,
+                        level: key.level(),
+                        error: (found_mz - centre) * per_mz,
+                        ln_mobility,
+                    });
                 } else {
                     outside += 1;
                 }
@@ -141,6 +184,6 @@ impl<'a> Track<'a> {
         let smooth =
             beside / span.scans_in_tiles.max(1.0) * 2.0 * half_width / (width / tiles).max(half_width);
         let other_scans = (span.scans_in_tiles - span.slots.len() as f32).max(0.0);
-        (outside as f32 + NEIGHBOURHOOD_SCANS * smooth) / (other_scans + NEIGHBOURHOOD_SCANS)
+        (outside as f32 + NEIGHBOURHOOD_SCANS * smooth * share) / (other_scans + NEIGHBOURHOOD_SCANS)
     }
 }

@@ -1,7 +1,5 @@
 //! Decompression and transcoding, always with a bound on the output.
 
-use std::io::Read;
-
 use flate2::{Decompress, FlushDecompress, Status};
 use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZError, MZFlush, MZStatus};
@@ -166,9 +164,9 @@ impl Inflater {
 }
 
 pub(crate) fn unzstd(input: &[u8], most: usize) -> Parsed<Vec<u8>> {
-    let damaged = || Fault::damaged("zstd-compressed data is damaged");
-    let decoder = ruzstd::decoding::StreamingDecoder::new(input).map_err(|_| damaged())?;
-    let mut output = Vec::new();
-    decoder.take(most as u64 + 1).read_to_end(&mut output).map_err(|_| damaged())?;
-    if output.len() > most { Err(too_large(most)) } else { Ok(output) }
+    zrip_decode::decompress_with_limit(input, most).map_err(|_| {
+        Fault::damaged(format!(
+            "zstd-compressed data is damaged, or expands beyond the limit of {most} bytes"
+        ))
+    })
 }

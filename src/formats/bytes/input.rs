@@ -14,16 +14,56 @@ trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
 /// A named file. It is read only on the calling thread, in large pieces, so it needs no buffering.
-/// Clones share the reader.
+/// Clones share the reader. It may also be a vendor's folder.
 #[derive(Clone)]
 pub struct Input {
     name: String,
     reader: Rc<RefCell<dyn ReadSeek>>,
+    /// A folder's files, or those that belong beside a file.
+    companions: Rc<[Input]>,
+    is_folder: bool,
 }
 
 impl Input {
     pub fn new(name: &str, reader: impl Read + Seek + 'static) -> Self {
-        Self { name: name.to_owned(), reader: Rc::new(RefCell::new(reader)) }
+        Self {
+            name: name.to_owned(),
+            reader: Rc::new(RefCell::new(reader)),
+            companions: Rc::default(),
+            is_folder: false,
+        }
+    }
+
+    /// A run that is a folder, such as Bruker's `A1.d`, from the files directly in it.
+    pub fn folder(name: &str, files: Vec<Self>) -> Self {
+        Self { is_folder: true, ..Self::from_bytes(name, Vec::new()).with_companions(files) }
+    }
+
+    /// With files that lie beside it and belong to it, such as a SQLite database's `-wal` file.
+    #[must_use]
+    pub fn with_companions(self, files: Vec<Self>) -> Self {
+        Self { companions: files.into(), ..self }
+    }
+
+    pub(crate) fn is_folder(&self) -> bool {
+        self.is_folder
+    }
+
+    pub(crate) fn companions(&self) -> &[Self] {
+        &self.companions
+    }
+
+    /// A folder's file, with the files whose names extend its own as companions.
+    pub(crate) fn member(&self, name: &str) -> Option<Self> {
+        let file = self.companions.iter().find(|file| file.name.eq_ignore_ascii_case(name))?;
+        let is_beside =
+            |other: &&Self| other.name.strip_prefix(&file.name).is_some_and(|rest| rest.starts_with('-'));
+        Some(file.clone().with_companions(self.companions.iter().filter(is_beside).cloned().collect()))
+    }
+
+    /// The companion whose name ends so.
+    pub(crate) fn companion(&self, ending: &str) -> Option<Self> {
+        self.companions.iter().find(|file| file.name.ends_with(ending)).cloned()
     }
 
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
@@ -193,6 +233,8 @@ pub(crate) struct Source {
     pub name: String,
     pub stored_bytes: u64,
     pub gzipped: bool,
+    /// What it was opened from.
+    pub input: Input,
     layer: Box<dyn Layer>,
 }
 
@@ -205,11 +247,12 @@ impl Source {
     /// The bytes as they are stored.
     pub fn undecoded(input: Input) -> Parsed<Self> {
         let (name, len) = (input.name.clone(), input.reader.borrow_mut().seek(SeekFrom::End(0))?);
-        Ok(Self { name, stored_bytes: len, gzipped: false, layer: Box::new(Stored { input, len }) })
+        let layer = Box::new(Stored { input: input.clone(), len });
+        Ok(Self { name, stored_bytes: len, gzipped: false, input, layer })
     }
 
     fn layered(input: Input) -> Parsed<Self> {
-        let Self { name, stored_bytes: len, mut layer, .. } = Self::undecoded(input)?;
+        let Self { name, stored_bytes: len, input, mut layer, .. } = Self::undecoded(input)?;
         let mut magic = [1; 4];
         layer.read_at(0, &mut magic)?;
         let gzipped = magic.starts_with(&Gzip::MAGIC);
@@ -220,7 +263,7 @@ impl Source {
         if let Some(codec) = Utf16::detect(magic) {
             layer = Decoded::over(layer, codec);
         }
-        Ok(Self { name, stored_bytes: len, gzipped, layer })
+        Ok(Self { name, stored_bytes: len, gzipped, input, layer })
     }
 
     /// Fills the buffer, or as much of it as the file has left.

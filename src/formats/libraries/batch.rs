@@ -12,6 +12,9 @@ use crate::formats::bytes::text;
 use crate::formats::fasta::split_uniprot;
 use crate::library::{Fragment, Precursor, Proteins};
 
+/// Other values of 1/K0 are placeholders, drift times, voltages or cross sections.
+const MOBILITIES: Range<f64> = 0.3..2.5;
+
 /// Why a precursor was dropped, or what was changed about it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Note {
@@ -36,6 +39,8 @@ pub(super) struct Header<'a> {
     pub charge: Option<u8>,
     pub mz: Option<f64>,
     pub time: Option<f64>,
+    /// 1/K0.
+    pub mobility: Option<f64>,
     pub is_decoy: bool,
     pub accessions: &'a str,
     pub names: &'a str,
@@ -107,7 +112,10 @@ impl Batch {
                 }
                 let time = header.time.map(|time| time as f32).filter(|time| time.is_finite());
                 let precursor = Precursor {
-                    mobility: None,
+                    mobility: header
+                        .mobility
+                        .filter(|value| MOBILITIES.contains(value))
+                        .map(|value| value as f32),
                     mz: peptide.mz(charge),
                     peptide,
                     charge,

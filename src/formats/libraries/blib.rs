@@ -10,11 +10,13 @@ use crate::chem::{Peptide, Site};
 use crate::formats::bytes::text::small_count;
 use crate::formats::bytes::{Flow, Parsed};
 use crate::formats::sqlite::Value::{Blob, Integer, Null, Real, Text};
-use crate::formats::sqlite::{Database, Writer};
-use crate::library::Library;
+use crate::formats::sqlite::{Database, Value, Writer};
+use crate::library::{Library, Precursor};
 
 /// The score types for which more is better; the others are error probabilities. 0 is no score.
 const RISING_SCORES: [i64; 6] = [2, 3, 7, 8, 9, 18];
+/// The number of 1/K0 among the kinds of ion mobility.
+const INVERSE_MOBILITY: usize = 2;
 
 pub(super) fn is_blib(database: &Database) -> bool {
     database.has("refspectra", &["id", "peptidemodseq", "numpeaks"])
@@ -51,20 +53,31 @@ fn read_descriptions(database: &mut Database) -> Parsed<BTreeMap<i64, Packed>> {
         "numpeaks",
         "score",
         "scoretype",
+        "ionmobility",
+        "ionmobilityvalue",
+        "ionmobilitytype",
     ];
-    database.for_each("refspectra", columns, |[id, sequence, charge, mz, minutes, peaks, score, kind]| {
-        let sign = if RISING_SCORES.contains(&kind.id()) { 1.0 } else { -f64::from(kind.id() > 0) };
-        let spectrum = Packed {
-            sequence: sequence.text().into_owned(),
-            charge: charge.number().and_then(small_count),
-            mz: mz.number(),
-            minutes: minutes.number(),
-            quality: sign * score.number().unwrap_or(0.0),
-            peak_count: peaks.number().map(|count| count as usize),
-            ..Packed::default()
-        };
-        spectra.insert(id.id(), spectrum);
-    })?;
+    database.for_each(
+        "refspectra",
+        columns,
+        |[id, sequence, charge, mz, minutes, peaks, score, kind, mobility, old_mobility, unit]| {
+            let sign = if RISING_SCORES.contains(&kind.id()) { 1.0 } else { -f64::from(kind.id() > 0) };
+            let spectrum = Packed {
+                sequence: sequence.text().into_owned(),
+                charge: charge.number().and_then(small_count),
+                mz: mz.number(),
+                minutes: minutes.number(),
+                mobility: mobility
+                    .number()
+                    .or(old_mobility.number())
+                    .filter(|_| unit.id() == INVERSE_MOBILITY as i64),
+                quality: sign * score.number().unwrap_or(0.0),
+                peak_count: peaks.number().map(|count| count as usize),
+                ..Packed::default()
+            };
+            spectra.insert(id.id(), spectrum);
+        },
+    )?;
     database.for_each("modifications", ["refspectraid", "position", "mass"], |[id, position, mass]| {
         if let (Some(spectrum), Some(mass)) = (spectra.get_mut(&id.id()), mass.number()) {
             let site = match position.id() {
@@ -82,10 +95,12 @@ fn read_descriptions(database: &mut Database) -> Parsed<BTreeMap<i64, Packed>> {
     // Libraries that Skyline has minimised keep their times only here.
     database.for_each(
         "retentiontimes",
-        ["refspectraid", "retentiontime", "bestspectrum"],
-        |[id, minutes, is_best]| {
+        ["refspectraid", "retentiontime", "bestspectrum", "ionmobility", "ionmobilitytype"],
+        |[id, minutes, is_best, mobility, unit]| {
             if let Some(spectrum) = spectra.get_mut(&id.id()).filter(|_| is_best.is_true()) {
                 spectrum.minutes = spectrum.minutes.or(minutes.number());
+                spectrum.mobility =
+                    spectrum.mobility.or(mobility.number().filter(|_| unit.id() == INVERSE_MOBILITY as i64));
             }
         },
     )?;
@@ -121,6 +136,11 @@ fn shifts(peptide: &Peptide) -> BTreeMap<usize, f64> {
         *shifts.entry(peptide.residue_at(modification.site) + 1).or_default() += modification.mass;
     }
     shifts
+}
+
+/// The kind and the value.
+fn mobility_cells(precursor: &Precursor) -> [Value<'static>; 2] {
+    precursor.mobility.map_or([Integer(0), Null], |value| [Integer(INVERSE_MOBILITY), Real(value.into())])
 }
 
 /// Schema 9, the first with proteins. What it has no place for goes in a table that others ignore.
@@ -169,7 +189,7 @@ pub(super) fn write(library: &Library, output: impl Write + Seek) -> io::Result<
             Real(0.0),
             Integer(0),
         ];
-        out.add_row(&[&identity[..], &spectrum, &[Integer(0)], &[Null; 11]].concat())?;
+        out.add_row(&[&identity[..], &spectrum, &mobility_cells(precursor), &[Null; 10]].concat())?;
     }
     out.close_table("RefSpectra", "id INTEGER PRIMARY KEY, peptideSeq TEXT, precursorMZ REAL, precursorCharge INTEGER, peptideModSeq TEXT, \
          prevAA TEXT, nextAA TEXT, copies INTEGER, numPeaks INTEGER, retentionTime REAL, fileID INTEGER, score REAL, \
@@ -237,9 +257,9 @@ fn write_fixed_tables(library: &Library, out: &mut Writer<impl Write + Seek>) ->
         if let Some(time) = precursor.time {
             out.add_row(
                 &[
-                    &[Integer(index + 1), Integer(0), Integer(1), Real(time.into()), Integer(1), Integer(0)]
-                        [..],
-                    &[Null; 6],
+                    &[Integer(index + 1), Integer(0), Integer(1), Real(time.into()), Integer(1)][..],
+                    &mobility_cells(precursor),
+                    &[Null; 5],
                 ]
                 .concat(),
             )?;
@@ -255,7 +275,11 @@ fn write_fixed_tables(library: &Library, out: &mut Writer<impl Write + Seek>) ->
     out.close_table("SpectrumSourceFiles", "id INTEGER PRIMARY KEY, fileName TEXT, cutoffScore REAL")?;
     out.add_row(&[Integer(0), Text("UNKNOWN"), Text("NOT_A_PROBABILITY_VALUE")])?;
     out.close_table("ScoreTypes", "id INTEGER, scoreType TEXT, probabilityType TEXT")?;
-    out.add_row(&[Integer(0), Text("none")])?;
+    for (id, unit) in
+        ["none", "driftTime(msec)", "inverseK0(Vsec/cm^2)", "compensation(V)"].into_iter().enumerate()
+    {
+        out.add_row(&[Integer(id), Text(unit)])?;
+    }
     out.close_table("IonMobilityTypes", "id INTEGER, ionMobilityType TEXT")?;
     out.close_table("RefSpectraPeakAnnotations", "id INTEGER PRIMARY KEY, RefSpectraID INTEGER, peakIndex INTEGER, name TEXT, formula TEXT, inchiKey TEXT, \
          otherKeys TEXT, charge INTEGER, adduct TEXT, comment TEXT, mzTheoretical REAL, mzObserved REAL")

@@ -11,6 +11,7 @@ pub(super) enum Field {
     Pattern,
     Decoy,
     Time,
+    Mobility,
     Protein,
     ProteinName,
     Gene,
@@ -41,6 +42,7 @@ const NAMES: [&str; FIELDS] = [
     "fragmentationpattern",
     "decoy isdecoy",
     "irt normalizedretentiontime retentiontime trrecalibrated retentiontimecalculatorscore rtdetected rt",
+    "ionmobility precursorionmobility im libraryionmobility inversereducedionmobility 1k0",
     "proteinid proteinids uniprotid uniprotids proteingroup proteingroups",
     "proteinname proteinnames",
     "genes gene genename",
@@ -58,7 +60,8 @@ const NAMES: [&str; FIELDS] = [
     "",
 ];
 
-const MAXQUANT: [(Field, &str); 11] = [
+const MAXQUANT: [(Field, &str); 12] = [
+    (Field::Mobility, "1k0"),
     (Field::Modified, "modifiedsequence"),
     (Field::PrecursorMz, "mz"),
     (Field::Charge, "charge"),

@@ -38,13 +38,14 @@ pub(super) fn read(database: &mut Database, collector: &mut Collector) -> Parsed
         "precursormz",
         "rtinseconds",
         "score",
+        "ionmobility",
         "massarray",
         "intensityarray",
     ];
     database.scan(
         "entries",
         columns,
-        |[sequence, plain, charge, mz, seconds, score, blobs @ ..], share| {
+        |[sequence, plain, charge, mz, seconds, score, mobility, blobs @ ..], share| {
             let accessions = proteins.get(plain.bytes());
             let spectrum = Packed {
                 sequence: sequence.text().into_owned(),
@@ -53,6 +54,7 @@ pub(super) fn read(database: &mut Database, collector: &mut Collector) -> Parsed
                 minutes: seconds
                     .number()
                     .map(|seconds| if seconds == -1.0 { seconds } else { seconds / 60.0 }),
+                mobility: mobility.number(),
                 is_decoy: accessions.is_some_and(String::is_empty),
                 // The score is a q-value.
                 quality: -score.number().unwrap_or(0.0),

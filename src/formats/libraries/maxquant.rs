@@ -14,6 +14,7 @@ pub(super) fn add(row: &Row, batch: &mut Batch) -> Parsed<()> {
         charge: row.number(Field::Charge, "charge")?.and_then(small_count),
         mz: row.number(Field::PrecursorMz, "precursor m/z")?,
         time: row.number(Field::Time, "retention time")?,
+        mobility: row.number(Field::Mobility, "ion mobility")?,
         is_decoy: row.bytes(Field::Reverse).ends_with(b"+"),
         accessions: &row.text(Field::Protein),
         genes: &row.text(Field::Gene),

@@ -78,6 +78,12 @@ fn parse(lines: &Lines, batch: &mut Batch) -> Parsed<()> {
                     .and_then(small_count)),
         mz: any_number(fields.get(&["PrecursorMZ", "Mz_exact", "Parent"])),
         time: fields.time(),
+        mobility: any_number(fields.get(&[
+            "IonMobility",
+            "Ion_Mobility",
+            "1/K0",
+            "inv_reduced_ion_mobility",
+        ])),
         is_decoy: is_decoy_accession(&name)
             || ["Remark", "Spec", "Decoy"].into_iter().any(says_decoy)
             || matches!(fields.get(&["Decoy"]), b"1" | b"true" | b"True"),
@@ -130,6 +136,7 @@ pub(super) fn write(library: &Library, output: &mut dyn Write) -> io::Result<()>
             .iter()
             .try_for_each(|modification| write!(output, "/{}", describe(peptide, modification)))?;
         precursor.time.into_iter().try_for_each(|time| write!(output, " iRT={time}"))?;
+        precursor.mobility.into_iter().try_for_each(|mobility| write!(output, " IonMobility={mobility}"))?;
         pattern.into_iter().try_for_each(|pattern| write!(output, " FragmentationPattern={pattern}"))?;
         for (key, list) in
             [("Protein", &proteins.accessions), ("ProteinNames", &proteins.names), ("Genes", &proteins.genes)]

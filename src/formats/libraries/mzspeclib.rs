@@ -27,6 +27,7 @@ struct Description<'a> {
     /// Normalised and measured.
     times: [Option<f64>; 2],
     time_group: &'a [u8],
+    mobility: Option<f64>,
     peaks: Option<f64>,
     replicates: Option<f64>,
     is_decoy: bool,
@@ -67,6 +68,7 @@ fn parse(lines: &Lines, sets: &Sets, batch: &mut Batch) -> Parsed<()> {
         charge: entry.charge,
         mz: entry.mz[0].or(entry.mz[1]),
         time: entry.times[0].or(entry.times[1]),
+        mobility: entry.mobility,
         is_decoy: entry.is_decoy,
         accessions: &entry.accessions,
         quality: entry.replicates.unwrap_or(0.0),
@@ -93,6 +95,7 @@ impl<'a> Description<'a> {
             b"UO:0000000" if group == self.time_group && mentions(b"UO:0000010") => {
                 (self.times[1], self.time_group) = (self.times[1].map(|seconds| seconds / 60.0), b"done");
             }
+            b"1002815" => self.mobility = any_number(value),
             b"1003059" => self.peaks = any_number(value),
             b"1003070" => self.replicates = any_number(value),
             b"1003072" => self.is_decoy = mentions(b"decoy"),

@@ -20,6 +20,7 @@ pub(super) struct Packed {
     pub charge: Option<u8>,
     pub mz: Option<f64>,
     pub minutes: Option<f64>,
+    pub mobility: Option<f64>,
     pub is_decoy: bool,
     pub quality: f64,
     pub pattern: Option<u8>,
@@ -112,6 +113,7 @@ impl Packed {
             genes,
             quality,
             pattern: self.pattern,
+            mobility: self.mobility,
         });
         let mut annotations = text::words(self.ions.as_bytes());
         for (&mz, &intensity) in mzs.iter().zip(intensities) {

@@ -19,8 +19,8 @@ struct Peptide {
 }
 
 struct Precursor {
-    /// The m/z, charge, time and decoy mark.
-    numbers: [Option<f64>; 4],
+    /// The m/z, charge, time, decoy mark and mobility.
+    numbers: [Option<f64>; 5],
     peptide: Option<i64>,
 }
 
@@ -35,7 +35,7 @@ pub(super) fn read(database: &mut Database, collector: &mut Collector) -> Parsed
     let mut precursors = HashMap::new();
     database.for_each(
         "precursor",
-        ["id", "precursor_mz", "charge", "library_rt", "decoy"],
+        ["id", "precursor_mz", "charge", "library_rt", "decoy", "library_drift_time"],
         |[id, numbers @ ..]| {
             precursors.insert(id.id(), Precursor { numbers: numbers.map(Cell::number), peptide: None });
         },
@@ -76,7 +76,9 @@ pub(super) fn read(database: &mut Database, collector: &mut Collector) -> Parsed
             let texts = [&peptide.sequence, &peptide.lists[0], &peptide.lists[1]]
                 .map(|text| Cell::Text(text.as_bytes()));
             let named = fields.into_iter().zip(transition).chain(
-                [Field::PrecursorMz, Field::Charge, Field::Time, Field::Decoy].into_iter().zip(numbers),
+                [Field::PrecursorMz, Field::Charge, Field::Time, Field::Decoy, Field::Mobility]
+                    .into_iter()
+                    .zip(numbers),
             );
             named
                 .chain([Field::Modified, Field::Protein, Field::Gene].into_iter().zip(texts))

@@ -137,6 +137,7 @@ impl Rows {
                 .and_then(small_count),
             mz: row.number(Field::PrecursorMz, "precursor m/z")?,
             time: row.number(Field::Time, "retention time")?,
+            mobility: row.number(Field::Mobility, "ion mobility")?,
             pattern: row.number(Field::Pattern, "pattern")?.and_then(small_count),
             is_decoy: row.flag(Field::Decoy, "decoy mark")? == Some(true),
             accessions: &accessions,

@@ -72,7 +72,7 @@ fn write_table(library: &Library, output: &mut dyn Write) -> io::Result<()> {
             precursor.mz,
             precursor.charge
         );
-        let mobility = precursor.mobility.map(|mobility| format!("{mobility:.4}")).unwrap_or_default();
+        let mobility = precursor.mobility.map(|mobility| mobility.to_string()).unwrap_or_default();
         let ending = if has_mobilities { format!("\t{mobility}") } else { String::new() };
         for fragment in fragments {
             write!(output, "{shared}\t{}\t{}\t", fragment.mz, fragment.intensity)?;

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::index::{Index, Piece};
-use super::load::Load;
-use super::{mzml, mzxml, peak_lists};
+use super::index::{Index, Piece, Stored};
+use super::load::{Load, Treatment};
+use super::{bruker, mzml, mzml_header, mzxml, peak_lists, thermo};
 use crate::formats::bytes::{Fault, Flow, Parsed, Records, Source, text};
 use crate::formats::limits::{MAX_ENTRY_BYTES, MAX_SPECTRUM_BYTES};
 use crate::formats::{Format, xml};
-use crate::run::{Peaks, Scan, ScanSource};
+use crate::run::{Peaks, PeaksWithMobility, Scan, ScanSource};
 use crate::{Error, OnProgress, Progress, Result, Stage};
 
 /// How much is read while the pool decodes what was read before.
@@ -24,6 +24,7 @@ pub struct RunFile {
     is_whole: bool,
     found_unstated_profile: bool,
     found_invalid_points: bool,
+    has_merged_mobility: bool,
     loads: [Load; 2],
 }
 
@@ -45,6 +46,7 @@ impl RunFile {
             is_whole,
             found_unstated_profile: false,
             found_invalid_points: false,
+            has_merged_mobility: false,
             loads,
         })
     }
@@ -57,8 +59,35 @@ impl RunFile {
         self.is_whole
     }
 
+    /// All positions, in groups whose points fit in memory together.
+    pub(crate) fn batches(&self) -> Vec<Vec<usize>> {
+        const BATCH_POINTS: u64 = 2_000_000;
+        const SCAN_OVERHEAD: u64 = 500;
+        let (mut batches, mut points) = (Vec::<Vec<usize>>::new(), 0);
+        for (position, scan) in self.index.scans.iter().enumerate() {
+            match batches.last_mut().filter(|_| points < BATCH_POINTS) {
+                Some(batch) => batch.push(position),
+                None => {
+                    batches.push(vec![position]);
+                    points = 0;
+                }
+            }
+            points += u64::from(scan.points) + SCAN_OVERHEAD;
+        }
+        batches
+    }
+
+    /// How many points the file stores for these scans.
+    pub(crate) fn count_points(&mut self, positions: &[usize]) -> Result<u64> {
+        Ok(self.decode(positions, Treatment::Count)?.1)
+    }
+
     /// Also returns how many points the file stores for these scans.
-    pub(crate) fn read_counting(&mut self, positions: &[usize]) -> Result<(Vec<Peaks>, u64)> {
+    pub(super) fn decode(
+        &mut self,
+        positions: &[usize],
+        treatment: Treatment,
+    ) -> Result<(Vec<PeaksWithMobility>, u64)> {
         let Self { source, index, loads: [current, next], .. } = self;
         if let Some(position) = positions.iter().find(|&&position| position >= index.scans.len()) {
             let cause = format!("the run has no scan at position {position}");
@@ -71,9 +100,14 @@ impl RunFile {
             (loaded, rest) = rest.split_at(count.map_err(|fault| source.error(fault))?);
             let mut decoded = Vec::new();
             count = rayon::in_place_scope(|scope| {
-                let decode = |&position: &usize| current.decode(index.stored(position));
+                let decode = |&position: &usize| current.decode(index.stored(position), treatment);
+                let bytes = |position: usize| index.stored(position).first().and_then(Stored::bytes);
+                // One thread takes all the windows of a frame, and so unpacks it once.
+                let frames: Vec<&[usize]> = loaded.chunk_by(|&a, &b| bytes(a) == bytes(b)).collect();
                 let decoded = &mut decoded;
-                scope.spawn(move |_| *decoded = loaded.par_iter().map(decode).collect());
+                scope.spawn(move |_| {
+                    *decoded = frames.par_iter().flat_map_iter(|frame| frame.iter().map(decode)).collect()
+                });
                 next.fill(source, index, rest, LOAD_BYTES)
             });
             for (scan, &position) in decoded.into_iter().zip(loaded) {
@@ -104,7 +138,13 @@ impl ScanSource for RunFile {
     }
 
     fn read(&mut self, positions: &[usize]) -> Result<Vec<Peaks>> {
-        self.read_counting(positions).map(|(peaks, _)| peaks)
+        let (read, _) = self.decode(positions, Treatment::Merge)?;
+        self.has_merged_mobility |= positions.iter().any(|&position| self.index.scans[position].has_mobility);
+        Ok(read.into_iter().map(|scan| scan.peaks).collect())
+    }
+
+    fn read_with_mobility(&mut self, positions: &[usize]) -> Result<Vec<PeaksWithMobility>> {
+        Ok(self.decode(positions, Treatment::Centroid)?.0)
     }
 
     /// Some faults show only in the peaks, so the list may grow as scans are read.
@@ -117,6 +157,10 @@ impl ScanSource for RunFile {
             (
                 self.found_invalid_points,
                 "Points whose m/z is not positive, or whose values are not finite, were dropped.",
+            ),
+            (
+                self.has_merged_mobility,
+                "MS1 features, ms2pep and Specter do not use ion mobility, so for them peaks were merged over it.",
             ),
         ];
         let found = found.into_iter().filter(|(found, _)| *found).map(|(_, warning)| warning.to_owned());
@@ -151,9 +195,13 @@ fn build_index(
         )
     };
     let is_xml = matches!(format, Format::Mzml | Format::Mzxml);
-    if format == Format::Mzml {
+    if format == Format::Thermo {
+        thermo::read_index(source, &mut index)?;
+    } else if format == Format::Bruker {
+        bruker::read_index(source, &mut index)?;
+    } else if format == Format::Mzml {
         let header = xml::read_header(source, mzml::HEADER_ENDS)?;
-        let groups = mzml::Groups::parse(&header)?;
+        let groups = mzml_header::Header::parse(&header)?;
         stream_xml(source, &header, mzml::RECORDS, &|bytes, start| mzml::parse(bytes, start, &groups))?;
     } else if format == Format::Mzxml {
         let header = xml::read_header(source, mzxml::HEADER_ENDS)?;

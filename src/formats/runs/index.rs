@@ -1,8 +1,11 @@
 //! What the parsers of runs find, and how it becomes a list of scans.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::arrays::Array;
+use super::bruker::Frame;
+use super::thermo::Packet;
 use super::windows::{self, Window};
 use crate::formats::bytes::text::counted;
 use crate::formats::bytes::{Fault, Flow, Parsed};
@@ -20,17 +23,37 @@ pub(super) enum Points {
     },
     Pairs(Array),
     Lines(Range<u64>),
+    Thermo(Packet),
+    /// Some of a frame's mobility scans.
+    Bruker(Arc<Frame>, Range<u32>),
 }
 
-impl Points {
+#[derive(Debug, Clone, Default)]
+pub(super) enum Mobility {
+    #[default]
+    None,
+    /// The 1/K0 of a spectrum that is one step of a frame.
+    Step(f32),
+    Array(Box<Array>),
+    /// Stored with the points.
+    Own,
+    /// Drift times, which say nothing of 1/K0 without a calibration.
+    DriftStep,
+    DriftArray,
+}
+
+impl Stored {
     pub fn bytes(&self) -> Option<Range<u64>> {
-        match self {
-            Self::None => None,
-            Self::Arrays { mz, intensity } => {
-                Some(mz.bytes.start.min(intensity.bytes.start)..mz.bytes.end.max(intensity.bytes.end))
-            }
-            Self::Pairs(Array { bytes, .. }) | Self::Lines(bytes) => Some(bytes.clone()),
-        }
+        let hull = |a: Range<u64>, b: &Range<u64>| a.start.min(b.start)..a.end.max(b.end);
+        let points = match &self.points {
+            Points::None => return None,
+            Points::Arrays { mz, intensity } => hull(mz.bytes.clone(), &intensity.bytes),
+            Points::Pairs(Array { bytes, .. })
+            | Points::Lines(bytes)
+            | Points::Thermo(Packet { bytes, .. }) => bytes.clone(),
+            Points::Bruker(frame, _) => frame.bytes.clone(),
+        };
+        Some(if let Mobility::Array(array) = &self.mobility { hull(points, &array.bytes) } else { points })
     }
 }
 
@@ -46,8 +69,7 @@ pub(super) enum Shape {
 pub(super) struct Stored {
     pub points: Points,
     pub shape: Shape,
-    /// Whether the points come from several mobility steps.
-    pub spans_mobility: bool,
+    pub mobility: Mobility,
 }
 
 /// A spectrum as its file describes it.
@@ -57,8 +79,6 @@ pub(super) struct Spectrum {
     pub minutes: Option<f64>,
     pub windows: Vec<Window>,
     pub stored: Stored,
-    /// Whether it is one mobility step of a frame.
-    pub is_mobility_step: bool,
 }
 
 impl Spectrum {
@@ -113,10 +133,9 @@ impl Index {
         Ok(if piece.is_end { Flow::Stop } else { Flow::Continue })
     }
 
-    fn add_spectrum(
-        &mut self,
-        Spectrum { mut scan, minutes, windows, mut stored, is_mobility_step }: Spectrum,
-    ) {
+    fn add_spectrum(&mut self, Spectrum { mut scan, minutes, windows, stored }: Spectrum) {
+        let is_mobility_step = matches!(stored.mobility, Mobility::Step(_) | Mobility::DriftStep);
+        scan.has_mobility = matches!(stored.mobility, Mobility::Step(_) | Mobility::Array(_) | Mobility::Own);
         self.missing_times += usize::from(minutes.is_none());
         scan.minutes = minutes.or(self.scans.last().map(|last| last.minutes)).unwrap_or(0.0);
         if let Some(frame) = self.scans.last_mut()
@@ -126,7 +145,6 @@ impl Index {
             && self.windows.last() == Some(&windows)
         {
             frame.points = frame.points.saturating_add(scan.points);
-            stored.spans_mobility = true;
             self.stored_ends.pop();
         } else {
             self.scans.push(scan);
@@ -162,14 +180,45 @@ impl Index {
             "profile spectra are",
             "centroided on reading; the vendor's peak picking in msconvert is more exact",
         );
-        if self.stored.iter().any(|stored| stored.spans_mobility) {
+        mark_lock_mass_function(&mut self.scans);
+        let count = |is: fn(&Scan) -> bool| self.scans.iter().filter(|scan| is(scan)).count();
+        warn(
+            count(|scan| scan.is_negative),
+            "negative-mode scan is",
+            "negative-mode scans are",
+            "left out of every analysis",
+        );
+        warn(
+            count(|scan| scan.is_calibration),
+            "calibration or lock-mass scan is",
+            "calibration or lock-mass scans are",
+            "left out of every analysis",
+        );
+        if self
+            .stored
+            .iter()
+            .any(|stored| matches!(stored.mobility, Mobility::DriftStep | Mobility::DriftArray))
+        {
             self.warnings
-                .push("The run has ion mobility, which is not used: peaks are merged over it.".into());
+                .push("The run's ion mobility is not given as 1/K0, so peaks are merged over it.".into());
         }
     }
 
     pub fn stored(&self, scan: usize) -> &[Stored] {
         &self.stored
             [scan.checked_sub(1).map_or(0, |previous| self.stored_ends[previous])..self.stored_ends[scan]]
+    }
+}
+
+/// Waters records its lock mass as the last function, now and then, and converters mostly leave it unmarked.
+fn mark_lock_mass_function(scans: &mut [Scan]) {
+    const RARER: usize = 4;
+    let function = |scan: &Scan| scan.id.strip_prefix("function=")?.split(' ').next()?.parse::<u32>().ok();
+    let last = scans.iter().filter_map(function).max();
+    let is_last = |scan: &Scan| last.is_some() && function(scan) == last;
+    let surveys = scans.iter().filter(|scan| scan.level == 1 && !is_last(scan)).count();
+    let own = || scans.iter().filter(|scan| is_last(scan));
+    if own().all(|scan| scan.level == 1) && RARER * own().count() <= surveys {
+        scans.iter_mut().filter(|scan| is_last(scan)).for_each(|scan| scan.is_calibration = true);
     }
 }

@@ -1,13 +1,12 @@
 //! mzML: finds each spectrum's description and the place of its arrays.
 
-use std::collections::HashMap;
-
 use quick_xml::events::BytesStart;
 
 use super::arrays::{Array, Compression, Filter, Number};
-use super::index::{Piece, Points, Shape, Spectrum};
+use super::index::{Mobility, Piece, Points, Shape, Spectrum};
+use super::mzml_header::{Header, MOBILITY_ARRAYS, SCAN_START_TIME, Term};
 use super::windows::Window;
-use crate::formats::bytes::text::{quoted, small_count};
+use crate::formats::bytes::text::{self, quoted, small_count};
 use crate::formats::bytes::{Fault, Parsed};
 use crate::formats::xml::{Tag, Tags, attributes, optional_number, unescaped};
 use crate::run::Activation;
@@ -16,64 +15,8 @@ pub(super) const HEADER_ENDS: &[&str] = &["spectrum", "/spectrumList", "chromato
 /// Chromatograms and index entries count, so that what follows the spectra comes in pieces too.
 pub(super) const RECORDS: &[&str] = &["spectrum", "chromatogram", "offset"];
 
-/// Real groups have a handful. The bound keeps references from multiplying the work.
-const MAX_GROUP_TERMS: usize = 256;
-const SCAN_START_TIME: u32 = 1_000_016;
-
-/// A term of the PSI-MS vocabulary.
-#[derive(Debug, Default)]
-struct Term<S> {
-    accession: u32,
-    value: S,
-    unit: S,
-}
-
-impl<'t> Term<&'t str> {
-    fn of(tag: &'t BytesStart) -> Parsed<Self> {
-        let [accession, value] = attributes(tag, ["accession", "value"])?;
-        let accession = accession.strip_prefix("MS:").and_then(|number| number.parse().ok()).unwrap_or(0);
-        let [unit, unit_name] = if accession == SCAN_START_TIME {
-            attributes(tag, ["unitAccession", "unitName"])?
-        } else {
-            [""; 2]
-        };
-        Ok(Self { accession, value, unit: if unit_name.is_empty() { unit } else { unit_name } })
-    }
-}
-
-/// The `referenceableParamGroup`s, by id.
-#[derive(Debug, Default)]
-pub(super) struct Groups(HashMap<String, Vec<Term<String>>>);
-
-impl Groups {
-    pub fn parse(header: &[u8]) -> Parsed<Self> {
-        let (mut groups, mut open) = (Self::default(), None);
-        Tags::walk(header, |tag, _| {
-            match tag {
-                Tag::Open(tag) if tag.name().0 == "referenceableParamGroup" => {
-                    let id = attributes(&tag, ["id"])?[0].to_owned();
-                    groups.0.insert(id.clone(), Vec::new());
-                    open = Some(id);
-                }
-                Tag::Open(tag) if tag.name().0 == "cvParam" => {
-                    if let Some(terms) = open.as_ref().and_then(|id| groups.0.get_mut(id)) {
-                        let Term { accession, value, unit } = Term::of(&tag)?;
-                        terms.push(Term { accession, value: value.to_owned(), unit: unit.to_owned() });
-                        if terms.len() > MAX_GROUP_TERMS {
-                            return Err(Fault::damaged(format!(
-                                "a parameter group has over {MAX_GROUP_TERMS} terms"
-                            )));
-                        }
-                    }
-                }
-                Tag::Close(tag) if tag.name().0.starts_with("referenceableParamGroup") => open = None,
-                _ => {}
-            }
-            Ok(true)
-        })?;
-        Ok(groups)
-    }
-}
+/// ProteoWizard's names for them.
+pub(super) const MOBILITY_LIMITS: [&str; 2] = ["ion mobility lower limit", "ion mobility upper limit"];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Content {
@@ -81,6 +24,7 @@ enum Content {
     Other,
     Mz,
     Intensity,
+    Mobility,
 }
 
 /// The spectrum that is being read.
@@ -94,19 +38,24 @@ struct Open {
     content: Content,
     mz: Option<Array>,
     intensity: Option<Array>,
+    /// The lowest and the highest 1/K0.
+    mobility_limits: [Option<f64>; 2],
+    /// What Thermo's filter text says.
+    is_ion_trap: Option<bool>,
 }
 
-pub(super) fn parse(bytes: &[u8], start: u64, groups: &Groups) -> Parsed<Piece> {
+pub(super) fn parse(bytes: &[u8], start: u64, header: &Header) -> Parsed<Piece> {
     let (mut piece, mut open) = (Piece::default(), None::<Open>);
     let unclosed = || Fault::damaged("a spectrum is not closed");
     Tags::walk(bytes, |tag, tags| {
         match (tag, &mut open) {
             (Tag::Open(tag), Some(_)) if tag.name().0 == "spectrum" => return Err(unclosed()),
-            (Tag::Open(tag), Some(open)) => open.enter(&tag, tags, start, groups)?,
+            (Tag::Open(tag), Some(open)) => open.enter(&tag, tags, start, header)?,
             (Tag::Open(tag), None) if tag.name().0 == "spectrum" => {
                 let [id, points] = attributes(&tag, ["id", "defaultArrayLength"])?;
                 let scan = &mut open.insert(Open::default()).spectrum.scan;
                 (scan.id, scan.points) = (unescaped(id), points.parse().unwrap_or(0));
+                scan.is_ion_trap = header.is_ion_trap("");
                 if tags.in_empty_element() {
                     (open, piece.other_spectra) = (None, piece.other_spectra + 1);
                 }
@@ -134,7 +83,7 @@ pub(super) fn parse(bytes: &[u8], start: u64, groups: &Groups) -> Parsed<Piece> 
 }
 
 impl Open {
-    fn enter(&mut self, tag: &BytesStart, tags: &mut Tags, start: u64, groups: &Groups) -> Parsed<()> {
+    fn enter(&mut self, tag: &BytesStart, tags: &mut Tags, start: u64, header: &Header) -> Parsed<()> {
         match tag.name().0 {
             "cvParam" => self.apply(Term::of(tag)?)?,
             "referenceableParamGroupRef" => {
@@ -142,7 +91,7 @@ impl Open {
                 let undefined = || {
                     Fault::damaged(format!("the parameter group {} is not defined", quoted(id.as_bytes())))
                 };
-                for Term { accession, value, unit } in groups.0.get(id).ok_or_else(undefined)? {
+                for Term { accession, value, unit } in header.groups.get(id).ok_or_else(undefined)? {
                     self.apply(Term { accession: *accession, value, unit })?;
                 }
             }
@@ -150,12 +99,23 @@ impl Open {
                 self.spectrum.add_window(Window::default())?;
                 self.in_precursor = !tags.in_empty_element();
             }
+            "scan" => {
+                self.spectrum.scan.is_ion_trap =
+                    header.is_ion_trap(attributes(tag, ["instrumentConfigurationRef"])?[0])
+            }
+            "userParam" => {
+                let [name, value] = attributes(tag, ["name", "value"])?;
+                if let Some(side) = MOBILITY_LIMITS.iter().position(|&limit| limit == name) {
+                    self.mobility_limits[side] = optional_number(value, "mobility limit")?;
+                }
+            }
             "binaryDataArray" => (self.array, self.content) = Default::default(),
             "binary" => {
                 let array = Array { bytes: tags.content_range(start), ..self.array };
                 match self.content {
                     Content::Mz => self.mz = Some(array),
                     Content::Intensity => self.intensity = Some(array),
+                    Content::Mobility => self.spectrum.stored.mobility = Mobility::Array(Box::new(array)),
                     Content::Other => {}
                 }
             }
@@ -185,10 +145,22 @@ impl Open {
             1_001_581 => {
                 scan.faims_volts = optional_number(term.value, "FAIMS voltage")?.map(|volts| volts as f32)
             }
-            1_002_476 | 1_002_815 => self.spectrum.is_mobility_step = true,
-            1_002_477 | 1_002_816 | 1_002_893 | 1_003_006..=1_003_008 | 1_003_153..=1_003_156 => {
-                stored.spans_mobility = true;
+            1_000_129 => scan.is_negative = true,
+            1_000_928 => scan.is_calibration = true,
+            1_000_512 => self.is_ion_trap = filter_is_ion_trap(term.value),
+            1_000_927 => scan.injection_ms = text::number(term.value.as_bytes()).map(|time| time as f32),
+            1_002_476 if matches!(stored.mobility, Mobility::None) => stored.mobility = Mobility::DriftStep,
+            1_002_815 => {
+                if let Some(mobility) = optional_number(term.value, "ion mobility")? {
+                    stored.mobility = Mobility::Step(mobility as f32);
+                }
             }
+            1_003_006 | 1_003_008 | 1_003_155 => self.content = Content::Mobility,
+            accession if MOBILITY_ARRAYS.contains(&accession) => match term.unit {
+                "MS:1002814" | "volt-second per square centimeter" => self.content = Content::Mobility,
+                _ => stored.mobility = Mobility::DriftArray,
+            },
+            1_002_477 | 1_003_153 | 1_003_156 => stored.mobility = Mobility::DriftArray,
             1_000_514 => self.content = Content::Mz,
             1_000_515 => self.content = Content::Intensity,
             accession => describe_array(&mut self.array, accession),
@@ -207,6 +179,9 @@ impl Open {
             1_000_829 => window.upper = value()?,
             1_000_744 | 1_000_040 if window.selected.is_none() => window.selected = value()?,
             1_000_041 if is_first && scan.charge.is_none() => scan.charge = value()?.and_then(small_count),
+            1_000_045 if is_first => {
+                scan.collision_energy = text::number(term.value.as_bytes()).map(|energy| energy as f32)
+            }
             1_001_581 => scan.faims_volts = value()?.map(|volts| volts as f32),
             accession => scan.activation = combine(scan.activation, accession),
         }
@@ -222,6 +197,10 @@ impl Open {
         if scan.level == 0 {
             scan.level = if windows.is_empty() { 1 } else { 2 };
         }
+        scan.is_ion_trap = self.is_ion_trap.unwrap_or(scan.is_ion_trap);
+        if let [Some(one), Some(other)] = self.mobility_limits {
+            scan.mobility_range = Some([one.min(other) as f32, one.max(other) as f32]);
+        }
         stored.points = match (self.mz, self.intensity) {
             (Some(mz), Some(intensity)) => {
                 scan.points = mz.plausible_count(scan.points);
@@ -234,6 +213,11 @@ impl Open {
         piece.spectra.push(self.spectrum);
         Ok(())
     }
+}
+
+/// By the analyser that opens the text, if one does.
+pub(super) fn filter_is_ion_trap(filter: &str) -> Option<bool> {
+    filter.split(' ').next().filter(|analyser| analyser.ends_with("MS")).map(|analyser| analyser == "ITMS")
 }
 
 fn units_per_minute(unit: &str) -> Parsed<f64> {

@@ -5,13 +5,23 @@ use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::write::ZlibEncoder;
-use quick_xml::escape::escape;
+use rayon::prelude::*;
 
-use crate::run::{Activation, Peaks, Scan};
+use super::mzml::MOBILITY_LIMITS;
+use crate::formats::xml::escaped;
+use crate::run::{Activation, Peaks, PeaksWithMobility, Scan};
 
 const MZ_UNIT: &str = r#" unitCvRef="MS" unitAccession="MS:1000040" unitName="m/z""#;
 const MINUTE_UNIT: &str = r#" unitCvRef="UO" unitAccession="UO:0000031" unitName="minute""#;
 const VOLT_UNIT: &str = r#" unitCvRef="UO" unitAccession="UO:0000218" unitName="volt""#;
+const MILLISECOND_UNIT: &str = r#" unitCvRef="UO" unitAccession="UO:0000028" unitName="millisecond""#;
+const MOBILITY_UNIT: &str =
+    r#" unitCvRef="MS" unitAccession="MS:1002814" unitName="volt-second per square centimeter""#;
+const ARRAYS: [(u32, &str, &str); 3] = [
+    (1_000_514, "m/z array", MZ_UNIT),
+    (1_000_515, "intensity array", COUNTS_UNIT),
+    (1_003_006, "mean inverse reduced ion mobility array", MOBILITY_UNIT),
+];
 const COUNTS_UNIT: &str =
     r#" unitCvRef="MS" unitAccession="MS:1000131" unitName="number of detector counts""#;
 
@@ -50,9 +60,15 @@ impl<W: Write> MzmlWriter<W> {
 <softwareList count="1"><software id="unmix_software" version="{version}">
 <cvParam cvRef="MS" accession="MS:1000799" name="custom unreleased software tool" value="unmix"/>
 </software></softwareList>
-<instrumentConfigurationList count="1"><instrumentConfiguration id="unmix_instrument">
+<instrumentConfigurationList count="2"><instrumentConfiguration id="unmix_instrument">
 <cvParam cvRef="MS" accession="MS:1000031" name="instrument model" value=""/>
-</instrumentConfiguration></instrumentConfigurationList>
+</instrumentConfiguration><instrumentConfiguration id="unmix_ion_trap">
+<cvParam cvRef="MS" accession="MS:1000031" name="instrument model" value=""/>
+<componentList count="3">
+<source order="1"><cvParam cvRef="MS" accession="MS:1000008" name="ionization type" value=""/></source>
+<analyzer order="2"><cvParam cvRef="MS" accession="MS:1000264" name="ion trap" value=""/></analyzer>
+<detector order="3"><cvParam cvRef="MS" accession="MS:1000026" name="detector type" value=""/></detector>
+</componentList></instrumentConfiguration></instrumentConfigurationList>
 <dataProcessingList count="1"><dataProcessing id="unmix_processing">
 <processingMethod order="0" softwareRef="unmix_software">
 <cvParam cvRef="MS" accession="MS:1000544" name="Conversion to mzML" value=""/>
@@ -75,28 +91,59 @@ impl<W: Write> MzmlWriter<W> {
 
     /// A scan without an id is named by its number.
     pub fn write(&mut self, scan: &Scan, peaks: &Peaks) -> io::Result<()> {
-        let (index, points) = (self.offsets.len(), peaks.mz.len());
-        let id =
-            if scan.id.is_empty() { format!("scan={}", index + 1) } else { escape(&scan.id).into_owned() };
+        let arrays = [encode(&peaks.mz, self.zlib)?, encode(&peaks.intensity, self.zlib)?];
+        self.spectrum(scan, peaks.mz.len(), &arrays)
+    }
+
+    /// Compresses on all threads.
+    pub(super) fn write_all(&mut self, scans: &[Scan], peaks: &[PeaksWithMobility]) -> io::Result<()> {
+        let zlib = self.zlib;
+        let arrays = |(scan, own): (&Scan, &PeaksWithMobility)| {
+            let arrays = [&own.peaks.mz, &own.peaks.intensity, &own.mobilities];
+            arrays[..2 + usize::from(scan.has_mobility)].iter().map(|values| encode(values, zlib)).collect()
+        };
+        let encoded: Vec<io::Result<Vec<String>>> = scans.par_iter().zip(peaks).map(arrays).collect();
+        (scans.iter().zip(peaks).zip(encoded))
+            .try_for_each(|((scan, own), arrays)| self.spectrum(scan, own.peaks.mz.len(), &arrays?))
+    }
+
+    fn spectrum(&mut self, scan: &Scan, points: usize, arrays: &[String]) -> io::Result<()> {
+        let index = self.offsets.len();
+        let id = if scan.id.is_empty() { format!("scan={}", index + 1) } else { escaped(&scan.id) };
         self.line(format_args!(r#"<spectrum index="{index}" id="{id}" defaultArrayLength="{points}">"#));
         self.offsets.push((id, self.written));
         self.term(1_000_511, "ms level", scan.level, "");
         self.flag(if scan.level == 1 { (1_000_579, "MS1 spectrum") } else { (1_000_580, "MSn spectrum") });
         self.flag((1_000_127, "centroid spectrum"));
+        self.flag(if scan.is_negative { (1_000_129, "negative scan") } else { (1_000_130, "positive scan") });
+        if scan.is_calibration {
+            self.flag((1_000_928, "calibration spectrum"));
+        }
         if let Some(volts) = scan.faims_volts {
             self.term(1_001_581, "FAIMS compensation voltage", volts, VOLT_UNIT);
         }
+        for (name, value) in MOBILITY_LIMITS.into_iter().zip(scan.mobility_range.into_iter().flatten()) {
+            self.line(format_args!(
+                r#"<userParam name="{name}" value="{value}" type="xsd:double"{MOBILITY_UNIT}/>"#
+            ));
+        }
         self.line(r#"<scanList count="1">"#);
         self.flag((1_000_795, "no combination"));
-        self.line("<scan>");
+        self.line(if scan.is_ion_trap {
+            r#"<scan instrumentConfigurationRef="unmix_ion_trap">"#
+        } else {
+            "<scan>"
+        });
         self.term(1_000_016, "scan start time", scan.minutes, MINUTE_UNIT);
+        if let Some(milliseconds) = scan.injection_ms {
+            self.term(1_000_927, "ion injection time", milliseconds, MILLISECOND_UNIT);
+        }
         self.line("</scan></scanList>");
         if !scan.isolations.is_empty() {
             self.precursors(scan);
         }
-        self.line(r#"<binaryDataArrayList count="2">"#);
-        self.array(1_000_514, "m/z array", MZ_UNIT, &peaks.mz)?;
-        self.array(1_000_515, "intensity array", COUNTS_UNIT, &peaks.intensity)?;
+        self.line(format_args!(r#"<binaryDataArrayList count="{}">"#, arrays.len()));
+        ARRAYS.into_iter().zip(arrays).for_each(|(kind, text)| self.array(kind, text));
         self.line("</binaryDataArrayList>\n</spectrum>");
         self.flush_text()
     }
@@ -148,26 +195,20 @@ impl<W: Write> MzmlWriter<W> {
                 }
                 None => (1_000_044, "dissociation method"),
             });
+            if let Some(energy) = scan.collision_energy {
+                self.term(1_000_045, "collision energy", energy, "");
+            }
             self.line("</activation></precursor>");
         }
         self.line("</precursorList>");
     }
 
-    fn array(&mut self, accession: u32, name: &str, unit: &str, values: &[f32]) -> io::Result<()> {
-        let mut bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
-        if self.zlib {
-            let mut encoder = ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-            encoder.write_all(&bytes)?;
-            bytes = encoder.finish()?;
-        }
-        self.line(format_args!(r#"<binaryDataArray encodedLength="{}">"#, bytes.len().div_ceil(3) * 4));
+    fn array(&mut self, (accession, name, unit): (u32, &str, &str), text: &str) {
+        self.line(format_args!(r#"<binaryDataArray encodedLength="{}">"#, text.len()));
         self.flag((1_000_521, "32-bit float"));
         self.flag(if self.zlib { (1_000_574, "zlib compression") } else { (1_000_576, "no compression") });
         self.term(accession, name, "", unit);
-        self.text.push_str("<binary>");
-        BASE64_STANDARD.encode_string(&bytes, &mut self.text);
-        self.line("</binary>\n</binaryDataArray>");
-        Ok(())
+        self.line(format_args!("<binary>{text}</binary>\n</binaryDataArray>"));
     }
 
     fn flag(&mut self, (accession, name): (u32, &str)) {
@@ -192,4 +233,14 @@ impl<W: Write> MzmlWriter<W> {
         self.text.clear();
         Ok(())
     }
+}
+
+fn encode(values: &[f32], zlib: bool) -> io::Result<String> {
+    let mut bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+    if zlib {
+        let mut encoder = ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+        encoder.write_all(&bytes)?;
+        bytes = encoder.finish()?;
+    }
+    Ok(BASE64_STANDARD.encode(bytes))
 }

@@ -60,6 +60,10 @@ fn open_scan(tag: &BytesStart, piece: &mut Piece) -> Parsed<()> {
     spectrum.scan.level = optional_number(level, "MS level")?.and_then(small_count).unwrap_or(1);
     spectrum.scan.points = points.parse().unwrap_or(0);
     spectrum.scan.faims_volts = optional_number(volts, "FAIMS voltage")?.map(|volts| volts as f32);
+    let [polarity, kind, filter] = attributes(tag, ["polarity", "scanType", "filterLine"])?;
+    spectrum.scan.is_negative = polarity == "-";
+    spectrum.scan.is_calibration = kind.eq_ignore_ascii_case("calibration");
+    spectrum.scan.is_ion_trap = super::mzml::filter_is_ion_trap(filter) == Some(true);
     spectrum.stored.shape = match centroided {
         "1" | "true" => Shape::Centroid,
         "0" | "false" => Shape::Profile,

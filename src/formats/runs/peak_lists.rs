@@ -19,7 +19,7 @@ fn stray(line: &[u8]) -> Fault {
 fn add_peak_line(spectrum: &mut Spectrum, piece: &[u8], start: u64, offset: usize) {
     let length = memchr::memchr2(b'\n', b'\r', &piece[offset..]).unwrap_or(piece.len() - offset);
     let line = start + offset as u64..start + (offset + length) as u64;
-    let first = spectrum.stored.points.bytes().map_or(line.start, |bytes| bytes.start);
+    let first = spectrum.stored.bytes().map_or(line.start, |bytes| bytes.start);
     spectrum.stored.points = Points::Lines(first..line.end);
     spectrum.scan.points += 1;
 }

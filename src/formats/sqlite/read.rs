@@ -2,8 +2,10 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::schema::Table;
-use super::{FILE_HEADER_BYTES, INTERIOR_PAGE, LEAF_PAGE, local_bytes};
+use super::log::Log;
+use super::record::{big_endian, damaged, pick, varint};
+use super::schema::{Column, Table};
+use super::{FILE_HEADER_BYTES, INTERIOR_INDEX_PAGE, INTERIOR_PAGE, LEAF_INDEX_PAGE, LEAF_PAGE, local_bytes};
 use crate::formats::bytes::{Cell, Fault, Flow, Parsed, Source, text};
 use crate::formats::limits::MAX_ENTRY_BYTES;
 
@@ -16,6 +18,9 @@ type VisitRow<'a> = &'a mut dyn FnMut(&[u8], i64, f64) -> Parsed<Flow>;
 
 pub(in crate::formats) struct Database<'a> {
     source: &'a mut Source,
+    log: Option<Log>,
+    /// Whether changes may lie in a write-ahead log that did not come with it.
+    pub may_lack_log: bool,
     len: u64,
     page_bytes: usize,
     usable: usize,
@@ -25,48 +30,42 @@ pub(in crate::formats) struct Database<'a> {
     budget: u64,
 }
 
-fn damaged() -> Fault {
-    Fault::damaged("the SQLite database is damaged")
-}
-
-fn big_endian(bytes: &[u8], at: usize, size: usize) -> Parsed<usize> {
-    Ok(bytes
-        .get(at..at + size)
-        .ok_or_else(damaged)?
-        .iter()
-        .fold(0, |sum, &byte| sum << 8 | usize::from(byte)))
-}
-
-/// Takes a variable-length integer off the front.
-fn varint(bytes: &mut &[u8]) -> Parsed<u64> {
-    let mut value = 0;
-    for _ in 0..8 {
-        let byte = bytes.split_off_first().ok_or_else(damaged)?;
-        value = value << 7 | u64::from(byte & 0x7f);
-        if byte & 0x80 == 0 {
-            return Ok(value);
-        }
-    }
-    Ok(value << 8 | u64::from(*bytes.split_off_first().ok_or_else(damaged)?))
-}
-
 impl<'a> Database<'a> {
     pub fn open(source: &'a mut Source) -> Parsed<Self> {
         let mut header = [0; FILE_HEADER_BYTES];
         source.read_exact_at(0, &mut header)?;
+        let mut log = Log::beside(&source.input)?;
+        if let Some(page) = log.as_mut().map(|log| log.page(1)).transpose()?.flatten() {
+            header.copy_from_slice(&page[..FILE_HEADER_BYTES]);
+        }
         let page_bytes = Some(big_endian(&header, 16, 2)?).filter(|&size| size != 1).unwrap_or(1 << 16);
-        let (usable, len) = (page_bytes.saturating_sub(header[20].into()), source.len()?);
+        let usable = page_bytes.saturating_sub(header[20].into());
+        let len = log.as_ref().and_then(Log::database_bytes).map_or_else(|| source.len(), Ok)?;
         // The stated page count holds only if the two change counters agree.
         let stated_pages = if header[24..28] == header[92..96] { big_endian(&header, 28, 4)? } else { 0 };
-        if !page_bytes.is_power_of_two() || usable < 480 {
+        if !page_bytes.is_power_of_two()
+            || usable < 480
+            || log.as_ref().is_some_and(|log| !log.suits(page_bytes))
+        {
             return Err(damaged());
         } else if len < stated_pages as u64 * page_bytes as u64 || len % page_bytes as u64 != 0 {
             return Err(Fault::cut_short());
         } else if big_endian(&header, 56, 4)? > 1 {
             return Err(Fault::new("the database stores its text as UTF-16", "Export the library again"));
+        } else if header[19] > 2 || big_endian(&header, 44, 4)? > 4 {
+            return Err(Fault::new(
+                "the database is in a later version of SQLite's format",
+                "Export it again",
+            ));
+        }
+        let stored_bytes = source.len()? + log.as_ref().map_or(0, Log::stored_bytes);
+        if len > stored_bytes {
+            return Err(Fault::cut_short());
         }
         let mut database = Self {
             source,
+            may_lack_log: header[19] == 2 && log.is_none(),
+            log,
             len,
             page_bytes,
             usable,
@@ -75,21 +74,24 @@ impl<'a> Database<'a> {
             budget: 0,
         };
         let mut tables = HashMap::new();
-        database.walk(1, None, [0, 1, 3, 4].map(Some), &mut |[kind, name, root, statement], _| {
-            if let (b"table", Some(root)) = (kind.bytes(), root.number()) {
-                let table = Table::parse(root as u32, &text::decode(statement.bytes()));
-                tables.insert(text::decode(name.bytes()).to_ascii_lowercase(), table);
-            }
-            Ok(Flow::Continue)
-        })?;
+        let schema = Table::parse(1, "create table schema (type, name, tbl_name, rootpage, sql)");
+        database.walk(
+            &schema,
+            ["type", "name", "rootpage", "sql"],
+            &mut |[kind, name, root, statement], _| {
+                if let (b"table", Some(root)) = (kind.bytes(), root.number()) {
+                    let table = Table::parse(root as u32, &text::decode(statement.bytes()));
+                    tables.insert(text::decode(name.bytes()).to_ascii_lowercase(), table);
+                }
+                Ok(Flow::Continue)
+            },
+        )?;
         Ok(Self { tables, ..database })
     }
 
     /// Names are in lower case, here and below.
     pub fn has(&self, table: &str, columns: &[&str]) -> bool {
-        self.tables
-            .get(table)
-            .is_some_and(|table| columns.iter().all(|name| table.columns.iter().any(|own| own == name)))
+        self.tables.get(table).is_some_and(|table| columns.iter().all(|name| table.column(name).is_some()))
     }
 
     /// Visits each row with the share of the file that lies before it. An absent table has no rows, and
@@ -100,9 +102,7 @@ impl<'a> Database<'a> {
         columns: [&str; N],
         mut visit: impl FnMut([Cell; N], f64) -> Parsed<Flow>,
     ) -> Parsed<()> {
-        let Some(table) = self.tables.get(table) else { return Ok(()) };
-        let positions = columns.map(|name| table.columns.iter().position(|own| own == name));
-        self.walk(table.root, table.key, positions, &mut visit)
+        self.tables.get(table).cloned().map_or(Ok(()), |table| self.walk(&table, columns, &mut visit))
     }
 
     pub fn for_each<const N: usize>(
@@ -119,47 +119,72 @@ impl<'a> Database<'a> {
 
     fn walk<const N: usize>(
         &mut self,
-        root: u32,
-        key: Option<usize>,
-        positions: [Option<usize>; N],
+        table: &Table,
+        names: [&str; N],
         visit: &mut dyn FnMut([Cell; N], f64) -> Parsed<Flow>,
     ) -> Parsed<()> {
-        self.rows(root, &mut |row, number, share| {
-            let mut cells = [Cell::Null; N];
+        let columns = names.map(|name| table.column(name));
+        if let Some(column) =
+            columns.iter().flatten().find(|column| column.place.is_none() || table.root == 0)
+        {
+            let cause = format!(
+                "the column `{}` is computed rather than stored, which unmix does not support",
+                column.name
+            );
+            return Err(Fault::new(cause, "Export it again, with plain tables"));
+        }
+        let positions = columns.map(|column| column?.place);
+        let defaults = columns.map(|column| column.map_or(Cell::Null, Column::default_cell));
+        self.rows(table.root, &mut |row, number, share| {
+            let mut cells = defaults;
             pick(row, &positions, &mut cells)?;
-            for (cell, _) in cells
-                .iter_mut()
-                .zip(positions)
-                .filter(|(cell, position)| **cell == Cell::Null && key.is_some() && *position == key)
-            {
-                *cell = Cell::Number(number as f64);
+            for (cell, column) in cells.iter_mut().zip(columns) {
+                if column.is_some_and(|column| column.is_row_number) {
+                    *cell = Cell::Number(number as f64);
+                }
             }
             visit(cells, share)
         })
     }
 
     fn rows(&mut self, root: u32, visit: VisitRow) -> Parsed<()> {
+        /// In an index, interior pages hold rows too.
+        enum Next {
+            Page(usize),
+            Row(Vec<u8>),
+        }
         self.budget = 2 * self.len;
         let (mut waiting, mut page, mut row, mut share) =
-            (vec![root as usize], Vec::new(), Vec::new(), 0.0_f64);
-        while let Some(number) = waiting.pop() {
+            (vec![Next::Page(root as usize)], Vec::new(), Vec::new(), 0.0_f64);
+        while let Some(next) = waiting.pop() {
+            let number = match next {
+                Next::Page(number) => number,
+                Next::Row(row) if visit(&row, 0, share)? == Flow::Stop => break,
+                Next::Row(_) => continue,
+            };
             page.clear();
             page.extend_from_slice(self.page(number)?);
             let header = if number == 1 { FILE_HEADER_BYTES } else { 0 };
-            let count = big_endian(&page, header + 3, 2)?;
-            if page[header] == INTERIOR_PAGE {
-                waiting.push(big_endian(&page, header + 8, 4)?);
-                for cell in (0..count).rev() {
-                    waiting.push(big_endian(&page, big_endian(&page, header + 12 + 2 * cell, 2)?, 4)?);
+            let (kind, count) = (page[header], big_endian(&page, header + 3, 2)?);
+            let cell =
+                |pointer: usize| page.get(big_endian(&page, header + pointer, 2)?..).ok_or_else(damaged);
+            if matches!(kind, INTERIOR_PAGE | INTERIOR_INDEX_PAGE) {
+                waiting.push(Next::Page(big_endian(&page, header + 8, 4)?));
+                for place in (0..count).rev() {
+                    let (child, rest) = cell(12 + 2 * place)?.split_at_checked(4).ok_or_else(damaged)?;
+                    if kind == INTERIOR_INDEX_PAGE {
+                        self.read_row(rest, true, &mut row)?;
+                        waiting.push(Next::Row(row.clone()));
+                    }
+                    waiting.push(Next::Page(big_endian(child, 0, 4)?));
                 }
                 continue;
-            } else if page[header] != LEAF_PAGE {
+            } else if !matches!(kind, LEAF_PAGE | LEAF_INDEX_PAGE) {
                 return Err(damaged());
             }
-            share = share.max(number as f64 * self.page_bytes as f64 / self.len as f64);
-            for cell in 0..count {
-                let cell = page.get(big_endian(&page, header + 8 + 2 * cell, 2)?..).ok_or_else(damaged)?;
-                let row_number = self.read_row(cell, &mut row)?;
+            share = share.max(number as f64 * self.page_bytes as f64 / self.len as f64).min(1.0);
+            for place in 0..count {
+                let row_number = self.read_row(cell(8 + 2 * place)?, kind == LEAF_INDEX_PAGE, &mut row)?;
                 if visit(&row, row_number, share)? == Flow::Stop {
                     return Ok(());
                 }
@@ -168,15 +193,15 @@ impl<'a> Database<'a> {
         Ok(())
     }
 
-    fn read_row(&mut self, mut cell: &[u8], row: &mut Vec<u8>) -> Parsed<i64> {
-        let (length, number) = (varint(&mut cell)?, varint(&mut cell)?);
+    fn read_row(&mut self, mut cell: &[u8], is_index: bool, row: &mut Vec<u8>) -> Parsed<i64> {
+        let (length, number) = (varint(&mut cell)?, if is_index { 0 } else { varint(&mut cell)? });
         if length > MAX_ENTRY_BYTES as u64 {
             return Err(Fault::damaged(format!(
                 "a row is longer than the limit of {} MB",
                 MAX_ENTRY_BYTES >> 20
             )));
         }
-        let (length, local) = (length as usize, local_bytes(length as usize, self.usable));
+        let (length, local) = (length as usize, local_bytes(length as usize, self.usable, is_index));
         self.spend(local)?;
         row.clear();
         row.extend_from_slice(cell.get(..local).ok_or_else(damaged)?);
@@ -197,6 +222,9 @@ impl<'a> Database<'a> {
     /// Pages count from 1.
     fn page(&mut self, number: usize) -> Parsed<&[u8]> {
         self.spend(self.page_bytes)?;
+        if let Some(page) = self.log.as_mut().map(|log| log.page(number)).transpose()?.flatten() {
+            return Ok(&page[..self.usable]);
+        }
         let offset = number.checked_sub(1).ok_or_else(damaged)? as u64 * self.page_bytes as u64;
         let start = offset - offset % CHUNK_BYTES;
         let chunk =
@@ -210,33 +238,4 @@ impl<'a> Database<'a> {
         let at = (offset - start) as usize;
         self.chunks[0].1.get(at..at + self.usable).ok_or_else(damaged)
     }
-}
-
-/// Fills `cells` with the values at `positions` of a record.
-fn pick<'r>(row: &'r [u8], positions: &[Option<usize>], cells: &mut [Cell<'r>]) -> Parsed<()> {
-    let mut kinds = row;
-    let header = usize::try_from(varint(&mut kinds)?).map_err(|_| damaged())?;
-    let mut values = row.get(header..).ok_or_else(damaged)?;
-    kinds = row.get(row.len() - kinds.len()..header).ok_or_else(damaged)?;
-    for column in 0..positions.iter().flatten().max().map_or(0, |last| last + 1) {
-        // Columns that were added later are absent from older rows.
-        if kinds.is_empty() {
-            break;
-        }
-        let kind = usize::try_from(varint(&mut kinds)?).map_err(|_| damaged())?;
-        let size = [0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0].get(kind).copied().unwrap_or_else(|| (kind - 12) / 2);
-        let bytes = values.split_off(..size).ok_or_else(damaged)?;
-        let integer =
-            || bytes.iter().fold(-i64::from(bytes[0] >> 7), |sum, &byte| sum << 8 | i64::from(byte));
-        for (cell, _) in cells.iter_mut().zip(positions).filter(|(_, position)| **position == Some(column)) {
-            *cell = match kind {
-                1..=6 => Cell::Number(integer() as f64),
-                7 => Cell::Number(f64::from_bits(integer().cast_unsigned())),
-                8 | 9 => Cell::Number((kind - 8) as f64),
-                12.. => Cell::Text(bytes),
-                _ => Cell::Null,
-            };
-        }
-    }
-    Ok(())
 }

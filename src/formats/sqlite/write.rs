@@ -113,7 +113,7 @@ impl<W: Write + Seek> Writer<W> {
 
     fn leaf_cell(&mut self, row_number: u64, values: &[Value]) -> io::Result<Vec<u8>> {
         let (record, mut cell) = (record(values), Vec::new());
-        let (local, overflow) = record.split_at(local_bytes(record.len(), PAGE_BYTES));
+        let (local, overflow) = record.split_at(local_bytes(record.len(), PAGE_BYTES, false));
         push_varint(&mut cell, record.len() as u64);
         push_varint(&mut cell, row_number);
         cell.extend_from_slice(local);

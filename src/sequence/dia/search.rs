@@ -52,6 +52,7 @@ impl DiaSearcher {
         require_dia(run)?;
         let (database, mut space, covered) =
             (&self.database, self.predictions.space(&self.database), covered_mz(run.scans()));
+        space.has_mobility = run.scans().iter().any(|scan| scan.has_mobility);
         let (mut real, mut entrapments) = (0usize, 0usize);
         for pair in covered.iter().flat_map(|mz| space.pairs(mz.clone())) {
             *(if space.is_entrapment(pair) { &mut entrapments } else { &mut real }) += 1;

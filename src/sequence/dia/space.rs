@@ -48,6 +48,8 @@ pub struct PredictedSpace<'a> {
     database: &'a Database,
     predictions: &'a Predictions,
     adapted: Option<Adapted>,
+    /// Whether the run has a use for mobilities.
+    pub has_mobility: bool,
     /// For each form and variant, since its charges lie in different lanes.
     times: Vec<AtomicU16>,
 }
@@ -114,7 +116,7 @@ impl Predictions {
     pub fn space<'a>(&'a self, database: &'a Database) -> PredictedSpace<'a> {
         let times =
             (0..database.peptides() * usize::from(database.variants)).map(|_| AtomicU16::new(0)).collect();
-        PredictedSpace { database, predictions: self, adapted: None, times }
+        PredictedSpace { database, predictions: self, adapted: None, has_mobility: false, times }
     }
 }
 
@@ -161,6 +163,7 @@ impl PredictedSpace<'_> {
 
     fn entry(&self, pick: &Pick, workspace: &mut Workspace) -> Option<(Precursor, Vec<Fragment>)> {
         let (pair, precursor) = (Pair::of(pick.pair), self.precursor(pick.pair, workspace)?);
+        let mobility = self.mobility(pick.pair, pick.role, workspace);
         let (predictor, is_shuffled) = self.fill(pair, pick.role, workspace);
         let Workspace { peptidoform, networks, fragments, masses, ladder, .. } = workspace;
         let time = Some(predictor.time(peptidoform.as_ref(), networks));
@@ -174,7 +177,7 @@ impl PredictedSpace<'_> {
                 fragment.mz = ladder.mz(fragment.ion?)? as f32;
             }
         }
-        Some((Precursor { time, ..precursor }, fragments.clone()))
+        Some((Precursor { time, mobility, ..precursor }, fragments.clone()))
     }
 }
 
@@ -217,6 +220,13 @@ impl SearchSpace for PredictedSpace<'_> {
             kept.store(steps, Ordering::Relaxed);
         }
         Some(f32::from(steps) / TIME_STEPS + EARLIEST_TIME)
+    }
+
+    fn mobility(&self, pair: u32, role: Role, workspace: &mut Workspace) -> Option<f32> {
+        let pair = Pair::of(pair);
+        let (predictor, _) = self.fill(pair, role, workspace);
+        self.has_mobility
+            .then(|| predictor.mobility(workspace.peptidoform.as_ref(), pair.charge, &mut workspace.networks))
     }
 
     fn time_spread(&self) -> Option<f32> {

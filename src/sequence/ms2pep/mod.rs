@@ -36,7 +36,7 @@ pub fn search_ms2pep(
 ) -> Result<SequenceResult> {
     settings.validate()?;
     require_dia(run)?;
-    if run.scans().iter().all(|scan| scan.level != 1) {
+    if run.scans().iter().all(|scan| scan.sample_level() != 1) {
         return Err(Error::input(
             run.name(),
             "it has no MS1 scans, in which ms2pep checks each precursor",

@@ -154,7 +154,7 @@ pub fn tasks(run: &mut dyn ScanSource) -> Result<Vec<Task>> {
 fn cycles_per_peak(run: &mut dyn ScanSource) -> Result<usize> {
     const SAMPLE: usize = 200;
     let scans = run.scans();
-    let ms1: Vec<usize> = (0..scans.len()).filter(|&position| scans[position].level == 1).collect();
+    let ms1: Vec<usize> = (0..scans.len()).filter(|&position| scans[position].sample_level() == 1).collect();
     let windows = crate::run::scans_by_window(scans);
     let cycles_per_scan = windows.iter().map(|(_, positions)| positions.len()).max().unwrap_or(0) as f32
         / ms1.len().max(1) as f32;

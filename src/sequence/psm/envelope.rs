@@ -60,7 +60,7 @@ impl Envelope {
             let peak = survey.peaks.nearest(expected, half_width)?;
             Some((
                 peak,
-                mass.log_ratio((survey.peaks.mz[peak] - expected) / half_width, survey.level(peak))
+                mass.scatter.log_ratio((survey.peaks.mz[peak] - expected) / half_width, survey.level(peak))
                     - ln_chance,
             ))
         };

@@ -16,7 +16,7 @@ pub fn quantify(
 ) -> Result<Option<usize>> {
     const FEWEST_SCANS: usize = 12;
     const HIGHEST_CHARGE: u8 = 8;
-    if run.scans().iter().filter(|scan| scan.level == 1).count() < FEWEST_SCANS {
+    if run.scans().iter().filter(|scan| scan.sample_level() == 1).count() < FEWEST_SCANS {
         result
             .run
             .warnings

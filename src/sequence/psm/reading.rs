@@ -20,7 +20,7 @@ const DDA_PEAKS: usize = 200;
 pub fn isolation(scan: &Scan) -> Option<Isolation> {
     let stated = scan.isolations.first().copied().filter(|window| window.high - window.low > 0.05);
     let around = |mz: f64| Isolation { low: mz - USUAL_HALF_WIDTH, high: mz + USUAL_HALF_WIDTH };
-    stated.or(scan.selected_mz.map(around)).filter(|_| scan.level == 2)
+    stated.or(scan.selected_mz.map(around)).filter(|_| scan.sample_level() == 2)
 }
 
 /// Cuts ascending positions into batches of bounded size.
@@ -34,7 +34,7 @@ pub struct SurveyScans(Vec<usize>);
 
 impl SurveyScans {
     pub fn new(scans: &[Scan]) -> Self {
-        Self((0..scans.len()).filter(|&position| scans[position].level == 1).collect())
+        Self((0..scans.len()).filter(|&position| scans[position].sample_level() == 1).collect())
     }
 
     /// The last one before `position` and the first after it, at the same FAIMS voltage.
@@ -146,7 +146,7 @@ pub fn is_high_resolution(run: &mut dyn ScanSource, tolerance: Option<Tolerance>
         return Ok(tolerance.half_width(500.0) < 0.1);
     }
     let all: Vec<usize> =
-        (0..run.scans().len()).filter(|&position| run.scans()[position].level == 2).collect();
+        (0..run.scans().len()).filter(|&position| run.scans()[position].sample_level() == 2).collect();
     let sample: Vec<usize> = all.iter().copied().step_by(all.len().div_ceil(SAMPLE).max(1)).collect();
     let residues = b"GASPVTLNDEFY".map(|residue| residue_mass(residue).unwrap_or(0.0));
     let (mut exact, mut near_misses) = (0, 0);

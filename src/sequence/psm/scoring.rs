@@ -161,7 +161,7 @@ impl<'a> Scorer<'a> {
             let ppm = (1e6 * (selected - mz - isotope_error * NEUTRON / charge) / mz) as f32;
             selected_error = Some(MassError { mz: mz as f32, seconds: spectrum.seconds, ppm, level: 0 });
             let mass = &model.selected_mass;
-            selected_support = mass.log_ratio(
+            selected_support = mass.scatter.log_ratio(
                 (ppm - mass.shift_ppm(mz as f32, spectrum.seconds)) / mass.tolerance_ppm(mz as f32),
                 0,
             );
@@ -248,7 +248,9 @@ impl<'a> Scorer<'a> {
             index,
             height,
             error,
-            evidence: mass.log_ratio(error, level(height)) - fast::ln(chance) + by_isotope + by_height,
+            evidence: mass.scatter.log_ratio(error, level(height)) - fast::ln(chance)
+                + by_isotope
+                + by_height,
         })
     }
 

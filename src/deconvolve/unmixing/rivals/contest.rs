@@ -63,6 +63,7 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
     weighing.xics.open(
         track,
         apexes.clone().fold(f32::MAX, f32::min) - reach..apexes.fold(f32::MIN, f32::max) + reach,
+        leader.ln_mobility,
     );
     let traces =
         weighing.xics.extract(track, rows.iter().map(|row| PatternIon { mz: row.mz, share: 1.0, ion: None }));
@@ -250,7 +251,8 @@ fn priors(
         };
         let time =
             context.predict(rivals[rival].precursor).map_or(0.0, |p| p.log_prior(fitted[rival].elution.apex));
-        ms1 + time + rivals[rival].ln_prior - COST_OF_A_RIVAL
+        let mobility = context.log_mobility_prior(rivals[rival].precursor, rivals[rival].elution);
+        ms1 + time + mobility + rivals[rival].ln_prior - COST_OF_A_RIVAL
     };
     members(present).map(prior).sum()
 }
@@ -275,7 +277,9 @@ fn assign_confidence(
         let confidence = (with_it.clone().map(odds).fold(0.0, |sum, odds| sum + odds) / total).min(1.0);
         let mut shared = Vec::new();
         if let Some(likeliest) = with_it.max_by(|a, b| a.log_odds.total_cmp(&b.log_odds)) {
-            (rival.elution, rival.height) = (likeliest.fitted[index].elution, likeliest.fitted[index].height);
+            let Fitted { elution, height } = likeliest.fitted[index];
+            (rival.elution, rival.height) =
+                (Elution { ln_mobility: rival.elution.ln_mobility, ..elution }, height);
             for other in members(likeliest.present).filter(|&other| other != index) {
                 let Fitted { elution, height } = likeliest.fitted[other];
                 share_ions(&mut shared, rows, patterns, (index, other), height / rival.height, elution);

@@ -83,8 +83,9 @@ impl JointFit {
         let usual = model.fwhm_seconds.at(leader.apex);
         let step = usual / APEXES_PER_FWHM;
         let apexes = (0..=((last - first) / step) as usize).map(|k| first + k as f32 * step);
-        let elutions: Vec<Elution> =
-            apexes.flat_map(|apex| WIDTHS.map(|width| Elution { apex, fwhm: width * usual })).collect();
+        let elutions: Vec<Elution> = apexes
+            .flat_map(|apex| WIDTHS.map(|width| Elution { apex, fwhm: width * usual, ..leader }))
+            .collect();
         let profiles = elutions
             .iter()
             .flat_map(|&elution| {

@@ -19,6 +19,8 @@ const LEAST_CONTESTING_SCORE: f32 = 5.0;
 const LEAST_CONTESTING_SCORE_AMONG_MANY: f32 = 8.0;
 const LEAST_SHARED_IONS: usize = 3;
 const NEAR_FWHMS: f32 = 1.5;
+/// As a share of the tolerance. Candidates further apart have peaks of their own.
+const NEAR_MOBILITY: f32 = 0.8;
 /// Every combination of rivals is fitted, so their number must be bounded.
 const MOST_RIVALS: usize = 7;
 
@@ -119,14 +121,20 @@ fn families(
 
     let tolerance = context.model().ms2_mass.tolerance;
     let are_rivals = |a: &Contender, b: &Contender| {
-        shared_count(&a.mz, &b.mz, |mz| 0.5 * tolerance.half_width(mz)) >= LEAST_SHARED_IONS
+        let apart = about(a)
+            .elution
+            .ln_mobility
+            .zip(about(b).elution.ln_mobility)
+            .zip(context.model().mobility.as_ref());
+        apart.is_none_or(|((a, b), model)| (a - b).abs() < NEAR_MOBILITY * model.tolerance())
+            && shared_count(&a.mz, &b.mz, |mz| 0.5 * tolerance.half_width(mz)) >= LEAST_SHARED_IONS
     };
     let (mut taken, mut families, mut members) = (vec![false; pool.len()], Vec::new(), Vec::new());
     for leader in leaders {
         if std::mem::replace(&mut taken[leader], true) {
             continue;
         }
-        let Elution { apex, fwhm } = about(&pool[leader]).elution;
+        let Elution { apex, fwhm, .. } = about(&pool[leader]).elution;
         let [first, last] = [-NEAR_FWHMS, NEAR_FWHMS]
             .map(|side| pool.partition_point(|other| about(other).elution.apex < apex + side * fwhm));
         members.clear();

@@ -1,0 +1,1 @@
+//! Real Thermo and Bruker files, against their manifest and their conversions.
