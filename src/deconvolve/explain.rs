@@ -1,6 +1,8 @@
 //! Reads scans again to show why a precursor was identified. It needs only a result, so it also
 //! serves one that was saved.
 
+mod mobility;
+
 use serde::{Deserialize, Serialize};
 
 use super::pattern::{Pattern, same_mz};
@@ -8,8 +10,10 @@ use crate::chem::Tolerance;
 use crate::library::Library;
 use crate::math::{SparseRegression, sort};
 use crate::result::{Identification, Role, RunResult};
-use crate::run::{Peaks, Scan, ScanSource};
+use crate::run::{PeaksWithMobility, Scan, ScanSource};
 use crate::{Error, Result};
+use mobility::Band;
+pub use mobility::Mobilogram;
 
 /// Precursors join a regression if they pass this q-value, and so are more likely there than not.
 const PLAUSIBLE_Q: f32 = 0.05;
@@ -31,6 +35,9 @@ pub struct Evidence {
     /// The monoisotopic MS1 trace, then the next two.
     pub isotopes: Vec<Vec<f32>>,
     pub isomers: Vec<IsomerTrace>,
+    /// Where the run has ion mobility. The traces then hold only the ions within its band.
+    #[serde(default)]
+    pub mobilogram: Option<Mobilogram>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -86,7 +93,7 @@ pub fn explain(
     let found = found.ok_or_else(|| {
         Error::input(run.name(), "that precursor has no peak in this run", "Choose one from the results")
     })?;
-    let subject = Column::of(library, found);
+    let subject = Column::of(library, result, found);
     let reach = CONTEXT_LENGTHS * (found.stop - found.start);
     let times = found.start - reach..=found.stop + reach;
     let wanted = |scan: &Scan| {
@@ -94,7 +101,7 @@ pub fn explain(
     };
     let positions: Vec<usize> =
         (0..run.scans().len()).filter(|&position| wanted(&run.scans()[position])).collect();
-    let mut read: Vec<(usize, Peaks)> = positions.iter().copied().zip(run.read(&positions)?).collect();
+    let mut read: Vec<Read> = positions.iter().copied().zip(read(run, result, &positions)?).collect();
     let (scans, tolerance) = (run.scans(), tolerance(result));
     sort::by(&mut read, |(position, _)| sort::rising(scans[*position].minutes as f32));
     keep_best_voltage(&mut read, scans, &subject, tolerance);
@@ -108,7 +115,7 @@ pub fn explain(
         .filter(|other| other.start <= *times.end() && *times.start() <= other.stop);
     let neighbours: Vec<Column> = neighbours
         .filter(|other| columns.iter().all(|known| known.precursor != other.precursor))
-        .map(|other| Column::of(library, other))
+        .map(|other| Column::of(library, result, other))
         .collect();
     columns.extend(neighbours);
     let mut chromatograms = vec![Vec::new(); family];
@@ -127,13 +134,10 @@ pub fn explain(
     }
 
     let subject = &columns[0];
-    let trace = |read: &[(usize, Peaks)], mz: f32, tolerance: Tolerance| -> Vec<f32> {
-        read.iter()
-            .map(|(_, peaks)| nearest(peaks, mz, tolerance).map_or(0.0, |peak| peaks.intensity[peak]))
-            .collect()
+    let trace = |read: &[Read], mz: f32, tolerance: Tolerance| -> Vec<f32> {
+        read.iter().map(|(_, scan)| subject.intensity(scan, mz, tolerance)).collect()
     };
-    let minutes =
-        |read: &[(usize, Peaks)]| read.iter().map(|(position, _)| scans[*position].minutes as f32).collect();
+    let minutes = |read: &[Read]| read.iter().map(|(position, _)| scans[*position].minutes as f32).collect();
     let calibration = result.calibration.as_ref();
     let ms1_shift = calibration.and_then(|calibration| calibration.ms1_shift_ppm).unwrap_or(0.0);
     let ms1_tolerance = calibration
@@ -145,8 +149,22 @@ pub fn explain(
         library_intensity: ion.share,
         trace: trace(&ms2, shifted(ion.mz, subject.shift_ppm), tolerance),
     });
+    let mobilogram = subject.band.map(|band| {
+        let is_in_peak = |read: &&Read| (found.start..=found.stop).contains(&(scans[read.0].minutes as f32));
+        let [ms1, ms2]: [Vec<_>; 2] =
+            [&ms1, &ms2].map(|read| read.iter().filter(is_in_peak).map(|(_, scan)| scan).collect());
+        let fragments = subject.pattern.listed.iter().map(|ion| shifted(ion.mz, subject.shift_ppm));
+        let precursor = shifted(subject.pattern.precursor_mz, ms1_shift);
+        Mobilogram {
+            mobilities: band.axis(),
+            fragments: fragments.map(|mz| band.profile(&ms2, mz, tolerance)).collect(),
+            precursor: if ms1.is_empty() { Vec::new() } else { band.profile(&ms1, precursor, ms1_tolerance) },
+            band: band.edges(),
+        }
+    });
     let isomers = columns.iter().zip(&chromatograms).skip(1);
     Ok(Evidence {
+        mobilogram,
         scans: ms2.iter().map(|(position, _)| *position as u32).collect(),
         minutes: minutes(&ms2),
         chromatogram: chromatograms[0].clone(),
@@ -182,16 +200,17 @@ pub fn unmix_scan(
             "Use the run that was searched",
         )
     })?;
-    let peaks = run.read(&[position as usize])?.pop().unwrap_or_default();
+    let peaks = read(run, result, &[position as usize])?.pop().unwrap_or_default();
     let eluting = |found: &&Identification| {
         (found.start - found.fwhm..=found.stop + found.fwhm).contains(&(scan.minutes as f32))
     };
     let columns: Vec<Column> = plausible(result, library)
         .filter(eluting)
-        .map(|found| Column::of(library, found))
+        .map(|found| Column::of(library, result, found))
         .filter(|column| sees(&scan, column))
         .collect();
     let regression = regress(&peaks, &columns.iter().collect::<Vec<_>>(), tolerance(result));
+    let peaks = peaks.peaks;
 
     let mut components: Vec<Component> = columns
         .iter()
@@ -213,28 +232,61 @@ pub fn unmix_scan(
     Ok(UnmixedScan { mz: peaks.mz, intensity: peaks.intensity, residual, components })
 }
 
+/// A scan's position and peaks.
+type Read = (usize, PeaksWithMobility);
+
+/// As the search read them: Specter, for one, merges mobilities.
+fn read(run: &mut dyn ScanSource, result: &RunResult, positions: &[usize]) -> Result<Vec<PeaksWithMobility>> {
+    if result.identifications.iter().any(|found| found.mobility.is_some()) {
+        return run.read_with_mobility(positions);
+    }
+    Ok(run.read(positions)?.into_iter().map(Into::into).collect())
+}
+
 struct Column {
     precursor: u32,
     pattern: Pattern,
     shift_ppm: f32,
+    band: Option<Band>,
 }
 
 impl Column {
-    fn new(library: &Library, precursor: u32, nth: u8, shift_ppm: f32) -> Self {
+    fn new(library: &Library, precursor: u32, nth: u8, shift_ppm: f32, band: Option<Band>) -> Self {
         let mut pattern = Pattern::default();
         pattern.fill(library, precursor, Role::Target, nth);
-        Self { precursor, pattern, shift_ppm }
+        Self { precursor, pattern, shift_ppm, band }
     }
 
-    fn of(library: &Library, found: &Identification) -> Self {
-        Self::new(library, found.precursor, found.pattern, found.raw_error_ppm)
+    fn of(library: &Library, result: &RunResult, found: &Identification) -> Self {
+        Self::new(library, found.precursor, found.pattern, found.raw_error_ppm, Band::of(result, found))
     }
 
-    fn matches(&self, peaks: &Peaks, tolerance: Tolerance) -> impl Iterator<Item = (f32, Option<usize>)> {
-        self.pattern
-            .listed
-            .iter()
-            .map(move |ion| (ion.share, nearest(peaks, shifted(ion.mz, self.shift_ppm), tolerance)))
+    fn peak(&self, scan: &PeaksWithMobility, mz: f32, tolerance: Tolerance) -> Option<usize> {
+        let intensity = &scan.peaks.intensity;
+        match self.band {
+            Some(band) => {
+                band.peaks(scan, mz, tolerance).max_by(|&a, &b| intensity[a].total_cmp(&intensity[b]))
+            }
+            None => scan.peaks.nearest(mz, tolerance.half_width(mz)),
+        }
+    }
+
+    /// A faint ion may fall apart into several centroids along mobility, so those are summed.
+    fn intensity(&self, scan: &PeaksWithMobility, mz: f32, tolerance: Tolerance) -> f32 {
+        let add = |sum: f32, peak: usize| sum + scan.peaks.intensity[peak];
+        match self.band {
+            Some(band) => band.peaks(scan, mz, tolerance).fold(0.0, add),
+            None => self.peak(scan, mz, tolerance).into_iter().fold(0.0, add),
+        }
+    }
+
+    fn matches(
+        &self,
+        scan: &PeaksWithMobility,
+        tolerance: Tolerance,
+    ) -> impl Iterator<Item = (f32, Option<usize>)> {
+        let ions = self.pattern.listed.iter();
+        ions.map(move |ion| (ion.share, self.peak(scan, shifted(ion.mz, self.shift_ppm), tolerance)))
     }
 }
 
@@ -257,22 +309,19 @@ fn tolerance(result: &RunResult) -> Tolerance {
 fn sees(scan: &Scan, column: &Column) -> bool {
     scan.sample_level() == 2
         && scan.isolations.iter().any(|window| window.contains(column.pattern.precursor_mz.into()))
+        && column.band.is_none_or(|band| band.enters(scan))
 }
 
 fn shifted(mz: f32, ppm: f32) -> f32 {
     mz + mz * 1e-6 * ppm
 }
 
-fn nearest(peaks: &Peaks, mz: f32, tolerance: Tolerance) -> Option<usize> {
-    peaks.nearest(mz, tolerance.half_width(mz))
-}
-
 /// With FAIMS, drops the scans of every voltage but the one that passes the precursor best.
-fn keep_best_voltage(read: &mut Vec<(usize, Peaks)>, scans: &[Scan], subject: &Column, tolerance: Tolerance) {
-    let signal = |(_, peaks): &&(usize, Peaks)| {
+fn keep_best_voltage(read: &mut Vec<Read>, scans: &[Scan], subject: &Column, tolerance: Tolerance) {
+    let signal = |(_, scan): &&Read| {
         subject
-            .matches(peaks, tolerance)
-            .filter_map(|(share, peak)| Some((share * peaks.intensity[peak?]).sqrt()))
+            .matches(scan, tolerance)
+            .filter_map(|(share, peak)| Some((share * scan.peaks.intensity[peak?]).sqrt()))
             .sum::<f32>()
     };
     let best = read
@@ -302,25 +351,25 @@ fn isomers(library: &Library, subject: &Column) -> Vec<Column> {
         other.charge == pattern.charge && same_mz(other.mz as f32, pattern.precursor_mz)
     });
     same_mass
-        .map(|(index, _)| Column::new(library, index, 0, subject.shift_ppm))
+        .map(|(index, _)| Column::new(library, index, 0, subject.shift_ppm, subject.band))
         .filter(is_isomer)
         .take(MOST)
         .collect()
 }
 
 /// Rows are the scan's peaks, weighted by 1 / intensity; a missing fragment counts as a faint zero.
-fn regress(peaks: &Peaks, columns: &[&Column], tolerance: Tolerance) -> SparseRegression {
-    let mut regression = SparseRegression::default();
+fn regress(scan: &PeaksWithMobility, columns: &[&Column], tolerance: Tolerance) -> SparseRegression {
+    let (peaks, mut regression) = (&scan.peaks, SparseRegression::default());
     for &intensity in &peaks.intensity {
         regression.add_row(intensity.into(), 1.0 / f64::from(intensity));
     }
     let floor = peaks.intensity.iter().copied().reduce(f32::min).unwrap_or(1.0);
     for column in columns {
         regression.start_column();
-        // WeighedXics a missing fragment like the faintest one found keeps one lost peak from erasing the rest.
-        let found = column.matches(peaks, tolerance).filter_map(|(_, peak)| Some(peaks.intensity[peak?]));
+        // Weighing a missing fragment like the faintest one found keeps one lost peak from erasing the rest.
+        let found = column.matches(scan, tolerance).filter_map(|(_, peak)| Some(peaks.intensity[peak?]));
         let faintest = found.reduce(f32::min).unwrap_or(floor);
-        for (share, peak) in column.matches(peaks, tolerance) {
+        for (share, peak) in column.matches(scan, tolerance) {
             let row =
                 peak.map_or_else(|| regression.add_row(0.0, 1.0 / f64::from(faintest)), |peak| peak as u32);
             regression.add_entry(row, share.into());

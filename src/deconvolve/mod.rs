@@ -13,7 +13,9 @@ mod specter;
 mod unmixing;
 mod xic;
 
-pub use explain::{Component, Evidence, FragmentTrace, IsomerTrace, UnmixedScan, explain, unmix_scan};
+pub use explain::{
+    Component, Evidence, FragmentTrace, IsomerTrace, Mobilogram, UnmixedScan, explain, unmix_scan,
+};
 pub(crate) use pattern::{METHYLENE, MOST_IONS, searched_patterns};
 pub use search::{OnCoefficients, search, search_with_coefficients};
 pub(crate) use shortlisting::{SMALL_SPACE, search_space};

@@ -117,7 +117,7 @@ pub fn read_modifications(input: Input) -> Result<Vec<ModificationRule>> {
     unimod::read(&mut source).map_err(|fault| source.error(fault))
 }
 
-fn open(input: Input) -> Result<(Source, Format)> {
+pub(crate) fn open(input: Input) -> Result<(Source, Format)> {
     let by_name = identify::by_name_alone(input.name())
         .map(|fault| Error::input(input.name(), fault.cause, fault.remedy));
     let mut source = Source::open(input).map_err(|error| by_name.unwrap_or(error))?;

@@ -19,6 +19,9 @@ pub(crate) struct QualityPoint {
     library_time: Option<f32>,
     raw_error_ppm: f32,
     calibrated_error_ppm: f32,
+    /// 1/K0 in V·s/cm², as measured and as the calibrated library has it.
+    mobility: Option<f32>,
+    predicted_mobility: Option<f32>,
 }
 
 #[derive(Debug, Serialize)]
@@ -53,6 +56,8 @@ impl Quality {
             library_time: library.precursors()[found.precursor as usize].time,
             raw_error_ppm: found.raw_error_ppm,
             calibrated_error_ppm: found.calibrated_error_ppm,
+            mobility: found.mobility,
+            predicted_mobility: found.predicted_mobility,
         };
         let stride = |count: usize| count.div_ceil(MOST_POINTS).max(1);
         let current = &result.total_ion_current;

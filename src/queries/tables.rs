@@ -26,6 +26,7 @@ pub(crate) enum SortKey {
     Precursors,
     Spectra,
     Patterns,
+    Mobility,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -106,6 +107,9 @@ pub(crate) struct PrecursorRow {
     q_value: f32,
     pep: f32,
     isomer_confidence: Option<f32>,
+    /// 1/K0 in V·s/cm², as measured and as the calibrated library has it.
+    mobility: Option<f32>,
+    predicted_mobility: Option<f32>,
 }
 
 impl PrecursorRow {
@@ -125,6 +129,8 @@ impl PrecursorRow {
             q_value: found.q_value,
             pep: found.pep,
             isomer_confidence: found.isomer_confidence,
+            mobility: found.mobility,
+            predicted_mobility: found.predicted_mobility,
         }
     }
 }
@@ -187,6 +193,7 @@ fn ordered(experiment: &Experiment, query: &Query) -> Vec<usize> {
             SortKey::QValue => a_found.q_value.total_cmp(&b_found.q_value),
             SortKey::Charge => a.charge.cmp(&b.charge),
             SortKey::Mz => a.mz.total_cmp(&b.mz),
+            SortKey::Mobility => a_found.mobility.unwrap_or(0.0).total_cmp(&b_found.mobility.unwrap_or(0.0)),
             SortKey::Time => a_found.apex.total_cmp(&b_found.apex),
             _ => Ordering::Equal,
         })

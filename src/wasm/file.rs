@@ -6,7 +6,7 @@ use js_sys::{Array, ArrayBuffer, Reflect, Uint8Array};
 use wasm_bindgen::{JsCast, JsError, JsValue};
 use web_sys::{Blob, File, FileReaderSync};
 
-use crate::formats::Input;
+use crate::formats::{Fingerprint, Input};
 use crate::pipeline::{RunInput, SizedInput, sought};
 
 /// Each read is a round trip to the browser's process, so a small one fetches this much ahead.
@@ -15,8 +15,10 @@ const FEWEST_BYTES: u64 = 256 << 10;
 const MOST_BYTES_AHEAD: u64 = 8 << 20;
 const BYTES_PER_COLLECTION: u64 = 32 << 20;
 
-struct FileSource {
+/// A stretch of a file.
+pub(super) struct FileSource {
     file: File,
+    start: u64,
     size: u64,
     position: u64,
     /// The last slice read. It lies outside wasm memory.
@@ -26,16 +28,10 @@ struct FileSource {
 }
 
 pub(super) fn open(file: File) -> SizedInput {
-    let (name, size) = (file.name(), file.size() as u64);
-    let source = FileSource {
-        file,
-        size,
-        position: 0,
-        slice: Uint8Array::new_with_length(0),
-        slice_start: 0,
-        uncollected_bytes: 0,
-    };
-    (Input::new(&name, source), size)
+    let whole = || Input::new(&file.name(), FileSource::new(&file, 0, file.size() as u64));
+    let input = super::bundle::unpack(&file).unwrap_or_else(whole);
+    let bytes = Fingerprint::size(&input);
+    (input, bytes)
 }
 
 pub(super) fn open_run(file: File) -> RunInput {
@@ -49,6 +45,17 @@ pub(super) fn create(name: &str, bytes: &[u8]) -> Result<File, JsValue> {
 
 /// Takes what is written out of wasm memory as it comes, and so cannot seek.
 pub(super) struct Parts(Array);
+
+impl Parts {
+    pub fn writer() -> BufWriter<Self> {
+        BufWriter::with_capacity(1 << 22, Self(Array::new()))
+    }
+
+    pub fn join(mut out: BufWriter<Self>) -> Result<Blob, JsValue> {
+        out.flush().map_err(JsError::from)?;
+        Blob::new_with_blob_sequence(&out.get_ref().0)
+    }
+}
 
 impl Write for Parts {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -71,12 +78,17 @@ impl Seek for Parts {
 pub(super) fn written(
     write: &mut dyn FnMut(&mut BufWriter<Parts>) -> io::Result<()>,
 ) -> Result<Blob, JsValue> {
-    let mut out = BufWriter::with_capacity(1 << 22, Parts(Array::new()));
-    write(&mut out).and_then(|()| out.flush()).map_err(JsError::from)?;
-    Blob::new_with_blob_sequence(&out.get_ref().0)
+    let mut out = Parts::writer();
+    write(&mut out).map_err(JsError::from)?;
+    Parts::join(out)
 }
 
 impl FileSource {
+    pub fn new(file: &File, start: u64, size: u64) -> Self {
+        let (file, slice) = (file.clone(), Uint8Array::new_with_length(0));
+        Self { file, start, size, position: 0, slice, slice_start: 0, uncollected_bytes: 0 }
+    }
+
     fn slice_end(&self) -> u64 {
         self.slice_start + u64::from(self.slice.length())
     }
@@ -84,7 +96,9 @@ impl FileSource {
     fn fetch(&mut self, wanted: u64) -> Result<(), JsValue> {
         let ahead = if self.position == self.slice_end() { 2 * u64::from(self.slice.length()) } else { 0 };
         let end = self.size.min(self.position + wanted.max(ahead.clamp(FEWEST_BYTES, MOST_BYTES_AHEAD)));
-        let blob = self.file.slice_with_f64_and_f64(self.position as f64, end as f64)?;
+        let blob = self
+            .file
+            .slice_with_f64_and_f64((self.start + self.position) as f64, (self.start + end) as f64)?;
         self.slice = Uint8Array::new(&FileReaderSync::new()?.read_as_array_buffer(&blob)?.into());
         self.slice_start = self.position;
         self.uncollected_bytes += end - self.position;

@@ -1,10 +1,12 @@
 //! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/index.ts`.
 
 mod analysis;
+mod bundle;
 mod feature_map;
 mod file;
 mod library;
 mod meter;
+mod run;
 
 use js_sys::Array;
 use serde::Serialize;
@@ -17,6 +19,7 @@ use crate::{Error, simulate};
 pub use analysis::Analysis;
 pub use feature_map::Features;
 pub use library::{BuiltLibrary, PredictedLibrary};
+pub use run::{convert, has_mobility};
 #[cfg(feature = "web-threads")]
 pub use wasm_bindgen_rayon::init_thread_pool;
 
@@ -54,7 +57,7 @@ pub fn throw_on_panic() {
     }));
 }
 
-/// Needed before a search without a library, and before a prediction.
+/// Needed before a prediction, and before a search that has no library or predicts mobilities.
 #[wasm_bindgen(js_name = loadWeights)]
 pub fn load_weights(bytes: &[u8]) -> Reply<()> {
     Ok(crate::predict::load_weights(bytes)?)

@@ -3,12 +3,14 @@
 import { html, LitElement, nothing, type TemplateResult, unsafeCSS } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { type Analysis, combine, search } from "./api/analysis.ts";
+import { convert } from "./api/convert.ts";
 import { type FoundFeatures, findFeatures } from "./api/features.ts";
 import { example } from "./api/files.ts";
 import { type BuiltLibrary, buildLibrary } from "./api/library.ts";
 import { type PredictedLibrary, type PredictInputs, predictLibrary } from "./api/prediction.ts";
 import type { WorkOptions } from "./api/work.ts";
 import type { AnalyserState, UnmixAnalyser } from "./element.ts";
+import { dropped } from "./engine/directories.ts";
 import { messageOf, UnmixError } from "./engine/error.ts";
 import type { SettingsInput } from "./engine/protocol.ts";
 import { type Inputs, toFiles } from "./engine/sources.ts";
@@ -16,7 +18,7 @@ import { availableThreads } from "./engine/threads.ts";
 import type { BuildSettings, FeatureSettings, Status } from "./engine/types.ts";
 import styles from "./styles/analyser.css?inline";
 import { dropZone, fileList } from "./ui/chooser.ts";
-import { define, problem } from "./ui/dom.ts";
+import { define, download, problem } from "./ui/dom.ts";
 import { progress } from "./ui/progress.ts";
 import { StoredResults, storedList } from "./ui/stored-results.ts";
 import "./ui/results.ts";
@@ -158,6 +160,14 @@ class Analyser extends LitElement implements UnmixAnalyser {
     });
   }
 
+  #convert(run: File): Promise<void> {
+    return this.#work("Starting the engine", async (options) => {
+      const { mzml } = await convert(run, options);
+      download(mzml, mzml.name);
+      return { state: "choosing" };
+    });
+  }
+
   #build(sources: File[], settings: Partial<BuildSettings>): Promise<void> {
     return this.#work("Starting the engine", async (options) => {
       return {
@@ -224,7 +234,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const accepts = this.state === "choosing" || this.state === "failed";
     event.dataTransfer.dropEffect = accepts ? "copy" : "none";
     this.#dragging = accepts && event.type === "dragover";
-    if (accepts && event.type === "drop") this.#chosen.add([...event.dataTransfer.files]);
+    if (accepts && event.type === "drop") void this.#chosen.choose(dropped(event.dataTransfer));
     this.requestUpdate();
   }
 
@@ -255,7 +265,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${hasFiles ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
-        ${fileList(this.#chosen)}
+        ${fileList(this.#chosen, (file) => this.#convert(file))}
         ${settingsForm(form, (settings) => (this.settings = settings))}
         ${storedList(this.#stored, (files) => this.#open(files))}
       </div>`;

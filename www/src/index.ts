@@ -3,6 +3,7 @@
 import { defineAnalyser } from "./analyser.ts";
 
 export { type Analysis, type CombineOptions, combine, type SearchOptions, search } from "./api/analysis.ts";
+export { type Converted, convert } from "./api/convert.ts";
 export { type FeatureMap, type FeatureOptions, type FoundFeatures, findFeatures } from "./api/features.ts";
 export { example, inspect } from "./api/files.ts";
 export { type BuildOptions, type BuiltLibrary, buildLibrary } from "./api/library.ts";
@@ -10,6 +11,7 @@ export { type PredictedLibrary, type PredictInputs, type PredictOptions, predict
 export type { Abortable, WorkOptions } from "./api/work.ts";
 export type { AnalyserState, UnmixAnalyser } from "./element.ts";
 export { UnmixError, type UnmixErrorKind } from "./engine/error.ts";
+export { folder } from "./engine/folders.ts";
 export type { PredictSettingsInput, SettingsInput } from "./engine/protocol.ts";
 export type { Inputs, Source } from "./engine/sources.ts";
 export { availableThreads, type Threads } from "./engine/threads.ts";

@@ -33,6 +33,8 @@ export interface Commands {
   identify(file: File): types.Kind;
   inspect(file: File): types.Inspection;
   describe(file: File): Description;
+  /** The content, its name and the warnings. */
+  convert(run: File): [Blob, string, string[]];
   example(): { runs: File[]; library: File; fasta: File };
 
   search(files: Files, settings: SettingsInput): Outcome;

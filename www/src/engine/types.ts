@@ -25,7 +25,7 @@ anchors: number, ms2_shift_ppm: number, ms2_tolerance_ppm: number, ms1_shift_ppm
 /**
  * Points of (library time, minutes in the run). Empty where library times were not used.
  */
-time_curve: Array<[number, number]>, time_error_minutes: number | null, };
+time_curve: Array<[number, number]>, time_error_minutes: number | null, mobility: MobilitySummary | null, };
 
 /**
  * Which spectrum of those not yet covered becomes the next pattern.
@@ -132,7 +132,11 @@ chromatogram: Array<number>, fragments: Array<FragmentTrace>, ms1_minutes: Array
 /**
  * The monoisotopic MS1 trace, then the next two.
  */
-isotopes: Array<Array<number>>, isomers: Array<IsomerTrace>, };
+isotopes: Array<Array<number>>, isomers: Array<IsomerTrace>,
+/**
+ * Where the run has ion mobility. The traces then hold only the ions within its band.
+ */
+mobilogram: Mobilogram | null, };
 
 /**
  * A run that could not be searched.
@@ -232,7 +236,7 @@ precursors: Array<number | null>,
  */
 unexplained_share: number | null, };
 
-export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod" | "peptides";
+export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod" | "peptides" | "thermo" | "bruker";
 
 export type FragmentTrace = {
 /**
@@ -328,6 +332,37 @@ peaks: Array<[string, number, number]>, };
 
 export type Method = "unmix" | "specter" | "ms2pep";
 
+export type MobilitySummary = {
+/**
+ * Points of (the library's 1/K0, the run's).
+ */
+curve: Array<[number, number]>,
+/**
+ * The standard deviation about that curve, and a precursor's width at half height, as shares of 1/K0.
+ */
+error: number, fwhm: number, };
+
+/**
+ * Intensity against 1/K0, summed over a precursor's peak in time. Each centroid is drawn as wide as the run's ions.
+ */
+export type Mobilogram = {
+/**
+ * 1/K0 in V·s/cm². Each list of intensities follows it.
+ */
+mobilities: Array<number>,
+/**
+ * One for each of the evidence's fragments.
+ */
+fragments: Array<Array<number>>,
+/**
+ * Of the monoisotopic MS1 peak. Empty without MS1 scans.
+ */
+precursor: Array<number>,
+/**
+ * The lowest and highest 1/K0 that the traces over time take in.
+ */
+band: [number, number], };
+
 export type Only = "modified" | "isomers";
 
 /**
@@ -378,7 +413,11 @@ precursor: number,
 /**
  * With modifications.
  */
-sequence: string, charge: number, mz: number, accessions: string, genes: string, apex: number, start: number, stop: number, quantity: number, q_value: number, pep: number, isomer_confidence: number | null, };
+sequence: string, charge: number, mz: number, accessions: string, genes: string, apex: number, start: number, stop: number, quantity: number, q_value: number, pep: number, isomer_confidence: number | null,
+/**
+ * 1/K0 in V·s/cm², as measured and as the calibrated library has it.
+ */
+mobility: number | null, predicted_mobility: number | null, };
 
 export type PredictSettings = {
 /**
@@ -444,7 +483,11 @@ threshold_score: number | null,
  */
 accepted_by_q: Array<[number, number]>, };
 
-export type QualityPoint = { minutes: number, library_time: number | null, raw_error_ppm: number, calibrated_error_ppm: number, };
+export type QualityPoint = { minutes: number, library_time: number | null, raw_error_ppm: number, calibrated_error_ppm: number,
+/**
+ * 1/K0 in V·s/cm², as measured and as the calibrated library has it.
+ */
+mobility: number | null, predicted_mobility: number | null, };
 
 /**
  * Each table ignores the filters and sort keys that belong to the other.
@@ -516,7 +559,11 @@ peaks: number | null, minutes: [number, number] | null,
 /**
  * The distinct isolation windows of a DIA run, ascending.
  */
-windows: Array<Isolation>, faims_volts: Array<number>, };
+windows: Array<Isolation>, faims_volts: Array<number>,
+/**
+ * Whether peaks come with their 1/K0.
+ */
+has_mobility: boolean, };
 
 export type RunSummary = { file: string,
 /**
@@ -632,7 +679,7 @@ sequence: SequenceSettings, };
 
 export type ShiftCount = { name: string, mass: number, precursors: number, };
 
-export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors" | "spectra" | "patterns";
+export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors" | "spectra" | "patterns" | "mobility";
 
 export type Species = { monoisotopic_mz: number, charge: number,
 /**
@@ -654,7 +701,7 @@ mz: Array<number>, intensity: Array<number>,
  */
 matches: Array<MatchView>, };
 
-export type Stage = "reading_library" | "digesting" | "indexing_run" | "learning_run" | "predicting_library" | "calibrating" | "searching" | "scoring" | "finding_features" | "second_pass" | "combining" | "building_library" | "shortlisting";
+export type Stage = "reading_library" | "digesting" | "indexing_run" | "learning_run" | "predicting_library" | "calibrating" | "searching" | "scoring" | "finding_features" | "second_pass" | "combining" | "building_library" | "shortlisting" | "converting";
 
 export type StageTime = { stage: Stage, label: string, seconds: number, };
 

@@ -47,6 +47,7 @@ const commands: Commands = {
     const [facts, warnings] = wasm.describe(file);
     return { facts, warnings };
   },
+  convert: (run) => wasm.convert(run, onStatus) as [Blob, string, string[]],
   example() {
     const [run, library, fasta] = wasm.example() as [File, File, File];
     return { runs: [run], library, fasta };
@@ -105,6 +106,11 @@ function needsWeights(command: keyof Commands, parameters: unknown[]): boolean {
   return !library || entrapmentFasta.length > 0;
 }
 
+/** A run with ion mobility needs the weights only if the library lacks mobilities, which reading it will show. */
+function mayNeedWeights(command: keyof Commands, parameters: unknown[]): boolean {
+  return (command === "search" || command === "combine") && (parameters[0] as Files).runs.some(wasm.hasMobility);
+}
+
 async function loadWeights(): Promise<void> {
   try {
     const response = await fetch(weightsUrl);
@@ -131,6 +137,8 @@ async function handle(request: Request): Promise<void> {
     const { id, command, parameters } = request;
     try {
       if (needsWeights(command, parameters)) await loadWeights();
+      // Offline, the search may do without them. If not, it says so.
+      else if (mayNeedWeights(command, parameters)) await loadWeights().catch(() => {});
       reply({ type: "done", id, value: Reflect.apply(commands[command], undefined, parameters) });
     } catch (error) {
       // The engine throws a refusal as a pair. Anything else has left it in an unknown state.

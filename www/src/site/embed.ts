@@ -1,6 +1,7 @@
 /** The iframe mode. It talks only to its parent, at the origin in its address; docs/embedding.md has the protocol. */
 
 import { messageOf } from "../engine/error.ts";
+import { folder } from "../engine/folders.ts";
 import type { Analysis, Inputs } from "../index.ts";
 import { analyser, element, parameters } from "./page.ts";
 
@@ -17,8 +18,15 @@ function namedOrigin(): string | undefined {
   return undefined;
 }
 
+/** A parent has no `folder()`, so it sends a run's folder as `{ name, files }`. */
+function runOf(run: unknown): unknown {
+  const { name, files } = Object(run);
+  return Array.isArray(files) ? folder(name, files) : run;
+}
+
 /** Blobs only: the frame fetches nothing for its parent. */
-function inputsOf({ runs = [], library, fasta, entrapmentFasta }: Record<string, unknown>): Inputs {
+function inputsOf({ runs: given = [], library, fasta, entrapmentFasta }: Record<string, unknown>): Inputs {
+  const runs = Array.isArray(given) ? given.map(runOf) : given;
   const optional = (value: unknown): value is Blob | undefined => value === undefined || value instanceof Blob;
   const list = (value: unknown): value is Blob[] => Array.isArray(value) && value.every((one) => one instanceof Blob);
   const either = (value: unknown) => optional(value) || list(value);

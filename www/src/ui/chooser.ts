@@ -1,6 +1,7 @@
 /** The drop zone, and the files that have landed in it. */
 
 import { html, nothing, type TemplateResult } from "lit";
+import { byPath } from "../engine/folders.ts";
 import type { ChosenFile, ChosenFiles } from "./chosen-files.ts";
 import { problem } from "./dom.ts";
 import { bytes } from "./format.ts";
@@ -22,14 +23,17 @@ function entrapmentSwitch({ file, isEntrapment = false }: ChosenFile, chosen: Ch
     This species is not in the sample: use it for entrapment, to count errors</label>`;
 }
 
-function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
+function fileCard(item: ChosenFile, chosen: ChosenFiles, onConvert: (run: File) => void): TemplateResult {
   const { file, kind, description, error } = item;
   const facts = description?.facts.map(([term, value]) => html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
+  const converts = kind === "run" && !error && !/\.mzml$/i.test(file.name);
+  const convert = html`<button class="tool" aria-label="Save ${file.name} as mzML" @click=${() => onConvert(file)}>Save as mzML</button>`;
   return html`
     <li class="card file">
       <span class="badge ${error ? "error" : ""}">${error ? "Unusable" : kind ? KINDS[kind] : "…"}</span>
       <div>
         <strong>${file.name}</strong> <span class="hint">${bytes(file.size)}</span>
+        ${converts ? convert : nothing}
         ${kind === "fasta" && !error ? entrapmentSwitch(item, chosen) : nothing}
         ${facts ? html`<dl class="facts">${facts}</dl>` : nothing}
         ${facts || error ? nothing : html`<p class="hint">Reading… You need not wait for this.</p>`}
@@ -40,26 +44,38 @@ function fileCard(item: ChosenFile, chosen: ChosenFiles): TemplateResult {
     </li>`;
 }
 
+/** One input cannot offer both files and folders. This one is held, so that it outlives its dialog. */
+let folderInput: HTMLInputElement | undefined;
+
 export function dropZone(chosen: ChosenFiles): TemplateResult {
   const onPick = (event: Event) => {
     const input = event.target as HTMLInputElement;
-    chosen.add([...(input.files ?? [])]);
+    void chosen.choose(byPath(input.files ?? []));
     // So that choosing the same file again is a change.
     input.value = "";
+  };
+  const pickFolder = () => {
+    folderInput ??= Object.assign(document.createElement("input"), { type: "file", webkitdirectory: true });
+    folderInput.onchange = onPick;
+    folderInput.click();
   };
   return html`
     <label class="drop ${chosen.items.length ? "slim" : ""}">
       <input type="file" multiple @change=${onPick} />
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
-      <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span></strong>
-      <span class="hint">Runs as mzML or mzXML. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, msms.txt, or a list of peptides.</span>
+      <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span> or
+        <button class="link" aria-label="Choose a folder" @click=${pickFolder}>a folder</button></strong>
+      <span class="hint">Runs as Thermo .raw, Bruker .d, mzML or mzXML, or a folder of them. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, msms.txt, or a list of peptides.</span>
       <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
-    </label>`;
+    </label>
+    ${problem(chosen.problem)}`;
 }
 
 /** Cards grow as their files are read, so buttons belong above them. */
-export function fileList(chosen: ChosenFiles): unknown {
-  const items = chosen.items.toSorted((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
+export function fileList(chosen: ChosenFiles, onConvert: (run: File) => void): unknown {
+  const items = chosen.items
+    .filter(({ isIncidental }) => !isIncidental)
+    .sort((a, b) => ORDER.indexOf(a.kind ?? "") - ORDER.indexOf(b.kind ?? ""));
   if (items.length === 0) return nothing;
-  return html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, chosen))}</ul>`;
+  return html`<ul class="files" aria-label="Chosen files">${items.map((item) => fileCard(item, chosen, onConvert))}</ul>`;
 }

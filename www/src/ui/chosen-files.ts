@@ -3,6 +3,7 @@
 import type { ReactiveControllerHost } from "lit";
 import { Engine, withEngine } from "../engine/engine.ts";
 import { messageOf } from "../engine/error.ts";
+import { type Folder, gather } from "../engine/folders.ts";
 import type { Description } from "../engine/protocol.ts";
 import type { Kind } from "../engine/types.ts";
 
@@ -12,12 +13,24 @@ export interface ChosenFile {
   kind?: Kind;
   /** For a FASTA file: that it is of a species that is not in the sample. */
   isEntrapment?: boolean;
+  /** Whether it came with the folder around it, and is dropped if it turns out to be of no use. */
+  isIncidental?: boolean;
   description?: Description;
   error?: string;
 }
 
+/** What is taken from a folder. Results and lists there are more often left over than meant. */
+const TAKEN: Kind[] = ["run", "library", "fasta"];
+/** A folder's file with such an ending is meant, so its fault is shown. */
+const MEANT = /\.(raw|wiff2?|mzx?ml|mzmlb|mgf|blib|dlib|elib|pqp|msp|sptxt|fasta)(\.gz)?$/i;
+
 export class ChosenFiles {
   items: ChosenFile[] = [];
+  /** Why the last choice of folders gave nothing. */
+  problem: string | undefined;
+  /** The folders of the last choice, until one of their files has proved useful. */
+  #barren: string[] = [];
+  #listings = 0;
   readonly #host: ReactiveControllerHost;
   #reading = new AbortController();
 
@@ -37,15 +50,47 @@ export class ChosenFiles {
   }
 
   get sorting(): boolean {
-    return this.items.some(({ kind, error }) => !kind && !error);
+    return this.#listings > 0 || this.items.some(({ kind, error }) => !kind && !error);
+  }
+
+  add(files: Iterable<File>): void {
+    this.#take([...files].map((file) => ({ file })));
+  }
+
+  /** Takes what the user has dropped or picked, with the runs, libraries and FASTA files in its folders. */
+  async choose(listing: Omit<Folder, "name"> | Promise<Omit<Folder, "name">>): Promise<void> {
+    this.#listings++;
+    this.#host.requestUpdate();
+    try {
+      const selection = listing instanceof Promise ? await listing : listing;
+      const found = gather(selection).map(({ file, isIncidental }) => ({
+        file,
+        isIncidental: isIncidental && !MEANT.test(file.name),
+      }));
+      this.#barren = found.every((item) => item.isIncidental) ? selection.folders.map(({ name }) => name) : [];
+      this.#take(found);
+      if (found.length === 0) this.#reportBarren();
+    } catch (error) {
+      this.problem = messageOf(error);
+    }
+    this.#listings--;
+    this.#host.requestUpdate();
+  }
+
+  #reportBarren(): void {
+    const names = this.#barren.splice(0).join(", ");
+    if (names) this.problem = `No run, library or FASTA file was found in ${names}.`;
+    this.#host.requestUpdate();
   }
 
   /** A file replaces itself, and a namesake that could not be used. */
-  add(files: Iterable<File>): void {
-    for (const file of files) {
+  #take(items: ChosenFile[]): void {
+    this.problem = undefined;
+    for (const added of items) {
+      const { file } = added;
       const same = (old: File) => old.size === file.size && old.lastModified === file.lastModified;
       const replaced = (item: ChosenFile) => item.file.name === file.name && (item.error || same(item.file));
-      this.items = [...this.items.filter((item) => !replaced(item)), { file }];
+      this.items = [...this.items.filter((item) => !replaced(item)), added];
     }
     this.read();
   }
@@ -72,6 +117,11 @@ export class ChosenFiles {
     return this.items.filter(({ description, error }) => !description && !error);
   }
 
+  #judge(item: ChosenFile): void {
+    if (item.kind && TAKEN.includes(item.kind)) [item.isIncidental, this.#barren] = [false, []];
+    else this.items = this.items.filter((other) => other !== item);
+  }
+
   async #readAll(signal: AbortSignal): Promise<void> {
     const forEach = async (work: (item: ChosenFile) => Promise<void>) => {
       for (const item of this.#unread) {
@@ -81,6 +131,7 @@ export class ChosenFiles {
           if (signal.aborted) return;
           item.error = messageOf(error);
         }
+        if (item.isIncidental) this.#judge(item);
         this.#host.requestUpdate();
       }
     };
@@ -91,6 +142,7 @@ export class ChosenFiles {
       item.kind = await sorter.call("identify", [item.file], signal);
     });
     sorter?.close();
+    if (!signal.aborted) this.#reportBarren();
     // Here each file has its own engine, so that one that exhausts memory does not fail the others.
     await forEach(async (item) => {
       item.description = await withEngine(signal, (engine) => engine.call("describe", [item.file], signal));

@@ -58,6 +58,8 @@ export function methodsParagraph(summary: Summary, simulated: boolean): string {
     given
       ? `The fragment tolerance was ${given}.`
       : learned.length && `The fragment tolerance was set automatically, to ${span} ppm.`,
+    runs.some((run) => run.calibration?.mobility) &&
+      `Ion mobilities (1/K0) were ${summary.library.file ? "taken from the library, or predicted where it had none," : "predicted"} and calibrated for each run. Signals were extracted, regressed and scored within each precursor's mobility range.`,
     has_second_pass && "Each run was searched again against a library refined from all runs.",
     `Proteins were grouped by parsimony and quantified by MaxLFQ${runs.length > 1 && settings.normalise ? ", after normalising the runs by the mode of their precursor ratios" : ""}.`,
     `Precursors and protein groups were accepted at a q-value of at most ${q}.`,

@@ -2,7 +2,7 @@
 
 import { max, sum } from "d3-array";
 import type { PeakView } from "../engine/types.ts";
-import { COLOURS, colour, type Figure, GREY, type Series } from "../plot/figure.ts";
+import { COLOURS, colour, type Figure, GREY, INK, type Series } from "../plot/figure.ts";
 import { ionName, precursorName } from "../ui/format.ts";
 
 type Traces = Pick<Figure, "x" | "y" | "span" | "subject">;
@@ -47,6 +47,34 @@ export function fragmentsFigure(peak: PeakView): Figure {
     ...overTime(peak),
     title: "Fragment traces",
     series: [...series.slice(COLOURS), ...series.slice(0, COLOURS)],
+  };
+}
+
+export function mobilogramFigure(peak: PeakView): Figure | undefined {
+  const { mobilogram, fragments } = peak.evidence;
+  if (!mobilogram) return undefined;
+  const x = mobilogram.mobilities;
+  const series = mobilogram.fragments.map(
+    (y, index): Series => ({
+      kind: "line",
+      x,
+      y,
+      ...(index < COLOURS ? { colour: colour(index), name: ionName(fragments[index]?.label ?? "") } : { colour: GREY }),
+    }),
+  );
+  const scale = (max(mobilogram.fragments.flat()) || 1) / (max(mobilogram.precursor) || 1);
+  const y = mobilogram.precursor.map((value) => scale * value);
+  const precursor: Series[] = y.length ? [{ kind: "line", colour: INK, dashed: true, name: "MS1, scaled", x, y }] : [];
+  return {
+    title: "Mobilogram",
+    caption:
+      "Centroids over the peak, smoothed. The traces take in the shaded range, and the line marks the prediction.",
+    x: { label: "Ion mobility, 1/K0 (V·s/cm²)" },
+    y: { label: "Intensity (a.u.)" },
+    series: [...series.slice(COLOURS), ...series.slice(0, COLOURS), ...precursor],
+    span: mobilogram.band,
+    marker: peak.row.predicted_mobility ?? undefined,
+    subject: peak,
   };
 }
 

@@ -8,7 +8,14 @@ import { plot } from "../plot/plot.ts";
 import { define, entered, problem } from "../ui/dom.ts";
 import { Latest } from "../ui/latest.ts";
 import { View } from "./context.ts";
-import { chromatogramFigure, fragmentsFigure, isomersFigure, isotopesFigure, mirrorFigure } from "./peak-figures.ts";
+import {
+  chromatogramFigure,
+  fragmentsFigure,
+  isomersFigure,
+  isotopesFigure,
+  mirrorFigure,
+  mobilogramFigure,
+} from "./peak-figures.ts";
 import { precursorHeading } from "./precursor-heading.ts";
 import { Palette, scanFigure } from "./scan-figure.ts";
 
@@ -72,7 +79,9 @@ class Peak extends View {
     const pick = (minutes: number) => this.#stepTo(peak, nearestStep(peak, minutes));
     const scanPlot = () => plot(shown && scanFigure(shown.scan, shown.peak, this.#palette, !this.whole, this.onSelect));
     const others = () =>
-      [isomersFigure, fragmentsFigure, isotopesFigure, mirrorFigure].map((figure) => plot(figure(peak)));
+      [isomersFigure, fragmentsFigure, mobilogramFigure, isotopesFigure, mirrorFigure].map((figure) =>
+        plot(figure(peak)),
+      );
     return html`
       ${precursorHeading(peak.row, this.context.q)}
       <div class="card signature">${guard([shown, this.whole], scanPlot)}${problem(this.#scan.error)}${this.#stepper(peak)}</div>

@@ -8,6 +8,7 @@ export function precursorHeading(row: PrecursorRow, q: number, rivals = "Isomer 
     Protein: row.accessions,
     Gene: row.genes,
     "m/z": row.mz.toFixed(4),
+    "1/K0": row.mobility?.toFixed(3),
     Quantity: row.quantity ? compact(row.quantity) : "",
     "q-value": probability(row.q_value),
     [rivals]: row.isomer_confidence === null ? "" : percent(row.isomer_confidence),

@@ -32,6 +32,16 @@ export const COLUMNS: Column<PrecursorRow>[] = [
   { label: "q-value", sort: "q_value", width: "5em", numeric: true, text: (row) => probability(row.q_value) },
 ];
 
+const MOBILITY: Column<PrecursorRow> = {
+  label: "IM",
+  help: "Ion mobility as 1/K0",
+  sort: "mobility",
+  width: "3.8em",
+  numeric: true,
+  text: (row) => row.mobility?.toFixed(3) ?? "",
+};
+const WITH_MOBILITY = COLUMNS.flatMap((column) => (column.sort === "time" ? [column, MOBILITY] : column));
+
 const FILTERS: Record<string, Partial<Query>> = {
   "All precursors": {},
   Modified: { only: "modified" },
@@ -98,10 +108,10 @@ class Precursors extends View {
   }
 
   override render(): TemplateResult {
-    const { analysis, run, q, protein } = this.context;
+    const { analysis, summary, run, q, protein } = this.context;
     const rows = table<PrecursorRow>({
       noun: "precursor",
-      columns: COLUMNS,
+      columns: summary.runs[run]?.calibration?.mobility ? WITH_MOBILITY : COLUMNS,
       query: {
         run,
         q,

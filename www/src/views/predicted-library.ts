@@ -17,8 +17,8 @@ class Prediction extends Part {
     const { precursors, write } = this.library;
     const files = [
       { name: "predicted.tsv", content: () => write() },
-      { name: "predicted.blib", about: "BiblioSpec, without mobilities", content: () => write("blib") },
-      { name: "predicted.msp", about: "MSP, without mobilities", content: () => write("msp") },
+      { name: "predicted.blib", about: "BiblioSpec, as Skyline reads", content: () => write("blib") },
+      { name: "predicted.msp", about: "MSP, as text", content: () => write("msp") },
     ];
     const fragments = field(
       "fragments",

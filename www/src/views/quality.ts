@@ -1,12 +1,13 @@
 /** Whether the run and the search look sound. */
 
+import { mean } from "d3-array";
 import { html } from "lit";
 import { guard } from "lit/directives/guard.js";
 import type { CalibrationSummary, EntrapmentPoint, Quality } from "../engine/types.ts";
 import { colour, type Figure, GREY, type Series, unzip } from "../plot/figure.ts";
 import { plot } from "../plot/plot.ts";
 import { define, problem } from "../ui/dom.ts";
-import { count, whole } from "../ui/format.ts";
+import { count, percent, signed, whole } from "../ui/format.ts";
 import { Latest } from "../ui/latest.ts";
 import { View } from "./context.ts";
 
@@ -85,6 +86,27 @@ function timeFit({ sample }: Quality, calibration: CalibrationSummary | null): D
   };
 }
 
+function mobilityFit({ sample }: Quality, calibration: CalibrationSummary | null): Drawing {
+  const points = sample.flatMap(({ mobility, predicted_mobility }) =>
+    mobility === null || predicted_mobility === null ? [] : [[predicted_mobility, mobility] as const],
+  );
+  if (!calibration?.mobility || points.length === 0) return undefined;
+  const { curve, error, fwhm } = calibration.mobility;
+  const shift = mean(curve, ([library, run]) => run / library - 1) ?? 0;
+  const { x, y } = unzip(points);
+  const ends = [Math.min(...x), Math.max(...x)];
+  return {
+    title: "Ion-mobility fit",
+    caption: `The run is off the library by ${signed(100 * shift, 1)}%. After calibration, peaks lie about ${percent(error)} from the diagonal, and are ${percent(fwhm)} wide.`,
+    x: { label: "Calibrated library 1/K0 (V·s/cm²)" },
+    y: { label: "Measured 1/K0 (V·s/cm²)", floating: true },
+    series: [
+      { kind: "dots", colour: colour(0), name: "Identifications", x, y },
+      { kind: "line", colour: colour(1), name: "Fit", x: ends, y: ends },
+    ],
+  };
+}
+
 function scores({ score_bins, threshold_score }: Quality): Drawing {
   const bars = {
     kind: "bars" as const,
@@ -159,6 +181,7 @@ class QualityView extends View {
         summary.is_dda ? undefined : windowScheme(quality),
         massError(quality, calibration),
         timeFit(quality, calibration),
+        mobilityFit(quality, calibration),
         scores(quality),
         yieldCurve(quality, q),
         entrapment("Entrapment check", summary.runs[run]?.entrapment_curve ?? [], q),
