@@ -1,4 +1,4 @@
-# Override these with --configfile or --config.
+# The keys and their defaults. Copy this file for --configfile, or set them with --config.
 
 # Paths or glob patterns: one, or a list.
 runs: []

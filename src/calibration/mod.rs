@@ -1,5 +1,6 @@
 //! What a true signal looks like in this run. Calibration learns every part from the run itself.
 
+mod ailments;
 mod anchor;
 mod learn;
 mod level;
@@ -9,6 +10,7 @@ mod noise;
 mod scatter;
 mod time;
 
+pub use ailments::warn_of_ailments;
 pub use anchor::{Anchor, Cell, MassError};
 pub use learn::{Calibration, learn_mass, learn_model, learn_times_of_slice};
 pub use level::{LEVEL_STEP, LEVELS, level};

@@ -16,10 +16,34 @@ pub struct Protein {
     pub sequence: String,
 }
 
-/// Whether the accession begins as decoy generators mark theirs.
+/// Whether the accession begins or ends as decoy generators mark theirs.
 pub(crate) fn is_decoy_accession(accession: &str) -> bool {
-    const PREFIXES: [&str; 9] =
-        ["decoy_", "decoy-", "rev_", "reverse_", "reversed_", "xxx_", "##", "random_", "shuffled_"];
+    const PREFIXES: [&str; 17] = [
+        "decoy_",
+        "decoy-",
+        "decoy:",
+        "decoy|",
+        "decoy.",
+        "rev_",
+        "rev|",
+        "rev-sp|",
+        "reverse_",
+        "reverse-",
+        "reversed_",
+        "reversed-",
+        "xxx_",
+        "##",
+        "random_",
+        "shuffle_",
+        "shuffled_",
+    ];
+    const SUFFIXES: [&str; 7] =
+        ["_decoy", "-decoy", ".decoy", "_reverse", "_reversed", "-reversed", "_shuffled"];
+    let ends_with = |suffix: &str| {
+        accession
+            .get(accession.len().saturating_sub(suffix.len())..)
+            .is_some_and(|s| s.eq_ignore_ascii_case(suffix))
+    };
     let starts_with =
         |prefix: &str| accession.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
     // UniProt's entry names for the Rev proteins of retroviruses, such as REV_HV1H2, are not decoys.
@@ -27,6 +51,8 @@ pub(crate) fn is_decoy_accession(accession: &str) -> bool {
         .strip_prefix("REV_")
         .is_some_and(|species| species.len() <= 5 && species.starts_with(|c: char| c.is_ascii_uppercase()));
     PREFIXES.into_iter().any(starts_with) && !is_rev_protein
+        || SUFFIXES.into_iter().any(ends_with)
+        || accession.ends_with("_rev")
 }
 
 /// Each peptide and each protein that holds it, by their positions and in order. Leucine and isoleucine weigh the

@@ -67,12 +67,14 @@ impl Combine {
                 run: places.filter_map(|place| files::open_run(&place).ok()).find(|run| run.is(&source)),
             })
         };
-        let (members, mut folder) =
-            (expand(&self.results)?.iter().map(member).collect::<Result<_>>()?, self.folder.clone());
-        files::prepare_folder(&folder.out)?;
+        let mut folder = self.folder.clone();
+        folder.combined = expand(&self.results)?;
+        let members = folder.combined.iter().map(member).collect::<Result<_>>()?;
+        folder.prepare(folder.combined.iter())?;
         let adjust = |settings: &mut _| self.flags.apply(settings);
         let (gathered, timing) =
-            metered(|monitor| gather(members, &adjust, &mut folder, OpenRun::default(), monitor))?;
+            metered(|monitor| gather(members, &adjust, &mut folder, OpenRun::default(), monitor))
+                .inspect_err(|_| folder.warn_of_earlier_reports())?;
         folder.conclude(&gathered.experiment, Vec::new(), &timing)
     }
 }

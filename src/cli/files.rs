@@ -158,6 +158,10 @@ impl Draft {
         })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// For a writer that lives longer than one call.
     pub fn writer(&mut self) -> &mut BufWriter<NamedTempFile> {
         &mut self.writer

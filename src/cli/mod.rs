@@ -7,6 +7,7 @@ mod example;
 mod files;
 mod find_features;
 mod inspect;
+mod ledger;
 mod library;
 mod meter;
 mod results;

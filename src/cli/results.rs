@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::files::{self, Draft};
+use super::ledger::{Ledger, REPORTS};
 use super::meter::{say, say_timing, warn};
 use crate::experiment::{Experiment, SavedRun};
 use crate::formats::Input;
@@ -23,6 +24,12 @@ pub(super) struct Folder {
     /// Also write the report as report.parquet
     #[arg(long)]
     parquet: bool,
+    /// The files in `runs` that this command wrote, or found to be its own.
+    #[arg(skip)]
+    of_runs: Vec<PathBuf>,
+    /// The results that it combines.
+    #[arg(skip)]
+    pub combined: Vec<PathBuf>,
 }
 
 impl Store for Folder {
@@ -32,23 +39,45 @@ impl Store for Folder {
 
     fn keep(&mut self, saved: &SavedRun) -> Result<Input> {
         files::prepare_folder(&self.out.join("runs"))?;
-        let (name, settings) = (&saved.source.file, &saved.provenance.settings);
         // The result comes last, since it marks the run as finished.
-        if let Some(spectra) = &saved.spectra {
-            for table in [MatchTable::Accepted, MatchTable::Pepxml, MatchTable::Percolator] {
-                Draft::with(self.of_run(name, table.ending()), |out| {
-                    table.write(out, name, &saved.library, spectra, settings)
-                })?
-                .publish()?;
-            }
-        }
-        let path = self.of_run(name, "unmix");
+        self.resume(saved)?;
+        let path = self.of_run(&saved.source.file, "unmix");
         Draft::with(path.clone(), |out| out.write_all(&saved.to_bytes()))?.publish()?;
         Ok(files::open(&path)?.0)
+    }
+
+    fn resume(&mut self, saved: &SavedRun) -> Result<()> {
+        let (name, settings) = (&saved.source.file, &saved.provenance.settings);
+        if let Some(spectra) = &saved.spectra {
+            for table in [MatchTable::Accepted, MatchTable::Pepxml, MatchTable::Percolator] {
+                let path = self.of_run(name, table.ending());
+                Draft::with(path.clone(), |out| table.write(out, name, &saved.library, spectra, settings))?
+                    .publish()?;
+                self.of_runs.push(path);
+            }
+        }
+        self.of_runs.push(self.of_run(name, "unmix"));
+        Ok(())
     }
 }
 
 impl Folder {
+    /// Makes the folder, unless a report would replace one of the inputs.
+    pub fn prepare<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+        REPORTS.iter().try_for_each(|name| files::check_distinct(&self.out.join(name), inputs.clone()))?;
+        files::prepare_folder(&self.out)
+    }
+
+    /// For a command that failed before it wrote its reports.
+    pub fn warn_of_earlier_reports(&self) {
+        if self.out.join("report.tsv").exists() {
+            say(&format!(
+                "warning: The reports in {} are still those of an earlier search.",
+                self.out.display()
+            ));
+        }
+    }
+
     pub fn of_run(&self, file_name: &str, ending: &str) -> PathBuf {
         self.out.join("runs").join(format!("{}.{ending}", run_name(file_name)))
     }
@@ -66,7 +95,11 @@ impl Folder {
             .collect::<Result<_>>()?;
         let summary = Summary::new(&quantities);
         drafts.push(Draft::json(self.out.join("summary.json"), &summary)?);
-        others.into_iter().chain(drafts).try_for_each(Draft::publish)?;
+        let mut ledger = Ledger::open(&self.out);
+        others.into_iter().chain(drafts).try_for_each(|draft| ledger.publish(draft))?;
+        self.of_runs.iter().for_each(|path| ledger.record(path));
+        ledger.clear_earlier(&self.combined)?;
+        ledger.save()?;
 
         summary
             .library

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 
 use super::files::{self, Draft};
+use super::ledger::Ledger;
 use super::library::format_of;
 use super::meter::{metered, say};
 use super::results::Folder;
@@ -62,7 +63,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             .map(|(input, _)| input),
     };
     inputs.check(&settings)?;
-    files::prepare_folder(&folder.out)?;
+    folder.prepare(
+        arguments
+            .runs
+            .iter()
+            .chain(&arguments.library)
+            .chain(&arguments.fasta)
+            .chain(&arguments.entrapment_fasta),
+    )?;
     let saved_library = arguments
         .save_library
         .as_ref()
@@ -81,7 +89,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         limits: LibraryOptions::default(),
         coefficients: if arguments.coefficients { Some(&mut sink) } else { None },
     };
-    let (mut gathered, timing) = metered(|monitor| search.run(&mut folder, monitor))?;
+    let (mut gathered, timing) = metered(|monitor| search.run(&mut folder, monitor))
+        .inspect_err(|_| folder.warn_of_earlier_reports())?;
     written?;
     if gathered.resumed > 0 {
         say(&format!("Runs that an earlier search had finished: {}", gathered.resumed));
@@ -104,7 +113,9 @@ fn export_pseudo_spectra(gathered: &mut Gathered, folder: &Folder, settings: &Se
         let mut draft = Draft::new(folder.of_run(run.input.name(), "mgf"))?;
         let written = write_pseudo_spectra(draft.writer(), gathered.open.get(run, &mut |_| {})?, settings)?;
         draft.write(|_| written)?;
-        draft.publish()?;
+        let mut ledger = Ledger::open(&folder.out);
+        ledger.publish(draft)?;
+        ledger.save()?;
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use super::space::LargeLibrary;
 use super::specter;
 use super::unmixing::{Context, Schedule, search_block};
 use super::xic::{Block, IonCurrent, Overlap, Scheme, plan_blocks};
-use crate::calibration::Calibration;
+use crate::calibration::{Calibration, warn_of_ailments};
 use crate::library::Library;
 use crate::result::{Coefficient, RunResult, why_nothing};
 use crate::run::{ScanSource, require_dia};
@@ -77,7 +77,9 @@ fn run_search(
 
     let searched = scheme.precursor_count();
     let mut result = if settings.method == Method::Specter {
-        specter::search(run, library, &scheme, settings, progress, sink)?
+        let mut result = specter::search(run, library, &scheme, settings, progress, sink)?;
+        warn_of_ailments(&mut result);
+        result
     } else {
         let calibrator = Calibrator::new(run.scans(), cycle_seconds(run, &scheme)?, settings.tolerance);
         let library =
@@ -177,14 +179,16 @@ pub(super) fn search_calibrated(
     progress(Progress::new(Stage::Scoring, 0.0));
     let identifications = best.conclude();
     progress(Progress::new(Stage::Scoring, 1.0));
-    Ok(RunResult {
+    let mut result = RunResult {
         identifications,
         calibration: Some(calibration.summary()),
         tolerance: Some(model.ms2_mass.tolerance),
         total_ion_current: current.points(run.scans(), scheme),
         warnings: calibration_warnings(calibration, library, scheme),
         ..RunResult::default()
-    })
+    };
+    warn_of_ailments(&mut result);
+    Ok(result)
 }
 
 fn require_overlap(

@@ -2,7 +2,7 @@
 //!
 //! A decoy counts for the proteins of the precursor it was made from, so each group has a decoy twin.
 
-use std::collections::{BTreeMap, BinaryHeap, HashMap};
+use std::collections::{BTreeMap, BinaryHeap, HashMap, HashSet};
 
 use super::CONFIDENT_Q;
 use super::global::Best;
@@ -98,26 +98,36 @@ fn cover(
         for &peptide in members.iter().flat_map(|member| &holders[member]) {
             peptides[peptide].group.get_or_insert(groups.len() as u32);
         }
-        groups.push(describe(members, own.iter().map(|&peptide| peptides[peptide].proteins)));
+        groups.push(describe(
+            members,
+            &own.iter().map(|&peptide| peptides[peptide].proteins).collect::<Vec<_>>(),
+        ));
     }
 }
 
-/// Names and genes come from the shortest list of proteins that holds the members. They are narrowed to the
-/// members where the list has one for each accession.
-fn describe<'a>(members: &[&str], lists: impl Iterator<Item = &'a Proteins>) -> Proteins {
-    let empty = Proteins::default();
-    let list =
-        lists.min_by_key(|list| (accessions(list).count(), &list.accessions, &list.names)).unwrap_or(&empty);
-    let narrowed = |field: &str| {
-        if field.split(';').count() != accessions(list).count() {
-            return field.to_owned();
-        }
-        let of = |member: &&str| field.split(';').nth(accessions(list).position(|own| own == *member)?);
-        let mut kept: Vec<&str> = members.iter().filter_map(of).collect();
-        kept.dedup();
-        kept.join(";")
+/// Each list holds all the members. Its names and genes need not be in its accessions' order, so the members' are those
+/// that every list has.
+fn describe(members: &[&str], lists: &[&Proteins]) -> Proteins {
+    let shared = |field: fn(&Proteins) -> &str| {
+        let lists = lists.iter().copied().filter(|list| !field(list).is_empty());
+        let shortest =
+            lists.clone().min_by_key(|list| (accessions(list).count(), &list.accessions, field(list)));
+        let Some(shortest) = shortest else { return String::new() };
+        let items = |list| field(list).split(';').map(str::trim);
+        // Where the orders do agree, this keeps them so.
+        let place = |member: &&str| accessions(shortest).position(|own| own == *member);
+        let ordered = members.iter().filter_map(|member| items(shortest).nth(place(member)?));
+        let mut seen = HashSet::new();
+        let mut kept: Vec<&str> =
+            ordered.chain(items(shortest)).filter(|item| !item.is_empty() && seen.insert(*item)).collect();
+        kept.retain(|item| lists.clone().all(|list| items(list).any(|own| own == *item)));
+        if kept.is_empty() { field(shortest).to_owned() } else { kept.join(";") }
     };
-    Proteins { accessions: members.join(";"), names: narrowed(&list.names), genes: narrowed(&list.genes) }
+    Proteins {
+        accessions: members.join(";"),
+        names: shared(|list| &list.names),
+        genes: shared(|list| &list.genes),
+    }
 }
 
 #[cfg(test)]
@@ -143,6 +153,16 @@ mod tests {
         let best: Vec<_> =
             precursors.iter().map(|&(_, q_value)| Some(Best { run: 0, found: &found, q_value })).collect();
         Groups::infer(&library, &best)
+    }
+
+    #[test]
+    fn genes_are_not_paired_with_accessions_by_position() {
+        let list = |accessions: &str, genes: &str| Proteins {
+            accessions: accessions.into(),
+            names: String::new(),
+            genes: genes.into(),
+        };
+        assert_eq!(describe(&["P1"], &[&list("P1;P2", "ABC;XYZ"), &list("P1;P3", "DEF;XYZ")]).genes, "XYZ");
     }
 
     #[test]

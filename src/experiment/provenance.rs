@@ -21,6 +21,9 @@ pub(crate) struct Provenance {
     pub entrapment_fastas: Vec<Fingerprint>,
     /// A Unimod file.
     pub modifications: Option<Fingerprint>,
+    /// Of all the run's bytes, of which its own fingerprint is only a sample.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run_crc32: Option<u32>,
     /// Quantities from MS1 do not compare with those from fragments.
     pub is_dda: bool,
     /// The library's precursors or the database's peptides, without entrapments, and the warnings from reading them.
@@ -43,6 +46,13 @@ impl Provenance {
 
     pub fn allows_second_pass(&self) -> bool {
         self.settings.method == Method::Unmix && !self.is_dda
+    }
+
+    /// The reports give them, so a search is not resumed under other names.
+    pub fn file_names(&self) -> impl Iterator<Item = &str> {
+        let files =
+            self.library.iter().chain(&self.fastas).chain(&self.entrapment_fastas).chain(&self.modifications);
+        files.map(|one| &*one.file)
     }
 
     /// Equal for provenances without a [`Self::difference`].

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::math::sort;
 use crate::math::stats::{quantile, robust_spread};
 use crate::run::{Peaks, ScanSource};
+use crate::run::{in_time_order, read_in_any_order};
 use crate::{Error, Result};
 
 /// Some methods split the m/z range over up to this many scans of a cycle.
@@ -19,7 +20,8 @@ const TOLERANCE_PPM: (f32, f32) = (5.0, 20.0);
 /// Positions of scans by time, one list for each FAIMS voltage and m/z range; and a tolerance in ppm.
 pub fn survey(run: &mut dyn ScanSource) -> Result<(Vec<Vec<usize>>, f32)> {
     let mut by_voltage = BTreeMap::<Option<u32>, Vec<usize>>::new();
-    for (position, scan) in run.scans().iter().enumerate().filter(|(_, scan)| scan.sample_level() == 1) {
+    let by_time = in_time_order(run.scans()).into_iter().map(|position| (position, &run.scans()[position]));
+    for (position, scan) in by_time.filter(|(_, scan)| scan.sample_level() == 1) {
         by_voltage.entry(scan.faims_volts.map(f32::to_bits)).or_default().push(position);
     }
     if by_voltage.values().all(|positions| positions.len() < 3) {
@@ -35,7 +37,7 @@ pub fn survey(run: &mut dyn ScanSource) -> Result<(Vec<Vec<usize>>, f32)> {
         for stretch in
             positions.chunks(positions.len().div_ceil(SAMPLED_PLACES).max(MOST_SCANS_PER_CYCLE + 1))
         {
-            let read = run.read(&stretch[..stretch.len().min(MOST_SCANS_PER_CYCLE + 1)])?;
+            let read = read_in_any_order(run, &stretch[..stretch.len().min(MOST_SCANS_PER_CYCLE + 1)])?;
             by_lag
                 .iter_mut()
                 .zip(&read[1..])

@@ -17,6 +17,11 @@ pub(crate) trait Store {
 
     /// Replaces any result of that run.
     fn keep(&mut self, saved: &SavedRun) -> Result<Input>;
+
+    /// Told of an earlier result that stands as it is.
+    fn resume(&mut self, _saved: &SavedRun) -> Result<()> {
+        Ok(())
+    }
 }
 
 pub(crate) struct Member {
@@ -88,9 +93,16 @@ fn second_pass(
 ) -> Result<()> {
     monitor.report(Progress::new(Stage::Combining, 0.0));
     let refinement = refine(members.iter().map(|member| &member.result))?;
-    let count = if refinement.precursors() > 0 { members.len() } else { 0 };
-    for (done, Member { result, run }) in members.iter_mut().enumerate().take(count) {
+    let count = members.len();
+    for (done, Member { result, run }) in members.iter_mut().enumerate() {
         let mut saved = SavedRun::read(result)?;
+        if refinement.precursors() == 0 {
+            // Any second pass that it has is another experiment's.
+            if saved.second.take().is_some() {
+                *result = store.keep(&saved)?;
+            }
+            continue;
+        }
         let Some(run) = run.as_ref().filter(|_| !refinement.is_applied_to(&saved)) else { continue };
         monitor.begin(run.input.name(), 1.0, (count - done) as f64 - 0.9);
         let progress = &mut |step| monitor.report_within(Stage::SecondPass, step);

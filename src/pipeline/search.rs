@@ -4,7 +4,7 @@ use super::Monitor;
 use super::gather::{Gathered, Member, SECOND_PASS_BYTE_COST, Store, gather};
 use super::inputs::{Inputs, OpenRun, RunInput, SizedInput};
 use super::searcher::{OnCoefficients, Searcher};
-use crate::experiment::{Failure, Header, Provenance};
+use crate::experiment::{Failure, Header, Provenance, SavedRun};
 use crate::formats::{Fingerprint, Input, LibraryOptions};
 use crate::{Result, Settings};
 
@@ -40,7 +40,14 @@ impl Search<'_> {
             .map(earlier)
             .map(|result| result.filter(|_| self.coefficients.is_none()))
             .collect();
-        let resumed = results.iter().flatten().count();
+        // A search takes only runs of its first one's kind.
+        let is_dda = |result: &Input| Header::read(result).is_ok_and(|(_, header)| header.provenance.is_dda);
+        let keep_kind = |results: &mut [Option<Input>], kind: bool| {
+            results.iter_mut().for_each(|result| _ = result.take_if(|result| is_dda(result) != kind));
+            results.iter().map(Option::is_some).collect::<Vec<bool>>()
+        };
+        let first_kind = results.iter().flatten().next().is_some_and(is_dda);
+        let mut are_resumed = keep_kind(&mut results, first_kind);
         let bytes = |wanted: bool| {
             inputs
                 .runs
@@ -55,18 +62,20 @@ impl Search<'_> {
             + (bytes(true) + bytes(false)) * if has_second_pass { SECOND_PASS_BYTE_COST } else { 0.02 };
 
         let (mut open, mut failures) = (OpenRun::default(), Vec::new());
-        if resumed < results.len() {
+        if are_resumed.contains(&false) {
             let searcher =
                 Searcher::prepare(inputs, &self.limits, &mut provenance, &mut open, monitor, later)?;
+            are_resumed = keep_kind(&mut results, provenance.is_dda);
             for (run, result) in inputs.runs.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
                 later -= run.bytes as f64;
                 monitor.begin(run.input.name(), run.bytes as f64, later);
                 let progress = &mut |step| monitor.report(step);
                 let searched = open.get(run, progress).and_then(|file| {
+                    let run_crc32 = Some(Fingerprint::of(&run.input)?.crc32);
                     searcher.search(
                         file,
                         Fingerprint::sampled(&run.input)?,
-                        &provenance,
+                        &Provenance { run_crc32, ..provenance.clone() },
                         &mut self.coefficients,
                         progress,
                     )
@@ -83,6 +92,13 @@ impl Search<'_> {
         if failures.len() == results.len() {
             return Err(failures.swap_remove(0).1);
         }
+        let keeps_second_pass = has_second_pass && results.iter().flatten().count() > 1;
+        for ((run, result), is_resumed) in inputs.runs.iter().zip(&mut results).zip(&are_resumed) {
+            if let Some(result) = result.as_mut().filter(|_| *is_resumed) {
+                bring_up_to_date(result, run, settings, keeps_second_pass, store)?;
+            }
+        }
+        let resumed = are_resumed.into_iter().filter(|&is_resumed| is_resumed).count();
         let members = inputs
             .runs
             .iter()
@@ -98,11 +114,35 @@ impl Search<'_> {
     }
 }
 
+/// Makes an earlier result what this search would have stored.
+fn bring_up_to_date(
+    result: &mut Input,
+    run: &RunInput,
+    settings: &Settings,
+    keeps_second_pass: bool,
+    store: &mut dyn Store,
+) -> Result<()> {
+    let mut saved = SavedRun::read(result)?;
+    let had_second_pass = saved.second.take_if(|_| !keeps_second_pass).is_some();
+    let has_moved = run.location.is_some() && saved.location != run.location;
+    if !had_second_pass && !has_moved && saved.provenance.settings == *settings {
+        return store.resume(&saved);
+    }
+    (saved.location, saved.provenance.settings) = (run.location.clone(), settings.clone());
+    *result = store.keep(&saved)?;
+    Ok(())
+}
+
 /// Whether searching the run would give just this result.
 fn serves(result: &Input, run: &RunInput, provenance: &Provenance) -> bool {
     Header::read(result).is_ok_and(|(_, Header { run: source, provenance: own, .. })| {
         let is_alike = own.version == provenance.version
             && own.difference(&Provenance { is_dda: own.is_dda, ..provenance.clone() }).is_none();
-        is_alike && source.file == run.input.name() && run.is(&source)
+        is_alike
+            && own.file_names().eq(provenance.file_names())
+            && source.file == run.input.name()
+            && run.is(&source)
+            && Fingerprint::of(&run.input).is_ok_and(|whole| own.run_crc32 == Some(whole.crc32))
+            && SavedRun::read(result).is_ok()
     })
 }

@@ -59,6 +59,9 @@ pub(super) fn write(
         out,
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <msms_pipeline_analysis date="1970-01-01T00:00:00" xmlns="http://regis-web.systemsbiology.net/pepXML" summary_xml="{run}.pep.xml">
+<analysis_summary analysis="peptideprophet" time="1970-01-01T00:00:00">
+<peptideprophet_summary version="unmix {version}" author="unmix" min_prob="0"><inputfile name="{run}.pep.xml"/></peptideprophet_summary>
+</analysis_summary>
 <msms_run_summary base_name="{run}" raw_data_type="raw" raw_data="{ending}">
 <sample_enzyme name="{enzyme}"><specificity cut="{cut}"{no_cut} sense="{sense}"/></sample_enzyme>
 <search_summary base_name="{run}" search_engine="unmix" search_engine_version="{version}" precursor_mass_type="monoisotopic" fragment_mass_type="monoisotopic" search_id="1">"#
@@ -75,6 +78,8 @@ pub(super) fn write(
         matches.iter().flat_map(|one| modified_sites(&one.peptide)).map(declare).collect();
     declarations.iter().try_for_each(|line| writeln!(out, "{line}"))?;
     writeln!(out, "</search_summary>")?;
+    // Skyline reads the probabilities only after the summary above, which the schema ties to each result by this.
+    writeln!(out, r#"<analysis_timestamp analysis="peptideprophet" time="1970-01-01T00:00:00" id="1"/>"#)?;
     matches
         .iter()
         .zip(1..)

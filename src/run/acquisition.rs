@@ -4,16 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Isolation, Scan};
+use super::{Isolation, Scan, Schedule};
 
 /// Converters round a window's edges differently from scan to scan, by less than this.
 const SAME_MZ: f64 = 0.005;
-/// The narrowest DIA schemes have some 500 windows; a long DDA run picks tens of thousands of ions.
-const MAX_CYCLE_WINDOWS: usize = 4000;
-/// Dynamic exclusion keeps DDA from picking the typical ion this often.
-const MIN_CYCLES: f64 = 3.0;
-/// DDA isolates up to about 5 m/z.
-const MAX_DDA_WIDTH: f64 = 6.0;
 /// A window this wide selects next to nothing.
 const MIN_ALL_ION_WIDTH: f64 = 300.0;
 /// Windows that are offset by half their width cover each m/z twice, but for the ends of the range.
@@ -30,6 +24,7 @@ pub enum Acquisition {
     Ms1Only,
     Dda,
     FixedWindows,
+    /// Windows of several widths, or ones that move along the gradient.
     VariableWindows,
     /// Each m/z lies in two or more windows.
     Staggered,
@@ -43,10 +38,11 @@ pub enum Acquisition {
 impl Acquisition {
     pub fn of(scans: &[Scan]) -> Self {
         let ms2 = || scans.iter().filter(|scan| scan.level == 2 && !scan.isolations.is_empty());
-        let windows = distinct_windows(scans);
+        let schedule = Schedule::of(scans);
+        let windows = distinct(&schedule);
         let width = |(window, _): &(Isolation, usize)| window.high - window.low;
         let Some(typical_width) = median(windows.iter().map(width).collect()) else {
-            return Self::Ms1Only;
+            return if ms2().next().is_some() { Self::Dda } else { Self::Ms1Only };
         };
         if typical_width >= MIN_ALL_ION_WIDTH && windows.iter().all(|(w, _)| w.low < windows[0].0.high) {
             return Self::AllIon;
@@ -54,11 +50,8 @@ impl Acquisition {
         if 2 * ms2().filter(|scan| scan.isolations.len() > 1).count() > ms2().count() {
             return Self::Multiplexed;
         }
-        let mut charges = ms2().filter_map(|scan| scan.charge);
-        let charges_vary = charges.next().is_some_and(|first| charges.any(|charge| charge != first));
-        let cycles = repeat_in_cycles(windows.iter().map(|&(_, count)| count));
-        if !cycles && (typical_width <= MAX_DDA_WIDTH || charges_vary) {
-            return Self::Dda;
+        if schedule.moves() {
+            return Self::VariableWindows;
         }
         let shared: Vec<f64> =
             windows.windows(2).map(|pair| (pair[0].0.high - pair[1].0.low).max(0.0)).collect();
@@ -94,10 +87,13 @@ impl fmt::Display for Acquisition {
     }
 }
 
-/// The MS2 windows in ascending order, each with the number of scans that isolate it.
+/// The DIA windows in ascending order, each with the number of scans that isolate it.
 pub(crate) fn distinct_windows(scans: &[Scan]) -> Vec<(Isolation, usize)> {
-    let ms2 = scans.iter().filter(|scan| scan.level == 2);
-    let mut windows: Vec<_> = ms2.flat_map(|scan| &scan.isolations).map(|&window| (window, 1)).collect();
+    distinct(&Schedule::of(scans))
+}
+
+fn distinct(schedule: &Schedule) -> Vec<(Isolation, usize)> {
+    let mut windows: Vec<_> = schedule.looks.iter().map(|look| (look.window, 1)).collect();
     windows.sort_unstable_by(|(a, _), (b, _)| a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high)));
     windows.dedup_by(|(next, _), (kept, count)| {
         let same = (next.low - kept.low).abs() < SAME_MZ && (next.high - kept.high).abs() < SAME_MZ;
@@ -105,12 +101,6 @@ pub(crate) fn distinct_windows(scans: &[Scan]) -> Vec<(Isolation, usize)> {
         same
     });
     windows
-}
-
-/// Whether windows that were isolated this often follow a schedule rather than the ions.
-pub(crate) fn repeat_in_cycles(counts: impl ExactSizeIterator<Item = usize>) -> bool {
-    counts.len() <= MAX_CYCLE_WINDOWS
-        && median(counts.map(|count| count as f64).collect()).is_some_and(|count| count >= MIN_CYCLES)
 }
 
 pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {

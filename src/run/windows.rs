@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Acquisition, Isolation, Scan, ScanSource};
+use super::schedule::BOUNDS_PER_MZ;
+use super::{Acquisition, Isolation, Scan, ScanSource, Schedule};
 use crate::math::sort;
 use crate::{Error, Result};
-
-/// Isolation bounds that round to the same hundredth of an m/z are one window.
-const BOUNDS_PER_MZ: f64 = 100.0;
 
 /// The scans that share an isolation range and a FAIMS voltage. MS1 scans have no range.
 #[derive(Debug)]
@@ -45,22 +43,18 @@ pub fn scan_seconds(scans: &[Scan]) -> Vec<f32> {
     scans.iter().map(|scan| (scan.minutes * 60.0) as f32).collect()
 }
 
+/// Data-dependent scans are left out.
 pub fn group_windows(scans: &[Scan], seconds: &[f32]) -> Vec<Window> {
     let mut windows = BTreeMap::new();
-    for (position, scan) in scans.iter().enumerate() {
-        let volts = scan.faims_volts.map(|volts| (volts * 10.0).round() as i32);
-        let mut join = |bounds: Option<[i64; 2]>| {
-            let scans: &mut Vec<u32> = windows.entry((volts, bounds)).or_default();
-            if scans.last() != Some(&(position as u32)) {
-                scans.push(position as u32);
-            }
-        };
-        match scan.sample_level() {
-            1 => join(None),
-            2 => scan.isolations.iter().for_each(|range| {
-                join(Some([range.low, range.high].map(|mz| (mz * BOUNDS_PER_MZ).round() as i64)));
-            }),
-            _ => {}
+    let surveys =
+        (0..scans.len()).filter(|&position| scans[position].level == 1).map(|position| (position, None));
+    let looks = Schedule::of(scans).looks.into_iter().map(|look| (look.position, Some(look.bounds())));
+    for (position, bounds) in surveys.chain(looks).filter(|&(position, _)| scans[position].sample_level() > 0)
+    {
+        let volts = scans[position].faims_volts.map(|volts| (volts * 10.0).round() as i32);
+        let scans: &mut Vec<u32> = windows.entry((volts, bounds)).or_default();
+        if scans.last() != Some(&(position as u32)) {
+            scans.push(position as u32);
         }
     }
     let window = |((volts, bounds), mut scans): ((_, Option<[i64; 2]>), Vec<u32>)| {
@@ -73,14 +67,33 @@ pub fn group_windows(scans: &[Scan], seconds: &[f32]) -> Vec<Window> {
 
 pub fn require_dia(run: &dyn ScanSource) -> Result<()> {
     let (cause, remedy) = match Acquisition::of(run.scans()) {
-        acquisition if acquisition.is_dia() => return Ok(()),
         Acquisition::Ms1Only => {
             ("it has no MS2 scans with a precursor", "Convert the run again with all MS levels")
         }
+        _ if run.scans().iter().all(|scan| scan.sample_level() != 2) => {
+            ("all its MS2 scans are in negative mode or of a calibrant", "Choose a run in positive mode")
+        }
+        acquisition if acquisition.is_dia() && is_sonar(run.scans()) => (
+            "many of its MS2 scans share one time and one window, as when the conversion of a Waters SONAR run has lost the scanning quadrupole's positions",
+            "unmix cannot search SONAR; merge each cycle's scans into one to search it as all-ion fragmentation",
+        ),
+        acquisition if acquisition.is_dia() => return Ok(()),
         _ => (
             "it is a data-dependent (DDA) run, whose isolation windows do not repeat",
             "Search it against a FASTA file, without a library",
         ),
     };
     Err(Error::input(run.name(), cause, remedy))
+}
+
+fn is_sonar(scans: &[Scan]) -> bool {
+    const SCANS_AT_ONE_TIME: usize = 3;
+    let seconds = scan_seconds(scans);
+    let windows = group_windows(scans, &seconds);
+    let (mut count, mut times, mut has_times) = (0, 0, false);
+    for window in windows.iter().filter(|window| window.isolation.is_some()) {
+        let own = window.scans.chunk_by(|&a, &b| seconds[a as usize] == seconds[b as usize]).count();
+        (count, times, has_times) = (count + window.scans.len(), times + own, has_times || own > 1);
+    }
+    has_times && count >= SCANS_AT_ONE_TIME * times
 }

@@ -82,15 +82,23 @@ impl Scheme {
 
     /// The usual time between two looks at a precursor.
     pub fn cycle_seconds(&self) -> Option<f32> {
-        let rate = |&window: &usize| {
-            let scans = &self.windows[window].scans;
-            let lasting = self.seconds[*scans.last()? as usize] - self.seconds[scans[0] as usize];
-            (lasting > 0.0).then(|| (scans.len() - 1) as f32 / lasting)
+        // A window that moves away, or a failed spray, leaves a pause that is no cycle.
+        const LONGEST_PAUSE: f32 = 4.0;
+        let cycle = |lane: usize| {
+            let seconds: Vec<f32> =
+                self.timeline(lane).into_iter().map(|scan| self.seconds[scan as usize]).collect();
+            let mut pauses: Vec<f32> = seconds.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            sort::by(&mut pauses, |&pause| sort::rising(pause));
+            let long = *pauses.get(pauses.len() * 49 / 50)?;
+            pauses.retain(|&pause| pause <= LONGEST_PAUSE * long);
+            let lasting: f64 = pauses.iter().copied().map(f64::from).sum();
+            (lasting > 0.0).then(|| (lasting / pauses.len() as f64) as f32)
         };
-        let cycles = self.lanes.iter().flat_map(|lane| {
-            let rate: f32 = lane.windows.iter().filter_map(rate).sum();
-            std::iter::repeat_n(1.0 / rate, if rate > 0.0 { lane.precursors.len().max(1) } else { 0 })
-        });
+        let cycles = (0..self.lanes.len())
+            .filter_map(|lane| {
+                Some(std::iter::repeat_n(cycle(lane)?, self.lanes[lane].precursors.len().max(1)))
+            })
+            .flatten();
         median(cycles)
     }
 }

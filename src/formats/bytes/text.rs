@@ -61,9 +61,17 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-/// UTF-8, or else Latin-1, which agrees with the Western Windows code page on letters.
+/// For a file in which [`decode`] had to guess.
+pub const LEGACY_WARNING: &str = "The text is not UTF-8, and was read in the Western Windows code page (1252). If names look wrong, save the file with the encoding UTF-8.";
+
+/// UTF-8, or else the Western Windows code page.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed)
+    // From 0x80 on, where it differs from Latin-1.
+    const WINDOWS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    let letter = |&byte: &u8| {
+        byte.checked_sub(0x80).and_then(|nth| WINDOWS.chars().nth(nth.into())).unwrap_or(byte.into())
+    };
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(letter).collect(), Cow::Borrowed)
 }
 
 /// A short form of the user's text, for a message.

@@ -23,6 +23,7 @@ pub(super) fn read(
             .iter()
             .try_for_each(|&(offset, line)| text::check_length(line).map_err(|fault| fault.at(offset)))?;
         let mut batch = Batch::default();
+        batch.has_legacy_text = str::from_utf8(bytes).is_err();
         let entries = lines.chunk_by(|_, (_, next)| after(next, opening).is_none());
         for entry in entries.filter(|entry| after(entry[0].1, opening).is_some()) {
             parse(entry, &mut batch).map_err(|fault| fault.at(entry[0].0))?;

@@ -27,6 +27,9 @@ pub(super) enum Note {
     NoFragments,
     UnwrittenCarbamidomethyl,
     UnwrittenLabel,
+    UnwrittenReagent,
+    Channel,
+    Misnamed,
     MeasuredMz,
 }
 
@@ -79,6 +82,8 @@ pub(super) struct Batch {
     pub peaks: u64,
     /// Peaks of usable entries that have no positive m/z and intensity, or that the file rules out.
     pub unusable_peaks: usize,
+    /// Whether its text was not UTF-8.
+    pub has_legacy_text: bool,
     is_open: bool,
     notation: Notation,
     proteins: Arc<Proteins>,
@@ -94,8 +99,11 @@ impl Batch {
     /// Begins an entry, to which the following peaks belong.
     pub fn open(&mut self, header: &Header) {
         let proteins = proteins(header);
-        let resolved =
-            if header.is_decoy || proteins.is_none() { Err(Note::Decoy) } else { self.resolve(header) };
+        let is_named_decoy =
+            !header.names.is_empty() && header.names.split(';').all(|name| is_decoy_accession(name.trim()));
+        let is_decoy =
+            header.is_decoy || is_named_decoy || proteins.is_none() || is_decoy_accession(header.sequence);
+        let resolved = if is_decoy { Err(Note::Decoy) } else { self.resolve(header) };
         self.is_open = resolved.is_ok();
         match resolved {
             Ok(Reconciled { peptide, charge, note }) => {
@@ -160,7 +168,8 @@ impl Batch {
         if resolved.is_err() && !header.listed.is_empty() && header.sequence.contains('[') {
             resolved = read(&[]);
         }
-        for (_, shift) in &notation.shifts {
+        let is_channel = resolved.as_ref().is_ok_and(|one| one.note == Some(Note::Channel));
+        for (_, shift) in notation.shifts.iter().filter(|_| !is_channel) {
             self.unknown_modifications.extend(match shift {
                 Shift::Known(_) => None,
                 Shift::Mass(mass, _) => Some(format!("{mass:+.2}")),
@@ -205,7 +214,7 @@ fn proteins(header: &Header) -> Option<Proteins> {
     let list = counted.map_or(header.accessions, |(_, list)| list);
     for id in list.split(|c| c == ';' || (c == '/' && counted.is_some())).map(str::trim) {
         let (accession, name) = split_uniprot(id);
-        if is_decoy_accession(accession) {
+        if is_decoy_accession(accession) || is_decoy_accession(id) {
             has_decoys = true;
         } else if counted.is_none() || accession.parse::<u16>().is_err() {
             append(&mut proteins.accessions, accession);

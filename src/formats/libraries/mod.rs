@@ -7,6 +7,8 @@ mod blib;
 mod collector;
 mod columns;
 mod dlib;
+mod formulas;
+mod implied;
 mod ions;
 mod maxquant;
 mod msp;
@@ -67,10 +69,13 @@ pub(super) fn read(
         Format::Parquet => parquet::read(source, &mut collector),
         Format::Msp => msp::read(source, &mut collector),
         Format::Mzspeclib => mzspeclib::read(source, &mut collector),
-        _ => Database::open(source).and_then(|mut database| match format {
-            Format::Blib => blib::read(&mut database, &mut collector),
-            Format::Dlib => dlib::read(&mut database, &mut collector),
-            _ => pqp::read(&mut database, &mut collector),
+        _ => Database::open(source).and_then(|mut database| {
+            collector.may_lack_log = database.may_lack_log;
+            match format {
+                Format::Blib => blib::read(&mut database, &mut collector),
+                Format::Dlib => dlib::read(&mut database, &mut collector),
+                _ => pqp::read(&mut database, &mut collector),
+            }
         }),
     };
     result.map_err(|fault| source.error(fault))?;

@@ -1,8 +1,8 @@
 //! Makes a modified sequence agree with the precursor m/z that the library states.
 
 use super::batch::Note;
+use super::implied::{self, CARBAMIDOMETHYL, HEAVY, total, unwritten};
 use super::notation::{Notation, Shift};
-use crate::chem::unimod::Known;
 use crate::chem::{Modification, PROTON, Peptide, Site, WATER, residue_mass};
 
 /// A calculated m/z that was rounded to two decimals is this near.
@@ -12,10 +12,6 @@ const MEASURED_DALTONS: f64 = 3.6;
 const MEASURED_MZ: f64 = 1.3;
 /// Skyline's libraries mark a decoy only by adding this to its precursor m/z.
 const SKYLINE_DECOY_SHIFT: f64 = 10.005;
-const CARBAMIDOMETHYL: (u8, u16) = (b'C', 4);
-/// SILAC's pairs of labels for lysine and arginine.
-const HEAVY: [[(u8, u16); 2]; 3] =
-    [[(b'K', 259), (b'R', 267)], [(b'K', 188), (b'R', 188)], [(b'K', 481), (b'R', 188)]];
 
 pub(super) struct Reconciled {
     pub peptide: Peptide,
@@ -39,13 +35,17 @@ pub(super) fn reconcile(
     let mut note = None;
     if notation.shifts.iter().any(|(_, shift)| matches!(shift, Shift::Unknown { .. })) {
         let is_unknown = |shift: &Shift| matches!(shift, Shift::Unknown { .. });
-        excess
-            .and_then(|excess| share(notation, is_unknown, excess, &mut modifications))
-            .ok_or(Note::UnknownMass)?;
+        let excess = excess.ok_or(Note::UnknownMass)?;
+        match implied::channel(notation, excess, z, &modifications) {
+            Some(labelled) => (modifications, note) = (labelled, Some(Note::Channel)),
+            None => share(notation, is_unknown, excess, &mut modifications).ok_or(Note::UnknownMass)?,
+        }
     } else if let Some(excess) = excess {
         let rounding = |shift: &Shift| if let Shift::Mass(_, rounding) = shift { *rounding } else { 0.0 };
         let rounding: f64 = notation.shifts.iter().map(|(_, shift)| rounding(shift)).sum();
-        if excess.abs() > EXACT_MZ * z + rounding {
+        if rounding == 0.0 && implied::rename(notation, excess, z, &mut modifications).is_some() {
+            note = Some(Note::Misnamed);
+        } else if excess.abs() > EXACT_MZ * z + rounding {
             let is_decoy = (excess / z - SKYLINE_DECOY_SHIFT).abs() < 0.002;
             let unexplained = if is_decoy { Note::Decoy } else { Note::Contradiction };
             note = Some(explain(notation, excess, z, &mut modifications).ok_or(unexplained)?);
@@ -83,7 +83,16 @@ fn share(
 ) -> Option<()> {
     let positions: Vec<usize> =
         (0..notation.shifts.len()).filter(|&i| chosen(&notation.shifts[i].1)).collect();
-    positions.iter().all(|&i| notation.shifts[i].1 == notation.shifts[positions[0]].1).then(|| {
+    // As in `Label-n-8` and `Label-K-8`.
+    let ends = |shift: &Shift| match shift {
+        Shift::Unknown { name, .. } => match name.split('-').collect::<Vec<_>>()[..] {
+            [label, "n" | "K", channel] => Some([label, channel].map(str::to_owned)),
+            _ => None,
+        },
+        _ => None,
+    };
+    let is_alike = |a: &Shift, b: &Shift| a == b || ends(a).is_some() && ends(a) == ends(b);
+    positions.iter().all(|&i| is_alike(&notation.shifts[i].1, &notation.shifts[positions[0]].1)).then(|| {
         for &i in &positions {
             modifications[i].mass = rounded(modifications[i].mass + excess / positions.len() as f64);
         }
@@ -92,20 +101,11 @@ fn share(
 
 /// Adds what libraries commonly leave unwritten, if that accounts for the excess mass.
 fn explain(notation: &Notation, excess: f64, z: f64, modifications: &mut Vec<Modification>) -> Option<Note> {
-    let sequence = notation.sequence.as_bytes();
-    let unwritten = |rules: &[(u8, u16)], from: usize| -> Vec<Modification> {
-        let bare = (from..sequence.len())
-            .filter(|&i| notation.shifts.iter().all(|(site, _)| *site != Site::Residue(i as u16)));
-        bare.filter_map(|i| {
-            let known = Known::by_accession(rules.iter().find(|(residue, _)| *residue == sequence[i])?.1)?;
-            Some(modification(Site::Residue(i as u16), &Shift::Known(known)))
-        })
-        .collect()
-    };
-    let left = |added: &[Modification]| (excess - added.iter().map(|m| m.mass).sum::<f64>()).abs();
-    let alkylated = unwritten(&[CARBAMIDOMETHYL], 0);
+    let left = |added: &[Modification]| (excess - total(added)).abs();
+    let alkylated = unwritten(notation, &[CARBAMIDOMETHYL], 0);
     // Synthetic standards are labelled at the last residue only.
-    for labels in HEAVY.iter().flat_map(|pair| [unwritten(pair, 0), unwritten(pair, sequence.len() - 1)]) {
+    let starts = [0, notation.sequence.len() - 1];
+    for labels in HEAVY.iter().flat_map(|pair| starts.map(|from| unwritten(notation, pair, from))) {
         for added in [[&labels[..], &alkylated].concat(), labels.clone()] {
             if !labels.is_empty() && left(&added) <= EXACT_MZ {
                 modifications.extend(added);
@@ -116,6 +116,12 @@ fn explain(notation: &Notation, excess: f64, z: f64, modifications: &mut Vec<Mod
     let is_near = |added: &[Modification]| left(added) <= MEASURED_DALTONS.max(MEASURED_MZ * z);
     if is_near(&[]) {
         return Some(Note::MeasuredMz);
+    }
+    if left(&alkylated) > EXACT_MZ
+        && let Some(added) = implied::fixed(notation, excess)
+    {
+        modifications.extend(added);
+        return Some(Note::UnwrittenReagent);
     }
     is_near(&alkylated).then(|| {
         modifications.extend(alkylated);

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::batch::{Batch, Header};
 use super::columns::{FIELDS, Field};
-use super::ions;
-use crate::chem::{Ion, Series};
+use super::{formulas, ions};
+use crate::chem::{Ion, Series, is_decoy_accession};
 use crate::formats::bytes::text::{self, small_count};
 use crate::formats::bytes::{Cell, Fault, Parsed};
 
@@ -58,7 +58,7 @@ impl<'a> Row<'a> {
         let is = |words: &[&str]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text));
         if is(&["0", "false", "f", "no", "n", "target", "falsch", "faux"]) {
             Ok(Some(false))
-        } else if is(&["1", "true", "t", "yes", "y", "decoy", "wahr", "vrai"]) {
+        } else if is(&["1", "true", "t", "yes", "y", "decoy", "+", "wahr", "vrai"]) {
             Ok(Some(true))
         } else {
             let unclear = |_| {
@@ -69,6 +69,17 @@ impl<'a> Row<'a> {
             };
             Ok(self.number(field, what).map_err(unclear)?.map(|number| number != 0.0))
         }
+    }
+
+    fn is_decoy(&self) -> Parsed<bool> {
+        let is_target = match self.bytes(Field::Target).to_ascii_lowercase()[..] {
+            [b'd', ..] | [b'-', b'1'] => Some(false),
+            [b't', ..] => Some(true),
+            _ => self.flag(Field::Target, "target mark")?,
+        };
+        Ok(self.flag(Field::Decoy, "decoy mark")? == Some(true)
+            || is_target == Some(false)
+            || is_decoy_accession(&self.text(Field::Identifier)))
     }
 
     /// An annotation that cannot be read is no fault: the peak is then annotated from its m/z.
@@ -101,7 +112,7 @@ pub(super) struct Rows {
 impl Rows {
     pub fn add(&mut self, row: &Row) -> Parsed<()> {
         self.identity.clear();
-        for cell in &row.cells[..=Field::Decoy as usize] {
+        for cell in &row.cells[..=Field::Gene as usize] {
             match cell {
                 Cell::Null => {}
                 Cell::Text(text) => self.identity.extend_from_slice(text),
@@ -109,6 +120,11 @@ impl Rows {
             }
             self.identity.push(0);
         }
+        // A decoy may differ from the target before it in nothing else.
+        self.identity.push(
+            (!row.bytes(Field::Identifier).is_empty() && is_decoy_accession(&row.text(Field::Identifier)))
+                .into(),
+        );
         if self.identity != self.previous {
             std::mem::swap(&mut self.identity, &mut self.previous);
             self.open(row)?;
@@ -125,7 +141,8 @@ impl Rows {
     pub fn open(&mut self, row: &Row) -> Parsed<()> {
         let sequence =
             row.text(if row.bytes(Field::Modified).is_empty() { Field::Plain } else { Field::Modified });
-        let (mut accessions, mut names) = (row.text(Field::Protein), row.text(Field::ProteinName));
+        let [mut accessions, mut names, genes] = [Field::Protein, Field::ProteinName, Field::Gene]
+            .map(|field| formulas::unguarded(row.text(field)));
         // In OpenMS's older tables, ProteinName is the protein's key.
         if accessions.is_empty() || accessions == names {
             accessions = std::mem::take(&mut names);
@@ -139,10 +156,10 @@ impl Rows {
             time: row.number(Field::Time, "retention time")?,
             mobility: row.number(Field::Mobility, "ion mobility")?,
             pattern: row.number(Field::Pattern, "pattern")?.and_then(small_count),
-            is_decoy: row.flag(Field::Decoy, "decoy mark")? == Some(true),
+            is_decoy: row.is_decoy()?,
             accessions: &accessions,
             names: &names,
-            genes: &row.text(Field::Gene),
+            genes: &genes,
             ..Header::default()
         });
         Ok(())

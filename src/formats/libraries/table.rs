@@ -138,6 +138,7 @@ impl Layout {
 
     fn parse(&self, bytes: &[u8]) -> Parsed<Batch> {
         let mut rows = Rows::default();
+        rows.batch.has_legacy_text = str::from_utf8(bytes).is_err();
         rows.batch.fragments.reserve(bytes.len() / 64);
         self.visit_rows(bytes, |row| {
             if self.columns.has(Field::Matches) { maxquant::add(row, &mut rows.batch) } else { rows.add(row) }

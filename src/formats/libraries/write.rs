@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::{blib, ions, msp};
+use super::{blib, formulas, ions, msp};
 use crate::library::{Fragment, Library, Precursor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,8 +64,9 @@ fn write_table(library: &Library, output: &mut dyn Write) -> io::Result<()> {
         let pattern = pattern.map(|number| format!("\t{number}")).unwrap_or_default();
         let (peptide, proteins) = (&precursor.peptide, &precursor.proteins);
         let time = precursor.time.map(|time| time.to_string()).unwrap_or_default();
-        let proteins =
-            [&proteins.accessions, &proteins.names, &proteins.genes].map(|list| field(list)).join("\t");
+        let proteins = [&proteins.accessions, &proteins.names, &proteins.genes]
+            .map(|list| field(&formulas::guarded(list)).into_owned())
+            .join("\t");
         let shared = format!(
             "{peptide}\t{}\t{:.6}\t{}\t{time}\t{proteins}\t0{pattern}",
             peptide.sequence(),

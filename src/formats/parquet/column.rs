@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::logical::Logical;
 use super::thrift::{Thrift, varint};
 use super::{damaged, unsupported};
 use crate::formats::bytes::{Cell, Parsed, Source, unzstd};
@@ -53,6 +54,9 @@ impl Page {
 pub(in crate::formats) struct Column {
     pub page: Page,
     physical_type: u64,
+    logical: Logical,
+    /// Of a fixed-length array.
+    value_bytes: usize,
     is_optional: bool,
     codec: u64,
     offset: u64,
@@ -72,7 +76,19 @@ impl Column {
         let (physical_type, codec, end) =
             (chunk.field(1).count()?, chunk.field(4).count()?, offset + chunk.field(7).count()?);
         let rows = rows.min(MAX_ARRAY_POINTS as u64) as usize;
-        Ok(Self { page: Page::default(), physical_type, is_optional, codec, offset, end, rows })
+        let (logical, value_bytes) =
+            (Logical::of(element)?, element.field(2).size(MAX_ARRAY_BYTES).unwrap_or(0));
+        Ok(Self {
+            page: Page::default(),
+            logical,
+            value_bytes,
+            physical_type,
+            is_optional,
+            codec,
+            offset,
+            end,
+            rows,
+        })
     }
 
     /// Reads on until the page has a row left.
@@ -100,6 +116,9 @@ impl Column {
         match header.field(1).count()? {
             0 => {
                 let (page, body) = (header.field(5), self.decompress(body, size)?);
+                if self.is_optional && page.field(3).count() == Ok(4) {
+                    return Err(unsupported("an encoding"));
+                }
                 let mut values = &body[..];
                 let levels =
                     if self.is_optional { with_length(&mut values).ok_or_else(damaged)? } else { &[] };
@@ -134,7 +153,7 @@ impl Column {
             }
             1 => return Err(damaged()),
             2 => {
-                _ = flate2::bufread::GzDecoder::new(body)
+                _ = flate2::bufread::MultiGzDecoder::new(body)
                     .take(most as u64)
                     .read_to_end(&mut plain)
                     .map_err(|_| damaged())?
@@ -173,7 +192,7 @@ impl Column {
     }
 
     fn plain(&self, bytes: &[u8], count: usize) -> Parsed<Values> {
-        fn each<const N: usize>(bytes: &[u8], count: usize, convert: fn([u8; N]) -> f64) -> Vec<f64> {
+        fn each<const N: usize>(bytes: &[u8], count: usize, convert: impl Fn([u8; N]) -> f64) -> Vec<f64> {
             bytes.as_chunks().0.iter().take(count).map(|&number| convert(number)).collect()
         }
         let mut values = Values::default();
@@ -183,10 +202,26 @@ impl Column {
                     .map_while(|bit| Some(f64::from(bytes.get(bit / 8)? >> (bit % 8) & 1)))
                     .collect()
             }
-            1 => values.numbers = each(bytes, count, |b| i32::from_le_bytes(b).into()),
-            2 => values.numbers = each(bytes, count, |b| i64::from_le_bytes(b) as f64),
+            1 => {
+                values.numbers = each(bytes, count, |b| {
+                    self.logical.integer(i32::from_le_bytes(b).into(), u32::from_le_bytes(b).into())
+                })
+            }
+            2 => {
+                values.numbers =
+                    each(bytes, count, |b| self.logical.integer(i64::from_le_bytes(b), u64::from_le_bytes(b)))
+            }
             4 => values.numbers = each(bytes, count, |b| f32::from_le_bytes(b).into()),
             5 => values.numbers = each(bytes, count, f64::from_le_bytes),
+            6 if self.logical != Logical::AsStored => {
+                let mut rest = bytes;
+                values.numbers =
+                    (0..count).map_while(|_| self.logical.number(with_length(&mut rest)?)).collect();
+            }
+            7 if self.logical != Logical::AsStored && self.value_bytes > 0 => {
+                let arrays = bytes.chunks_exact(self.value_bytes).take(count);
+                values.numbers = arrays.map_while(|array| self.logical.number(array)).collect();
+            }
             6 => {
                 let mut rest = bytes;
                 let mut next =

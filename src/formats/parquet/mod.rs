@@ -2,6 +2,7 @@
 //! download, and needs C for zstd.
 
 mod column;
+mod logical;
 mod thrift;
 mod write;
 
@@ -69,6 +70,9 @@ impl Parquet {
             let rows = group.field(3).count()?;
             let open = |&position: &usize| {
                 let element = &self.elements()[position];
+                if group.field(1).items().iter().any(|chunk| !chunk.field(1).bytes().is_empty()) {
+                    return Err(unsupported("columns in other files, a layout"));
+                }
                 let mut chunks = group.field(1).items().iter().map(|chunk| chunk.field(3));
                 let is_flat =
                     |chunk: &&Thrift| matches!(chunk.field(3).items(), [name] if name == element.field(4));

@@ -10,7 +10,7 @@ use super::windows::{self, Window};
 use crate::formats::bytes::text::counted;
 use crate::formats::bytes::{Fault, Flow, Parsed};
 use crate::formats::limits::{MAX_SCAN_WINDOWS, MAX_SCANS};
-use crate::run::Scan;
+use crate::run::{Scan, Schedule};
 
 /// Where a spectrum's points lie in the file.
 #[derive(Debug, Clone, Default)]
@@ -193,6 +193,12 @@ impl Index {
             "calibration or lock-mass scan is",
             "calibration or lock-mass scans are",
             "left out of every analysis",
+        );
+        warn(
+            Schedule::of(&self.scans).dependent,
+            "data-dependent scan lies",
+            "data-dependent scans lie",
+            "among the DIA cycles; only the cycles are searched",
         );
         if self
             .stored

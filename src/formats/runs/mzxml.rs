@@ -102,8 +102,8 @@ fn add_precursor(tag: &BytesStart, mz: &[u8], spectrum: &mut Spectrum) -> Parsed
         spectrum.scan.activation = match method {
             "CID" => Some(Activation::Cid),
             "HCD" => Some(Activation::Hcd),
-            "ETD" | "ECD" => Some(Activation::Etd),
-            "ETD+SA" | "EThcD" => Some(Activation::Ethcd),
+            "ETD" | "ECD" | "EAD" => Some(Activation::Etd),
+            "ETD+SA" | "EThcD" | "ETciD" | "ETD+HCD" | "ETD+CID" => Some(Activation::Ethcd),
             _ => None,
         };
     }

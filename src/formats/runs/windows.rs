@@ -1,7 +1,7 @@
 //! Isolation windows from what converters write, which is often incomplete.
 
 use crate::formats::bytes::text::counted;
-use crate::run::{Isolation, Scan, median, repeat_in_cycles};
+use crate::run::{Isolation, Scan, in_time_order, median, repeat_in_cycles};
 
 /// Half of a usual DDA isolation width.
 const ASSUMED_DDA_REACH: f64 = 1.0;
@@ -46,8 +46,8 @@ impl Window {
 
 /// Sets each scan's isolations, and returns what had to be inferred.
 pub(super) fn resolve(scans: &mut [Scan], written: &[Vec<Window>]) -> Vec<String> {
-    let ms2 =
-        || scans.iter().zip(written).filter(|(scan, _)| scan.level == 2).flat_map(|(_, windows)| windows);
+    let order = in_time_order(scans);
+    let ms2 = || order.iter().filter(|&&scan| scans[scan].level == 2).flat_map(|&scan| &written[scan]);
     let mut warnings = Vec::new();
     if ms2().any(Window::has_edges_for_offsets) {
         warnings.push(

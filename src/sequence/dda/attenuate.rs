@@ -14,7 +14,7 @@ const MOST_FRAGMENT_CHARGE: u8 = 3;
 pub struct Explained(Vec<f32>);
 
 impl Explained {
-    /// b and y ions, or c and z ions for ETD, of each charge below the precursor's.
+    /// b and y ions, c and z ions for ETD, or all four for EThcD, of each charge below the precursor's.
     pub fn by(peptide: &Peptide, charge: u8, activation: Option<Activation>) -> Self {
         const PHOSPHO: u16 = 21;
         let (mut masses, mut ladder, mut all) = (Vec::new(), Ladder::default(), Vec::new());
@@ -24,7 +24,7 @@ impl Explained {
         let losses =
             &[Loss::None, Loss::Water, Loss::Ammonia, Loss::PhosphoricAcid][..3 + usize::from(has_phosphate)];
         for charge in 1..=charge.saturating_sub(1).clamp(1, MOST_FRAGMENT_CHARGE) {
-            let ions = series(activation).into_iter().flat_map(|series| {
+            let ions = series(activation).iter().flat_map(|&series| {
                 (1..masses.len() as u8).map(move |number| Ion::new(series, number, charge))
             });
             for mz in ions
@@ -77,5 +77,6 @@ mod tests {
         assert_eq!(attenuated(None, 0.75).intensity, [25.0, 25.0, 25.0, 25.0, 100.0, 100.0]);
         assert_eq!(attenuated(None, 1.0).mz, [250.0, 233.124]);
         assert_eq!(attenuated(Some(Activation::Etd), 0.75).intensity[4..], [100.0, 25.0]);
+        assert_eq!(attenuated(Some(Activation::Ethcd), 1.0).mz, [250.0]);
     }
 }

@@ -3,10 +3,8 @@
 use rayon::prelude::*;
 
 use super::attenuate::Explained;
-use crate::chem::Series;
 use crate::math::sort;
 use crate::result::LEAST_PROBABILITY;
-use crate::run::Activation;
 use crate::sequence::database::{Database, Peptidoform};
 use crate::sequence::psm::matching::{Effort, Matching, Precursors, rescore};
 use crate::sequence::psm::model::{Model, TrainingSet};
@@ -48,10 +46,14 @@ pub fn search_in_rounds(
         psms
     };
     let stride = spectra.len().div_ceil(CALIBRATION_SPECTRA).max(1);
-    let sample = narrow(&first_guess, stride, &mut |share| {
-        progress(Progress::new(Stage::Calibrating, 0.5 + 0.5 * share))
+    let mut done = 0.0f32;
+    let model = first_guess.calibrated(spectra.len() / stride, |guess| {
+        let sample = narrow(guess, stride, &mut |share| {
+            done = done.max(share);
+            progress(Progress::new(Stage::Calibrating, 0.5 + 0.5 * done))
+        });
+        guess.learn(&TrainingSet::gather(&sample, spectra, database), settings)
     });
-    let model = first_guess.learn(&TrainingSet::gather(&sample, spectra, database), settings);
     // The first round is narrow and quick, and each later one has about half the spectra of the last.
     let done = |rounds: f32| {
         if options.rounds == Some(1) {
@@ -121,11 +123,7 @@ fn take_out(
             let (psm, mass) = (probable[place], &model.fragment_mass);
             database.fill(psm.candidate, peptidoform);
             let Some(peptide) = peptidoform.peptide() else { return };
-            let explained = Explained::by(
-                &peptide,
-                psm.charge,
-                (spectrum.series[0] == Series::C).then_some(Activation::Etd),
-            );
+            let explained = Explained::by(&peptide, psm.charge, spectrum.activation);
             let factor = if settings.sequence.delete_explained { 0.0 } else { 1.0 - psm.probability };
             spectrum.peaks.retain_mut(|peak| {
                 if explained.covers(

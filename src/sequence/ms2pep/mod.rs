@@ -16,6 +16,7 @@ use super::psm::reading::is_high_resolution;
 use super::psm::scoring::Psm;
 use super::psm::shifts::Shifts;
 use super::psm::spectrum::Spectrum;
+use crate::calibration::warn_of_ailments;
 use crate::chem::ModificationRule;
 use crate::result::SequenceResult;
 use crate::run::{Isolation, Peaks, ScanSource, require_dia};
@@ -48,8 +49,14 @@ pub fn search_ms2pep(
     progress(Progress::new(Stage::Calibrating, 0.0));
     let sample: Vec<_> =
         tasks.iter().step_by(tasks.len().div_ceil(CALIBRATION_SCANS).max(1)).cloned().collect();
-    let model = PseudoSpectra::new(database, &read_pseudo_spectra(run, tolerance, &sample)?, settings)
-        .calibrate(&first_guess, &mut |share| progress(Progress::new(Stage::Calibrating, share)));
+    let (read, mut done) = (read_pseudo_spectra(run, tolerance, &sample)?, 0.0f32);
+    let model = first_guess.calibrated(sample.len() / 4, |guess| {
+        PseudoSpectra::new(database, &read, settings).calibrate(guess, &mut |share| {
+            done = done.max(share);
+            progress(Progress::new(Stage::Calibrating, done))
+        })
+    });
+    drop(read);
 
     let parts = tasks.chunks(tasks.len().div_ceil(tasks.len().div_ceil(SCANS_PER_PART).max(1)).max(1));
     let count = parts.len() as f32;
@@ -84,6 +91,7 @@ pub fn search_ms2pep(
     drop(spectra);
     quantify(run, &mut result, &model, settings, progress)?;
     result.spectra.rounds.clear();
+    warn_of_ailments(&mut result.run);
     Ok(finish(result, run, settings, progress))
 }
 

@@ -154,7 +154,8 @@ pub fn tasks(run: &mut dyn ScanSource) -> Result<Vec<Task>> {
 fn cycles_per_peak(run: &mut dyn ScanSource) -> Result<usize> {
     const SAMPLE: usize = 200;
     let scans = run.scans();
-    let ms1: Vec<usize> = (0..scans.len()).filter(|&position| scans[position].sample_level() == 1).collect();
+    let mut ms1 = crate::run::in_time_order(scans);
+    ms1.retain(|&position| scans[position].sample_level() == 1);
     let windows = crate::run::scans_by_window(scans);
     let cycles_per_scan = windows.iter().map(|(_, positions)| positions.len()).max().unwrap_or(0) as f32
         / ms1.len().max(1) as f32;
@@ -162,7 +163,7 @@ fn cycles_per_peak(run: &mut dyn ScanSource) -> Result<usize> {
     let base_mz = |peaks: crate::run::Peaks| {
         peaks.intensity.iter().zip(peaks.mz).max_by(|a, b| a.0.total_cmp(b.0)).map_or(0.0, |peak| peak.1)
     };
-    let bases: Vec<f32> = run.read(sample)?.into_iter().map(base_mz).collect();
+    let bases: Vec<f32> = crate::run::read_in_any_order(run, sample)?.into_iter().map(base_mz).collect();
     let spells = bases.chunk_by(|a, b| (a - b).abs() < 0.02).count();
     let mean_cycles = cycles_per_scan * bases.len() as f32 / spells.max(1) as f32;
     Ok(if mean_cycles > 6.0 { MOST_CYCLES } else { 5 })

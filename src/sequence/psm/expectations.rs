@@ -50,7 +50,7 @@ impl<'a> From<&'a Example> for Subject<'a> {
     }
 }
 
-fn is_etd(series: Series) -> bool {
+pub fn is_etd(series: Series) -> bool {
     matches!(series, Series::C | Series::Z)
 }
 
@@ -65,8 +65,12 @@ impl Expectations {
         if examples.len() < FEWEST_EXAMPLES {
             return self.clone();
         }
-        let of_etd: Vec<&Example> =
-            examples.iter().filter(|one| one.ions.first().is_some_and(|ion| is_etd(ion.0.series))).collect();
+        let of_etd = |one: &Example| {
+            let ions: Vec<_> = one.ions.iter().copied().filter(|ion| is_etd(ion.0.series)).collect();
+            (!ions.is_empty()).then(|| Example { ions, ..one.clone() })
+        };
+        let of_etd: Vec<Example> = examples.iter().filter_map(of_etd).collect();
+        let of_etd: Vec<&Example> = of_etd.iter().collect();
         let etd = if of_etd.is_empty() { self.etd.clone() } else { EtdIntensities::learn(&of_etd) };
         let new =
             Self { adapted: Some(Arc::new(Adapted::learn(self.shipped, examples))), etd, ..self.clone() };

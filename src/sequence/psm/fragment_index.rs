@@ -50,7 +50,7 @@ pub trait QueryPeaks: Sync {
 
 pub struct Search<'a> {
     pub database: &'a Database,
-    pub series: [Series; 2],
+    pub series: &'static [Series],
     pub tolerance: Tolerance,
     pub least_weight: f32,
     /// For each query and part.
@@ -174,7 +174,7 @@ impl Search<'_> {
 
     /// Leaves out the shortest and longest ions of each series, which tell peptides apart least.
     fn fragments(&self, peptidoform: &Peptidoform) -> impl Iterator<Item = f32> {
-        let ions = self.series.into_iter().flat_map(|series| {
+        let ions = self.series.iter().flat_map(|&series| {
             (2..peptidoform.residues.len() as u8 - 1).map(move |number| Ion::new(series, number, 1))
         });
         ions.filter_map(|ion| peptidoform.ladder.mz(ion))
@@ -270,7 +270,7 @@ mod tests {
         ) {
             let proteins = proteins.into_iter().map(|sequence| Protein { sequence, ..Protein::default() }).collect();
             let database = Database::new("test", proteins, &Settings::default()).unwrap();
-            let series = if is_etd { [Series::C, Series::Z] } else { [Series::B, Series::Y] };
+            let series = if is_etd { &[Series::C, Series::Z] } else { &[Series::B, Series::Y] };
             let search = Search { database: &database, series, tolerance, least_weight: 1.0, most_leads: 1 << 20 };
             let fragments = |candidate: Candidate| {
                 let mut peptidoform = Peptidoform::default();

@@ -14,6 +14,8 @@ use crate::{Result, Settings};
 /// First guesses, wide enough for an instrument that is out of calibration.
 const HIGH_RESOLUTION: Tolerance = Tolerance::Ppm(30.0);
 const LOW_RESOLUTION: Tolerance = Tolerance::Mz(0.5);
+/// For one whose lock mass failed.
+const WIDEST_PPM: f64 = 90.0;
 /// A match is one scan, with no neighbours to make up for a peak in the error's far tail.
 const WIDENING: f32 = 1.4;
 const LEAST_PROBABILITY: f32 = 0.95;
@@ -98,6 +100,28 @@ impl Model {
             expected: Expectations::shipped()?,
             anchors: 0,
         })
+    }
+
+    /// What `learn` makes of this guess from so many spectra, or of a far wider one if the instrument was further out.
+    pub fn calibrated(&self, spectra: usize, mut learn: impl FnMut(&Self) -> Self) -> Self {
+        const SPECTRA_PER_ANCHOR: usize = 10;
+        const FEWEST_MORE_ANCHORS: usize = 20;
+        let first = learn(self);
+        let is_near_the_edge =
+            |mass: &MassModel| mass.usual_shift_ppm().abs() > 0.5 * mass.tolerance_ppm(TYPICAL_MZ).max(30.0);
+        if SPECTRA_PER_ANCHOR * first.anchors >= spectra
+            && ![&first.fragment_mass, &first.selected_mass].into_iter().any(is_near_the_edge)
+        {
+            return first;
+        }
+        let widen = |mass: &MassModel| match mass.tolerance {
+            Tolerance::Ppm(ppm) => MassModel::uncalibrated(Tolerance::Ppm(ppm.max(WIDEST_PPM))),
+            Tolerance::Mz(_) => mass.clone(),
+        };
+        let [fragment_mass, survey_mass, selected_mass] =
+            [&self.fragment_mass, &self.survey_mass, &self.selected_mass].map(widen);
+        let wide = learn(&Self { fragment_mass, survey_mass, selected_mass, ..self.clone() });
+        if wide.anchors >= first.anchors + FEWEST_MORE_ANCHORS.max(first.anchors / 10) { wide } else { first }
     }
 
     pub fn summary(&self) -> CalibrationSummary {

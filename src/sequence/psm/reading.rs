@@ -1,5 +1,6 @@
 //! Reads the scans that a sequence search needs, in batches, and keeps only what matching uses.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use super::spectrum::{Cleaning, Spectrum, Survey};
 use crate::Result;
 use crate::chem::{Tolerance, residue_mass};
 use crate::math::sort;
-use crate::run::{Isolation, Peaks, Scan, ScanSource};
+use crate::run::{Centroider, Isolation, Peaks, Pulse, Scan, ScanSource, in_time_order, repeated_picks};
 
 const BATCH_PEAKS: u64 = 2_000_000;
 /// Half the window that is assumed where a scan states none.
@@ -23,7 +24,7 @@ pub fn isolation(scan: &Scan) -> Option<Isolation> {
     stated.or(scan.selected_mz.map(around)).filter(|_| scan.sample_level() == 2)
 }
 
-/// Cuts ascending positions into batches of bounded size.
+/// Cuts positions into batches of bounded size.
 pub fn batches<'a>(scans: &[Scan], positions: &'a [usize]) -> std::slice::Chunks<'a, usize> {
     let points: u64 = positions.iter().map(|&position| u64::from(scans[position].points) + 50).sum();
     positions.chunks((BATCH_PEAKS * positions.len() as u64 / points.max(1)).max(1) as usize)
@@ -34,13 +35,19 @@ pub struct SurveyScans(Vec<usize>);
 
 impl SurveyScans {
     pub fn new(scans: &[Scan]) -> Self {
-        Self((0..scans.len()).filter(|&position| scans[position].sample_level() == 1).collect())
+        Self(
+            in_time_order(scans)
+                .into_iter()
+                .filter(|&position| scans[position].sample_level() == 1)
+                .collect(),
+        )
     }
 
     /// The last one before `position` and the first after it, at the same FAIMS voltage.
     pub fn beside<'a>(&'a self, scans: &'a [Scan], position: usize) -> impl Iterator<Item = usize> + 'a {
         const MOST_VOLTAGES: usize = 8;
-        let (before, after) = self.0.split_at(self.0.partition_point(|&other| other < position));
+        let is_before = |&other: &usize| (scans[other].minutes, other) < (scans[position].minutes, position);
+        let (before, after) = self.0.split_at(self.0.partition_point(is_before));
         let alike = move |&&other: &&usize| {
             scans[other].faims_volts.is_none() || scans[other].faims_volts == scans[position].faims_volts
         };
@@ -76,6 +83,17 @@ impl Batch {
         &self.entry(position).0
     }
 
+    /// Several scans of one ion as one.
+    fn summed(&self, positions: &[usize]) -> Cow<'_, Peaks> {
+        if let [only] = *positions {
+            return Cow::Borrowed(self.peaks(only));
+        }
+        let all = positions.iter().map(|&position| self.peaks(position));
+        let pulses = all.flat_map(|peaks| peaks.mz.iter().zip(&peaks.intensity));
+        let pulses = pulses.map(|(&mz, &intensity)| Pulse { mz, intensity, mobility: 1.0 });
+        Cow::Owned(Centroider::default().merge(&mut pulses.filter(Pulse::is_valid).collect()))
+    }
+
     fn entry(&self, position: usize) -> &(Peaks, f32) {
         &self.peaks[self.positions.partition_point(|&other| other < position)]
     }
@@ -100,27 +118,25 @@ impl Batch {
     }
 }
 
-/// Every MS2 scan that names a precursor, as it was recorded.
+/// Every MS2 scan that names a precursor, by time. The scans of a ddaPASEF precursor are summed under the first.
 pub fn read_spectra(
     run: &mut dyn ScanSource,
     is_high_resolution: bool,
     report: &mut dyn FnMut(f32),
 ) -> Result<Vec<Spectrum>> {
     let scans = run.scans().to_vec();
-    let positions: Vec<usize> = (0..scans.len()).filter(|&position| scans[position].level <= 2).collect();
+    let picks: Vec<(Vec<usize>, Isolation)> = (repeated_picks(&scans).into_iter())
+        .filter_map(|pick| isolation(&scans[pick[0]]).map(|window| (pick, window)))
+        .collect();
+    let points: u64 = scans.iter().map(|scan| u64::from(scan.points) + 50).sum();
     let (surveys, mut spectra) = (SurveyScans::new(&scans), Vec::new());
-    for batch in batches(&scans, &positions) {
-        report(batch[0] as f32 / scans.len() as f32);
-        let wanted: Vec<(usize, Isolation)> =
-            batch.iter().filter_map(|&position| Some((position, isolation(&scans[position])?))).collect();
-        let read = Batch::read(
-            run,
-            wanted
-                .iter()
-                .flat_map(|&(position, _)| surveys.beside(&scans, position).chain([position]))
-                .collect(),
-        )?;
-        spectra.par_extend(wanted.par_iter().map(|&(position, window)| {
+    for batch in picks.chunks((BATCH_PEAKS * picks.len() as u64 / points.max(1)).max(1) as usize) {
+        report(spectra.len() as f32 / picks.len() as f32);
+        let wanted =
+            batch.iter().flat_map(|(pick, _)| surveys.beside(&scans, pick[0]).chain(pick.iter().copied()));
+        let read = Batch::read(run, wanted.collect())?;
+        spectra.par_extend(batch.par_iter().map(|(pick, window)| {
+            let (position, window) = (pick[0], *window);
             let cleaning = Cleaning { is_high_resolution, most_peaks: DDA_PEAKS };
             let surveys = surveys
                 .beside(&scans, position)
@@ -128,7 +144,7 @@ pub fn read_spectra(
                 .collect();
             Spectrum {
                 surveys,
-                ..Spectrum::new(position, &scans[position], window, read.peaks(position), cleaning)
+                ..Spectrum::new(position, &scans[position], window, &read.summed(pick), cleaning)
             }
         }));
     }
@@ -145,9 +161,10 @@ pub fn is_high_resolution(run: &mut dyn ScanSource, tolerance: Option<Tolerance>
     if let Some(tolerance) = tolerance {
         return Ok(tolerance.half_width(500.0) < 0.1);
     }
-    let all: Vec<usize> =
-        (0..run.scans().len()).filter(|&position| run.scans()[position].sample_level() == 2).collect();
-    let sample: Vec<usize> = all.iter().copied().step_by(all.len().div_ceil(SAMPLE).max(1)).collect();
+    let mut all = in_time_order(run.scans());
+    all.retain(|&position| run.scans()[position].sample_level() == 2);
+    let mut sample: Vec<usize> = all.iter().copied().step_by(all.len().div_ceil(SAMPLE).max(1)).collect();
+    sample.sort_unstable();
     let residues = b"GASPVTLNDEFY".map(|residue| residue_mass(residue).unwrap_or(0.0));
     let (mut exact, mut near_misses) = (0, 0);
     for peaks in run.read(&sample)? {

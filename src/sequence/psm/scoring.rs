@@ -2,7 +2,7 @@
 //! precursor's envelope and retention time.
 
 use super::envelope::Envelope;
-use super::expectations::Subject;
+use super::expectations::{Subject, is_etd};
 use super::fragment_index::Query;
 use super::model::Model;
 use super::shifts::Shift;
@@ -86,11 +86,12 @@ pub fn ions_of<'a>(
     const SHORTEST_DOUBLY_CHARGED: u8 = 5;
     let length = peptidoform.residues.len() as u8;
     let lowest = spectrum.peaks.first().map_or(0.0, |peak| peak.mz - 1.0);
-    let [n_terminal, c_terminal] = spectrum.series;
-    let doubly = |from_charge: u8| if charge >= from_charge { SHORTEST_DOUBLY_CHARGED } else { length };
-    let kinds =
-        [(n_terminal, 1, 2), (c_terminal, 1, 1), (c_terminal, 2, doubly(2)), (n_terminal, 2, doubly(3))];
-    let ions = kinds.into_iter().flat_map(move |(series, charge, first)| {
+    let doubly = move |from_charge: u8| if charge >= from_charge { SHORTEST_DOUBLY_CHARGED } else { length };
+    let kinds = spectrum.series.as_chunks().0.iter().flat_map(move |&[one, other]| {
+        let [n_terminal, c_terminal] = if one.holds_n_terminus() { [one, other] } else { [other, one] };
+        [(n_terminal, 1, 2), (c_terminal, 1, 1), (c_terminal, 2, doubly(2)), (n_terminal, 2, doubly(3))]
+    });
+    let ions = kinds.flat_map(move |(series, charge, first)| {
         (first..length).map(move |number| Ion::new(series, number, charge))
     });
     const HIGHEST_MZ: f32 = 2000.0;
@@ -195,7 +196,6 @@ impl<'a> Scorer<'a> {
     pub fn weigh_fragments(&self, spectrum: &Spectrum, charge: u8, workspace: &mut Workspace) -> f32 {
         let Workspace { peptidoform, ions, networks } = workspace;
         let ln_intensity = self.model.expected.spectrum(subject(peptidoform, charge), networks);
-        let error = self.model.expected.error(spectrum.series[0]);
         ions.clear();
         let drift_ppm = self.model.fragment_mass.drift_ppm.at(spectrum.seconds);
         for (ion, mz) in ions_of(peptidoform, charge, spectrum) {
@@ -206,6 +206,13 @@ impl<'a> Scorer<'a> {
             let peak = self.match_peak(spectrum, ion, mz, drift_ppm).filter(is_free);
             ions.push(Expected { ion, ln_intensity: ln_intensity(ion), peak, support: 0.0 });
         }
+        // After EThcD either kind of cleavage may prevail, so each has a strength of its own.
+        let kinds = ions.chunk_by_mut(|a, b| is_etd(a.ion.series) == is_etd(b.ion.series));
+        kinds.map(|ions| self.weigh_at_best_strength(ions)).sum()
+    }
+
+    fn weigh_at_best_strength(&self, ions: &mut [Expected]) -> f32 {
+        let error = self.model.expected.error(ions[0].ion.series);
         // An ion that should be faint may well be a chance match, and so counts by the root of its intensity.
         let (mut excess, mut weights) = (0.0, f32::MIN_POSITIVE);
         for (one, peak) in ions.iter().filter_map(|one| Some((one, one.peak?))) {

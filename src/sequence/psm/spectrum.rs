@@ -55,8 +55,8 @@ pub struct Spectrum {
     pub isolation: Isolation,
     pub selected_mz: Option<f64>,
     pub charge: Option<u8>,
-    /// The N-terminal and the C-terminal series.
-    pub series: [Series; 2],
+    pub activation: Option<Activation>,
+    pub series: &'static [Series],
     /// Monoisotopic peaks by m/z.
     pub peaks: Vec<Peak>,
     pub floor: f32,
@@ -83,6 +83,7 @@ impl Spectrum {
             isolation,
             selected_mz: scan.selected_mz,
             charge: scan.charge.filter(|&charge| charge > 0),
+            activation: scan.activation,
             series: series(scan.activation),
             mean_height: (peaks.iter().map(|peak| fast::ln(peak.intensity / floor)).sum::<f32>() + 1.0)
                 / (peaks.len() + 1) as f32,
@@ -106,8 +107,13 @@ impl Spectrum {
     }
 }
 
-pub fn series(activation: Option<Activation>) -> [Series; 2] {
-    if activation == Some(Activation::Etd) { [Series::C, Series::Z] } else { [Series::B, Series::Y] }
+/// A pair of series for each way in which bonds broke. The first series tells the lists apart.
+pub fn series(activation: Option<Activation>) -> &'static [Series] {
+    match activation {
+        Some(Activation::Etd) => &[Series::C, Series::Z],
+        Some(Activation::Ethcd) => &[Series::Y, Series::B, Series::Z, Series::C],
+        _ => &[Series::B, Series::Y],
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

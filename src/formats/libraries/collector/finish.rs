@@ -1,14 +1,16 @@
 //! The steps that need the whole library, and the account of what was changed or skipped.
 
+use std::collections::HashSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::{Collector, Counts, NAMED_MODIFICATIONS, Note, Repeats};
 use crate::chem::{Ion, Tolerance};
-use crate::formats::bytes::text::counted;
+use crate::formats::bytes::text::{self, counted};
 use crate::library::annotate::{self, Annotator};
-use crate::library::{Fragment, Library, Precursor};
+use crate::library::{Fragment, Library, Precursor, Proteins};
 
 /// With fewer targets than this, (decoys + 1) / targets cannot come down to 1%.
 const MIN_PRECURSORS_FOR_Q: usize = 100;
@@ -16,6 +18,7 @@ const MIN_PRECURSORS_FOR_Q: usize = 100;
 impl Collector<'_> {
     pub fn finish(mut self, name: &str) -> (Library, Counts) {
         (self.positions, self.proteins, self.qualities) = Default::default();
+        self.join_proteins();
         self.gather();
         let spectrum = |i: usize| (&self.precursors[i], &self.fragments[self.spans[i].clone()]);
         let tolerance =
@@ -51,6 +54,12 @@ impl Collector<'_> {
         if let Tolerance::Mz(_) = tolerance {
             warnings.push("The spectra have low resolution; peaks within 0.5 m/z of a b or y ion were moved to its m/z.".into());
         }
+        if self.has_legacy_text {
+            warnings.push(text::LEGACY_WARNING.into());
+        }
+        if self.may_lack_log {
+            warnings.push("The library uses a write-ahead log, and no -wal file came with it. If a program had it open when it was copied, its latest changes are missing.".into());
+        }
         warnings.extend(settle_times(&mut self.precursors));
         if (1..MIN_PRECURSORS_FOR_Q).contains(&self.precursors.len()) {
             warnings.push(format!("With fewer than {MIN_PRECURSORS_FOR_Q} precursors, the library is too small for a q-value of 1%."));
@@ -69,6 +78,20 @@ impl Collector<'_> {
             library = library.joined_by_rank(&self.patterns);
         }
         (library, self.counts)
+    }
+
+    /// A precursor that is listed under several proteins belongs to them all.
+    fn join_proteins(&mut self) {
+        for (position, lists) in std::mem::take(&mut self.more_proteins) {
+            let join = |field: fn(&Proteins) -> &str| {
+                let (items, mut seen) =
+                    (lists.iter().flat_map(|list| field(list).split(';')), HashSet::new());
+                items.filter(|item| !item.is_empty() && seen.insert(*item)).collect::<Vec<_>>().join(";")
+            };
+            let (accessions, names, genes) =
+                (join(|p| &p.accessions), join(|p| &p.names), join(|p| &p.genes));
+            self.precursors[position].proteins = Arc::new(Proteins { accessions, names, genes });
+        }
     }
 
     /// Puts each precursor's fragments together and in the precursors' order.
@@ -159,6 +182,15 @@ impl Collector<'_> {
                     "given carbamidomethyl on cysteine, which the m/z implies but the sequence omits"
                 }
                 Note::UnwrittenLabel => "given a heavy label, which the m/z implies but the sequence omits",
+                Note::UnwrittenReagent => {
+                    "given a fixed modification of cysteines or amines, which the m/z implies but the sequence omits"
+                }
+                Note::Channel => {
+                    "given the label that the m/z implies, or none, for a channel's or an unknown name"
+                }
+                Note::Misnamed => {
+                    "given the modification that the m/z implies, since the UniMod number or name contradicts it"
+                }
                 Note::MeasuredMz => "given the calculated m/z in place of a stated one that is slightly off",
             };
             let example = example.as_ref().map(|example| format!(" (first: {example})")).unwrap_or_default();

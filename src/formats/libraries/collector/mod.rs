@@ -45,6 +45,10 @@ pub(super) struct Collector<'a> {
     strays: Vec<(u32, Fragment)>,
     positions: HashMap<u64, u32>,
     proteins: HashSet<Arc<Proteins>>,
+    /// The proteins that a precursor's further entries name.
+    more_proteins: BTreeMap<usize, Vec<Arc<Proteins>>>,
+    has_legacy_text: bool,
+    pub may_lack_log: bool,
     dropped: HashSet<u64>,
     notes: BTreeMap<Note, (usize, Option<String>)>,
     unknown_modifications: BTreeSet<String>,
@@ -76,6 +80,9 @@ impl<'a> Collector<'a> {
             strays,
             positions,
             proteins,
+            more_proteins: BTreeMap::new(),
+            has_legacy_text: false,
+            may_lack_log: false,
             dropped,
             notes,
             unknown_modifications,
@@ -90,6 +97,7 @@ impl<'a> Collector<'a> {
         (self.report)(share);
         self.counts.spectra += batch.entries.len() + batch.dropped.len();
         self.counts.peaks += batch.peaks;
+        self.has_legacy_text |= batch.has_legacy_text;
         self.unusable_peaks += batch.unusable_peaks;
         let room = (NAMED_MODIFICATIONS + 1).saturating_sub(self.unknown_modifications.len());
         self.unknown_modifications.extend(batch.unknown_modifications.into_iter().take(room));
@@ -129,6 +137,11 @@ impl<'a> Collector<'a> {
             _ => *self.positions.entry(key).or_insert(next as u32) as usize,
         };
         let span = self.fragments.len()..self.fragments.len() + fragments.len();
+        if position < next && precursor.proteins != self.precursors[position].proteins {
+            let first = &self.precursors[position].proteins;
+            let more = self.more_proteins.entry(position).or_insert_with(|| vec![first.clone()]);
+            more.extend((more.last() != Some(&precursor.proteins)).then(|| precursor.proteins.clone()));
+        }
         if position < next && self.repeats == Repeats::Join {
             if position + 1 == next {
                 self.spans[position].end = span.end;

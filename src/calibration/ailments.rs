@@ -1,0 +1,30 @@
+//! What a search shows to have been wrong with the instrument.
+
+use crate::result::RunResult;
+use crate::run::empty_stretches;
+
+/// A calibrated instrument is well within this.
+const LARGE_SHIFT_PPM: f32 = 20.0;
+/// Beyond this tolerance the analyser is an ion trap, to which such a shift is nothing.
+const ION_TRAP_PPM: f32 = 150.0;
+
+pub fn warn_of_ailments(result: &mut RunResult) {
+    result.warnings.extend(empty_stretches(&result.total_ion_current));
+    let Some(summary) = &result.calibration else { return };
+    let levels = [
+        ("MS1", summary.ms1_shift_ppm.zip(summary.ms1_tolerance_ppm)),
+        ("MS2", Some((summary.ms2_shift_ppm, summary.ms2_tolerance_ppm))),
+    ];
+    let large = |(level, errors): (&str, Option<(f32, f32)>)| {
+        let (shift, tolerance) = errors?;
+        (shift.abs() >= LARGE_SHIFT_PPM && tolerance < ION_TRAP_PPM)
+            .then(|| format!("{shift:+.0} ppm in {level}"))
+    };
+    let shifts: Vec<String> = levels.into_iter().filter_map(large).collect();
+    if !shifts.is_empty() {
+        result.warnings.push(format!(
+            "The run has a mass error of {}. It was corrected, but check the instrument's calibration and lock mass.",
+            shifts.join(" and ")
+        ));
+    }
+}

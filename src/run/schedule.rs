@@ -1,0 +1,198 @@
+//! Tells the scans that follow a schedule from those that follow the ions.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::order::{in_time_order, repeated_picks};
+use super::{Isolation, Scan, median};
+
+/// Isolation bounds that round to the same hundredth of an m/z are one window.
+pub(super) const BOUNDS_PER_MZ: f64 = 100.0;
+/// The narrowest DIA schemes have some 500 windows; a long DDA run picks tens of thousands of ions.
+const MAX_CYCLE_WINDOWS: usize = 4000;
+/// Dynamic exclusion keeps DDA from picking the typical ion this often, or again this soon.
+const MIN_CYCLES: f64 = 3.0;
+const MAX_CYCLE_MINUTES: f64 = 0.2;
+/// DDA mostly isolates up to about 5 m/z.
+const MAX_DDA_WIDTH: f64 = 6.0;
+/// So few windows show no pattern.
+const FEW_WINDOWS: usize = 3;
+
+/// One window of one scan.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Look {
+    pub position: usize,
+    pub window: Isolation,
+}
+
+impl Look {
+    pub fn bounds(&self) -> [i64; 2] {
+        [self.window.low, self.window.high].map(|mz| (mz * BOUNDS_PER_MZ).round() as i64)
+    }
+
+    fn width(&self) -> f64 {
+        self.window.high - self.window.low
+    }
+}
+
+pub(crate) struct Schedule {
+    /// By time, with edges that never repeat exactly brought together. Empty for DDA.
+    pub(super) looks: Vec<Look>,
+    /// How many data-dependent scans lie among them.
+    pub dependent: usize,
+}
+
+impl Schedule {
+    pub fn of(scans: &[Scan]) -> Self {
+        let has_sample = scans.iter().any(|scan| scan.sample_level() == 2);
+        let level = |scan: &Scan| if has_sample { scan.sample_level() } else { scan.level };
+        let order = in_time_order(scans).into_iter().filter(|&position| level(&scans[position]) == 2);
+        let looks = order.flat_map(|position| {
+            scans[position].isolations.iter().map(move |&window| Look { position, window })
+        });
+        let all: Vec<Look> = looks.collect();
+        let is_multiplexed =
+            2 * all.iter().filter(|look| scans[look.position].isolations.len() > 1).count() > all.len();
+        if !is_multiplexed && let Some(cycle) = cycle_among_picks(&all, scans) {
+            return Self { dependent: all.len() - cycle.len(), looks: snapped(cycle) };
+        }
+        let is_dia = is_multiplexed || is_scheduled(&all, scans) || is_wide_slice(&all, scans);
+        Self { looks: if is_dia { snapped(all) } else { Vec::new() }, dependent: 0 }
+    }
+
+    /// Whether the windows of the run's beginning have mostly gone by its middle.
+    pub(super) fn moves(&self) -> bool {
+        let tenth = self.looks.len() / 10;
+        let (early, middle) = (&self.looks[..tenth], counts(&self.looks[5 * tenth..6 * tenth]));
+        let range = early
+            .iter()
+            .map(|look| look.window)
+            .reduce(|a, b| Isolation { low: a.low.min(b.low), high: a.high.max(b.high) });
+        let cycles =
+            range.map_or(0.0, |range| early.iter().map(Look::width).sum::<f64>() / (range.high - range.low));
+        cycles >= MIN_CYCLES
+            && 2 * early.iter().filter(|look| middle.contains_key(&look.bounds())).count() < tenth
+    }
+}
+
+/// Whether windows that were isolated this often follow a schedule rather than the ions.
+pub(crate) fn repeat_in_cycles(counts: impl ExactSizeIterator<Item = usize>) -> bool {
+    counts.len() <= MAX_CYCLE_WINDOWS
+        && median(counts.map(|count| count as f64).collect()).is_some_and(|count| count >= MIN_CYCLES)
+}
+
+fn counts(looks: &[Look]) -> BTreeMap<[i64; 2], usize> {
+    let mut counts = BTreeMap::new();
+    looks.iter().for_each(|look| *counts.entry(look.bounds()).or_default() += 1);
+    counts
+}
+
+fn typical_width(looks: &[Look]) -> f64 {
+    median(looks.iter().map(Look::width).collect()).unwrap_or(0.0)
+}
+
+fn is_scheduled(looks: &[Look], scans: &[Scan]) -> bool {
+    covers_a_range(looks) || recurs(looks, scans)
+}
+
+/// Too short a piece of a run for anything but its widths to tell.
+fn is_wide_slice(looks: &[Look], scans: &[Scan]) -> bool {
+    let charges: BTreeSet<u8> = looks.iter().filter_map(|look| scans[look.position].charge).collect();
+    typical_width(looks) > MAX_DDA_WIDTH && charges.len() < 2 && counts(looks).len() <= FEW_WINDOWS
+}
+
+/// The DIA cycle of a run that also has dependent scans, which are narrower or rarer.
+fn cycle_among_picks(all: &[Look], scans: &[Scan]) -> Option<Vec<Look>> {
+    const LEAST_SHARE: f64 = 0.1;
+    let counts = counts(all);
+    let often = (counts.values().max()? / 4).max(MIN_CYCLES as usize);
+    let tests: [&dyn Fn(&Look) -> bool; 2] =
+        [&|look| counts[&look.bounds()] >= often, &|look| look.width() > MAX_DDA_WIDTH];
+    tests.into_iter().find_map(|test| {
+        let (cycle, picks): (Vec<Look>, Vec<Look>) = all.iter().partition(|look| test(look));
+        let is_mixed = picks.len() > FEW_WINDOWS && cycle.len() as f64 >= LEAST_SHARE * all.len() as f64;
+        (is_mixed && covers_a_range(&cycle) && !is_scheduled(&picks, scans)).then_some(cycle)
+    })
+}
+
+/// Whether the typical window comes again and again, at a pace that gives a chromatogram.
+fn recurs(looks: &[Look], scans: &[Scan]) -> bool {
+    let repeats: BTreeSet<usize> =
+        repeated_picks(scans).into_iter().flat_map(|pick| pick.into_iter().skip(1)).collect();
+    let is_repeat = |look: &&Look| look.width() <= MAX_DDA_WIDTH && repeats.contains(&look.position);
+    let looks: Vec<Look> = looks.iter().filter(|look| !is_repeat(look)).copied().collect();
+    let mut last = BTreeMap::new();
+    let pause = |look: &Look| {
+        let minutes = scans[look.position].minutes;
+        Some(minutes - last.insert(look.bounds(), minutes)?)
+    };
+    let pause = median(looks.iter().filter_map(pause).collect());
+    let counts = counts(&looks);
+    // A schedule, however slow, gives all its windows about the same number of turns.
+    let is_even =
+        counts.values().max().zip(counts.values().min()).is_some_and(|(most, least)| most - least <= 1);
+    repeat_in_cycles(counts.into_values())
+        && (is_even || pause.is_some_and(|pause| pause <= MAX_CYCLE_MINUTES))
+}
+
+/// What two windows share, as a part of the narrower. It is negative across a gap.
+fn overlap(a: Isolation, b: Isolation) -> f64 {
+    (a.high.min(b.high) - a.low.max(b.low)) / (a.high - a.low).min(b.high - b.low)
+}
+
+/// Whether the windows lie side by side, as picked ions do only now and then.
+fn covers_a_range(looks: &[Look]) -> bool {
+    // Staggered windows share half their width.
+    const NEIGHBOURS: std::ops::Range<f64> = -0.1..0.6;
+    const ABUTTING: std::ops::Range<f64> = -0.05..0.15;
+    // With ion mobility, up to this many series of windows advance together.
+    const MOST_SERIES: usize = 4;
+    const SAME_OVERLAP_MZ: f64 = 0.1;
+    let windows: Vec<Isolation> = (counts(&snapped(looks.to_vec())).into_keys())
+        .map(|[low, high]| Isolation { low: low as f64 / BOUNDS_PER_MZ, high: high as f64 / BOUNDS_PER_MZ })
+        .collect();
+    let sweeps = |lag: usize| {
+        let range = if lag == 1 { NEIGHBOURS } else { ABUTTING };
+        let pairs = looks.windows(lag + 1);
+        let steps =
+            pairs.clone().filter(|pair| range.contains(&overlap(pair[0].window, pair[lag].window))).count();
+        steps >= 2 * FEW_WINDOWS && 5 * steps > 3 * pairs.len()
+    };
+    let neighbours = windows.windows(2).filter(|pair| NEIGHBOURS.contains(&overlap(pair[0], pair[1])));
+    let shared: Vec<f64> = neighbours.map(|pair| pair[0].high - pair[1].low).collect();
+    let usual = median(shared.clone()).unwrap_or(0.0);
+    let alike = shared.iter().filter(|&shared| (shared - usual).abs() <= SAME_OVERLAP_MZ).count();
+    windows.len() >= FEW_WINDOWS && (2 * alike > windows.len() || (1..=MOST_SERIES).any(sweeps))
+}
+
+/// Edges that jitter or drift would make a window of every scan. They move to the middle of their neighbours, by as
+/// little as makes the windows repeat.
+fn snapped(mut looks: Vec<Look>) -> Vec<Look> {
+    const JITTER_MZ: f64 = 0.08;
+    const ENOUGH_SCANS: usize = 16;
+    let (width, exact) = (typical_width(&looks), looks.clone());
+    let mut edges: Vec<f64> = looks.iter().flat_map(|look| [look.window.low, look.window.high]).collect();
+    edges.sort_unstable_by(f64::total_cmp);
+    let mut windows = counts(&looks).len();
+    for span in [JITTER_MZ, width / 32.0, width / 12.0] {
+        let (mut groups, mut rest) = (Vec::new(), &edges[..]);
+        while let Some(&first) = rest.first() {
+            let group;
+            (group, rest) = rest.split_at(rest.partition_point(|edge| edge - first <= span).max(1));
+            groups.push((first, group[group.len() / 2]));
+        }
+        let snap = |edge: f64| groups[groups.partition_point(|group| group.0 <= edge).saturating_sub(1)].1;
+        let moved = |look: &Look| {
+            let window = Isolation { low: snap(look.window.low), high: snap(look.window.high) };
+            if window.low < window.high { Look { window, ..*look } } else { *look }
+        };
+        let candidate: Vec<Look> = exact.iter().map(moved).collect();
+        let fewer = counts(&candidate).len();
+        if 2 * fewer <= windows {
+            (looks, windows) = (candidate, fewer);
+        }
+        if looks.len() >= ENOUGH_SCANS * windows {
+            break;
+        }
+    }
+    looks
+}
