@@ -1,5 +1,6 @@
 use unmix::chem::Peptide;
 use unmix::deconvolve::{explain, unmix_scan};
+use unmix::run::{MemoryRun, PeaksWithMobility, ScanSource};
 
 use crate::synthetic::*;
 
@@ -35,4 +36,40 @@ fn plots_split_two_isomers_that_share_most_peaks() {
 
     assert!(explain(&mut run, &library, &result, 9999).is_err());
     assert!(unmix_scan(&mut run, &library, &result, 9999).is_err());
+}
+
+#[test]
+fn traces_leave_out_ions_of_another_mobility_and_the_mobilogram_shows_them() {
+    const OWN: f32 = 1.0;
+    const OTHER: f32 = 1.1;
+    let analytes = sample(1, 400);
+    let (mut plain, library) = (acquire(&analytes, fixed_cycle), library(&analytes));
+    let mut result = search_default(&plain, &library);
+    let precursor = result.accepted(0.01).next().unwrap().precursor;
+    let alone = explain(&mut plain, &library, &result, precursor).unwrap();
+    assert_eq!(alone.mobilogram, None);
+
+    // Every peak gets a twin that is three times as intense, at another mobility.
+    let mut run = MemoryRun::new("run.d");
+    for (position, scan) in plain.scans().to_vec().into_iter().enumerate() {
+        let (peaks, mut twins) = (plain.read(&[position]).unwrap().remove(0), PeaksWithMobility::default());
+        for (&mz, &intensity) in peaks.mz.iter().zip(&peaks.intensity) {
+            twins.peaks.mz.extend([mz, mz]);
+            twins.peaks.intensity.extend([intensity, 3.0 * intensity]);
+            twins.mobilities.extend([OWN, OTHER]);
+        }
+        run.push_with_mobility(scan, twins);
+    }
+    result.identifications.iter_mut().for_each(|found| found.mobility = Some(OWN));
+    let evidence = explain(&mut run, &library, &result, precursor).unwrap();
+    let ratio = |new: &[f32], old: &[f32]| new.iter().sum::<f32>() / old.iter().sum::<f32>();
+    assert!((ratio(&evidence.fragments[0].trace, &alone.fragments[0].trace) - 1.0).abs() < 0.1);
+    assert!((ratio(&evidence.chromatogram, &alone.chromatogram) - 1.0).abs() < 0.1);
+
+    let mobilogram = evidence.mobilogram.unwrap();
+    assert!(mobilogram.band[0] < OWN && (OWN..OTHER).contains(&mobilogram.band[1]));
+    let at = |mobility: f32| mobilogram.mobilities.partition_point(|&point| point < mobility);
+    for profile in [&mobilogram.fragments[0], &mobilogram.precursor] {
+        assert!((profile[at(OTHER)] / profile[at(OWN)] - 3.0).abs() < 0.1);
+    }
 }

@@ -105,6 +105,7 @@ for (const [how, give] of [
     for (const other of ["empty/notes.txt", "._B2.raw", "waters.raw/_FUNC001.DAT", "agilent.d/AcqData/MSScan.bin"])
       write(inside(other));
     for (const name of ["A1.d", "day 2/A2.d"]) cpSync(bruker(), inside(name), { recursive: true });
+    write(inside("A1.d/converted.mzML"));
     copyFileSync(shared("vendor/thermo/small.RAW"), inside("B2.raw"));
     copyFileSync(example.library, inside("library.tsv"));
     copyFileSync(example.fasta, inside("proteins.txt"));

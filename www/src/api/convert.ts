@@ -15,9 +15,7 @@ export async function convert(run: Source, options: WorkOptions = {}): Promise<C
   const file = await toFile(run, "run", options.signal);
   return onOwnEngine(options, async (engine) => {
     const [content, name, warnings] = await engine.call("convert", [file], options.signal);
-    // Once it is a `File` of this thread, the worker may go.
-    const mzml = new File([content], name);
     engine.close();
-    return { mzml, warnings };
+    return { mzml: new File([content], name), warnings };
   });
 }

@@ -37,10 +37,11 @@ export function folder(name: string, files: Iterable<File>): File {
   return pack(name, parts, FOLDER);
 }
 
-/** A folder that is called like a run may yet hold runs, so then its content decides. */
+/** Either its name or its content will do, unless there are runs in it. Then it takes both. */
 function isRun(name: string, members: readonly string[]): boolean {
+  const [isNamed, hasPart] = [/\.d$/i.test(name), members.some((member) => VENDOR_PART.test(member))];
   const holdsRuns = members.some((member) => /\.(d|raw|mzx?ml(\.gz)?)$/i.test(member));
-  return !holdsRuns && (/\.d$/i.test(name) || members.some((member) => VENDOR_PART.test(member)));
+  return holdsRuns ? isNamed && hasPart : isNamed || hasPart;
 }
 
 /** Its folders are only named, which is enough to tell the vendor. */

@@ -27,7 +27,7 @@ function fileCard(item: ChosenFile, chosen: ChosenFiles, onConvert: (run: File) 
   const { file, kind, description, error } = item;
   const facts = description?.facts.map(([term, value]) => html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
   const converts = kind === "run" && !error && !/\.mzml$/i.test(file.name);
-  const convert = html`<button class="tool" aria-label="Save as mzML: ${file.name}" @click=${() => onConvert(file)}>Save as mzML</button>`;
+  const convert = html`<button class="tool convert" aria-label="Save as mzML: ${file.name}" @click=${() => onConvert(file)}>Save as mzML</button>`;
   return html`
     <li class="card file">
       <span class="badge ${error ? "error" : ""}">${error ? "Unusable" : kind ? KINDS[kind] : "…"}</span>
