@@ -26,6 +26,7 @@ pub mod chem;
 pub mod cli;
 mod confidence;
 pub mod deconvolve;
+mod design;
 mod error;
 pub mod experiment;
 pub mod features;
@@ -48,6 +49,7 @@ pub mod simulate;
 #[doc(hidden)]
 pub mod wasm;
 
+pub use design::{Design, DesignRow};
 pub use error::{Error, Result};
 pub use progress::{OnProgress, Progress, Stage};
-pub use settings::{Method, SequenceSettings, Settings};
+pub use settings::{Method, Preset, SequenceSettings, Settings};

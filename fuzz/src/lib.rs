@@ -8,12 +8,15 @@ mod invariants;
 
 /// Reads the bytes in every way, if they are in one of these formats or are refused outright.
 pub fn exercise(bytes: &[u8], formats: &[Format]) -> Corpus {
+    exercise_input(&Input::from_bytes("fuzz", bytes.to_vec()), formats)
+}
+
+pub fn exercise_input(input: &Input, formats: &[Format]) -> Corpus {
     // Handing work to another thread would cost more than the work. Only the first call succeeds.
     let _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
-    let input = Input::from_bytes("fuzz", bytes.to_vec());
-    if identify(&input).is_ok_and(|format| !formats.is_empty() && !formats.contains(&format)) {
+    if identify(input).is_ok_and(|format| !formats.is_empty() && !formats.contains(&format)) {
         return Corpus::Reject;
     }
-    invariants::check(&input);
+    invariants::check(input);
     Corpus::Keep
 }

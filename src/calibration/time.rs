@@ -102,6 +102,20 @@ impl TimeModel {
         let (apex, error) = (apex + 0.5 * further, error + 0.5 * further.abs());
         Prediction { apex, error, earliest: apex - self.reach * error, latest: apex + self.reach * error }
     }
+
+    /// For a site isomer that has only its sibling's time.
+    pub fn predict_isomer(&self, library_time: f32) -> Prediction {
+        const SHARE_OF_GRADIENT: f32 = 0.02;
+        let (own, knots) = (self.predict(library_time), self.apex.knots());
+        let apart = SHARE_OF_GRADIENT * (knots[knots.len() - 1].1 - knots[0].1);
+        let error = (own.error * own.error + apart * apart).sqrt();
+        Prediction {
+            error,
+            earliest: own.apex - self.reach * error,
+            latest: own.apex + self.reach * error,
+            ..own
+        }
+    }
 }
 
 impl Prediction {

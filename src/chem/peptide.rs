@@ -36,6 +36,13 @@ pub struct Modification {
     pub unimod: Option<u16>,
 }
 
+impl Modification {
+    /// Equal for one modification at any site.
+    pub(crate) fn kind(&self) -> u64 {
+        self.unimod.map_or(((self.mass * 1e3).round() as i64).cast_unsigned() << 16, u64::from)
+    }
+}
+
 /// Invariant: there is a residue, each has a mass, and modifications lie on the sequence in site order.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Peptide {

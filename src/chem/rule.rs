@@ -73,6 +73,11 @@ impl ModificationRule {
             .chain(allows(C_TERMINUS).then_some(Site::CTerminus))
     }
 
+    /// As [`Modification::kind`].
+    pub(crate) fn kind(&self) -> u64 {
+        self.at(Site::NTerminus).kind()
+    }
+
     pub(crate) fn at(&self, site: Site) -> Modification {
         Modification { site, mass: self.mass, unimod: self.unimod }
     }

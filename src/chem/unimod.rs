@@ -110,6 +110,15 @@ pub(crate) static KNOWN: &[Known] = &[
 ];
 
 impl Known {
+    /// What a person calls a modification.
+    pub fn name_of(unimod: Option<u16>, mass: f64) -> String {
+        match unimod.map(|accession| (accession, Self::by_accession(accession))) {
+            Some((_, Some(known))) => known.name.into(),
+            Some((accession, None)) => format!("UniMod:{accession}"),
+            None => format!("{mass:+.4}"),
+        }
+    }
+
     pub fn by_accession(accession: u16) -> Option<&'static Self> {
         KNOWN.iter().find(|known| known.accession == accession)
     }

@@ -69,12 +69,16 @@ impl Combine {
         };
         let mut folder = self.folder.clone();
         folder.combined = expand(&self.results)?;
-        let members = folder.combined.iter().map(member).collect::<Result<_>>()?;
+        let members: Vec<Member> = folder.combined.iter().map(member).collect::<Result<_>>()?;
+        let run_file = |member: &Member| Ok(Header::read(&member.result)?.1.run.file);
+        let run_files: Vec<String> = members.iter().map(run_file).collect::<Result<_>>()?;
+        let design = folder.read_design(&run_files.iter().map(String::as_str).collect::<Vec<_>>())?;
         folder.prepare(folder.combined.iter())?;
         let adjust = |settings: &mut _| self.flags.apply(settings);
-        let (gathered, timing) =
+        let (mut gathered, timing) =
             metered(|monitor| gather(members, &adjust, &mut folder, OpenRun::default(), monitor))
                 .inspect_err(|_| folder.warn_of_earlier_reports())?;
+        design.iter().try_for_each(|design| gathered.experiment.set_design(design))?;
         folder.conclude(&gathered.experiment, Vec::new(), &timing)
     }
 }

@@ -8,13 +8,13 @@ use clap::Args;
 use super::files::{self, Draft};
 use super::ledger::{Ledger, REPORTS};
 use super::meter::{say, say_timing, warn};
-use crate::experiment::{Experiment, SavedRun};
-use crate::formats::Input;
+use crate::experiment::{DecoySiteCheck, Experiment, SavedRun};
+use crate::formats::{self, Input};
 use crate::pipeline::{Store, Timing};
 use crate::report::{MatchTable, RunSummary, Summary, Table};
 use crate::result::EntrapmentCheck;
 use crate::run::run_name;
-use crate::{Error, Result};
+use crate::{Design, Error, Result};
 
 #[derive(Args, Clone)]
 pub(super) struct Folder {
@@ -24,6 +24,9 @@ pub(super) struct Folder {
     /// Also write the report as report.parquet
     #[arg(long)]
     parquet: bool,
+    /// A table or SDRF file that gives each run its sample, condition, replicate and fraction, and marks blanks
+    #[arg(long, value_name = "FILE")]
+    design: Option<PathBuf>,
     /// The files in `runs` that this command wrote, or found to be its own.
     #[arg(skip)]
     of_runs: Vec<PathBuf>,
@@ -65,7 +68,17 @@ impl Folder {
     /// Makes the folder, unless a report would replace one of the inputs.
     pub fn prepare<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
         REPORTS.iter().try_for_each(|name| files::check_distinct(&self.out.join(name), inputs.clone()))?;
+        self.design.iter().try_for_each(|design| {
+            REPORTS.iter().try_for_each(|name| files::check_distinct(&self.out.join(name), [design]))
+        })?;
         files::prepare_folder(&self.out)
+    }
+
+    /// Refuses a design that does not fit these runs, before time is spent on them.
+    pub fn read_design(&self, run_files: &[&str]) -> Result<Option<Design>> {
+        let Some(path) = &self.design else { return Ok(None) };
+        let design = formats::read_design(files::open(path)?.0)?;
+        design.rows_of(run_files).map(|_| Some(design))
     }
 
     /// For a command that failed before it wrote its reports.
@@ -85,7 +98,7 @@ impl Folder {
     /// Writes the reports, publishes them along with `others`, and says what was found.
     pub fn conclude(&self, experiment: &Experiment, others: Vec<Draft>, timing: &Timing) -> Result<()> {
         let quantities = experiment.at(experiment.provenance.settings.q);
-        let tables = [Table::Report, Table::Proteins, Table::PrecursorMatrix, Table::ProteinMatrix];
+        let tables = Table::of(experiment);
         let write =
             |table: Table| Draft::with(self.out.join(table.file_name()), |out| table.write(out, &quantities));
         let mut drafts: Vec<Draft> = tables
@@ -144,6 +157,15 @@ fn describe(run: &RunSummary, q: f64) {
         say(&format!("{file}: {ratio:.2} first-round peptides for each of {features} MS1 features"));
     }
     run.entrapment.iter().for_each(|check| describe_entrapment(file, check));
+    if run.unlocalised > 0 {
+        say(&format!("{file}: {} more precursors with unsure sites, in unlocalised.tsv", run.unlocalised));
+    }
+    if let Some(DecoySiteCheck { precursors, on_decoy_sites, estimated_flr }) = run.decoy_sites {
+        let percent = 100.0 * estimated_flr;
+        say(&format!(
+            "{file}: {on_decoy_sites} of {precursors} modified precursors have a decoy site, so an estimated {percent:.2}% have a wrong one"
+        ));
+    }
 }
 
 fn describe_entrapment(subject: &str, check: &EntrapmentCheck) {

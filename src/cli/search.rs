@@ -27,6 +27,9 @@ pub(super) struct Arguments {
     /// Proteins to search, or with a library to name its peptides after. May be repeated
     #[arg(long, value_name = "FILE", group = "against")]
     fasta: Vec<PathBuf>,
+    /// Proteins that are searched too, but are marked and stay out of normalisation. May be repeated
+    #[arg(long, value_name = "FILE")]
+    contaminants: Vec<PathBuf>,
     /// Proteins of a species that is not in the sample, from which the true share of false identifications is estimated. May be repeated
     #[arg(long, value_name = "FILE")]
     entrapment_fasta: Vec<PathBuf>,
@@ -49,11 +52,19 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let (settings, mut folder) = (arguments.flags.settings()?, arguments.folder.clone());
+    let (mut settings, mut folder) = (arguments.flags.settings()?, arguments.folder.clone());
+    let mut fastas = arguments.fasta.clone();
+    fastas.extend(arguments.contaminants.iter().filter(|path| !arguments.fasta.contains(path)).cloned());
+    for (input, _) in files::open_all(&arguments.contaminants)? {
+        let names = settings.contaminants.get_or_insert_default();
+        if !names.iter().any(|name| name == input.name()) {
+            names.push(input.name().to_owned());
+        }
+    }
     let inputs = Inputs {
         runs: arguments.runs.iter().map(|run| files::open_run(run)).collect::<Result<_>>()?,
         library: arguments.library.as_deref().map(files::open).transpose()?,
-        fastas: files::open_all(&arguments.fasta)?,
+        fastas: files::open_all(&fastas)?,
         entrapment_fastas: files::open_all(&arguments.entrapment_fasta)?,
         modifications: arguments
             .modifications
@@ -63,13 +74,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             .map(|(input, _)| input),
     };
     inputs.check(&settings)?;
+    let design = folder.read_design(&inputs.runs.iter().map(|run| run.input.name()).collect::<Vec<_>>())?;
     folder.prepare(
-        arguments
-            .runs
-            .iter()
-            .chain(&arguments.library)
-            .chain(&arguments.fasta)
-            .chain(&arguments.entrapment_fasta),
+        arguments.runs.iter().chain(&arguments.library).chain(&fastas).chain(&arguments.entrapment_fasta),
     )?;
     let saved_library = arguments
         .save_library
@@ -95,6 +102,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     if gathered.resumed > 0 {
         say(&format!("Runs that an earlier search had finished: {}", gathered.resumed));
     }
+    design.iter().try_for_each(|design| gathered.experiment.set_design(design))?;
     folder.conclude(&gathered.experiment, coefficients.into_iter().collect(), &timing)?;
     if let Some((format, mut draft)) = saved_library {
         let cause = "applies only to DIA runs with the default method; `unmix library build` makes a library from any result";

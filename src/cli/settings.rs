@@ -8,7 +8,7 @@ use serde::de::value::{Error as NameError, StringDeserializer};
 
 use super::files;
 use crate::chem::{Enzyme, Tolerance};
-use crate::{Error, Method, Result, SequenceSettings, Settings};
+use crate::{Error, Method, Preset, Result, SequenceSettings, Settings};
 
 /// Reads a flag's value as the settings file would have it, with `-` for `_`.
 pub(super) fn by_name<T: DeserializeOwned>(name: &str) -> std::result::Result<T, NameError> {
@@ -67,6 +67,9 @@ impl ExperimentFlags {
 
 #[derive(Args)]
 pub(super) struct Flags {
+    /// proteome, phosphoproteome, pull-down or hla. Other flags override it [default: proteome]
+    #[arg(long, value_parser = by_name::<Preset>, conflicts_with = "settings")]
+    preset: Option<Preset>,
     /// unmix; specter, as published, for a library; or ms2pep, which discovers modifications in DIA runs from a FASTA file [default: unmix]
     #[arg(long, value_parser = by_name::<Method>)]
     method: Option<Method>,
@@ -81,6 +84,9 @@ pub(super) struct Flags {
     /// Add shuffled precursors, and estimate the true share of false identifications from them
     #[arg(long)]
     entrapment: bool,
+    /// Let a variable modification sit where it cannot, and estimate the false localisation rate from that: Acetyl@L, or A for Phospho@A
+    #[arg(long, value_name = "RULE", allow_hyphen_values = true)]
+    decoy_sites: Option<String>,
     #[command(flatten)]
     experiment: ExperimentFlags,
     /// Settings as JSON, as under "settings" in summary.json. Flags override them
@@ -145,12 +151,18 @@ struct SequenceFlags {
 
 impl Flags {
     pub fn settings(&self) -> Result<Settings> {
-        let mut settings = self.settings.as_deref().map(read_settings).transpose()?.unwrap_or_default();
+        let mut settings = self
+            .settings
+            .as_deref()
+            .map(read_settings)
+            .transpose()?
+            .unwrap_or_else(|| self.preset.unwrap_or_default().settings());
         settings.method = self.method.unwrap_or(settings.method);
         settings.q = self.q.unwrap_or(settings.q);
         settings.tolerance = self.tolerance.tolerance().or(settings.tolerance);
         settings.time_window = self.time_window.or(settings.time_window);
         settings.entrapment |= self.entrapment;
+        settings.decoy_sites = self.decoy_sites.clone().or(settings.decoy_sites);
         self.experiment.apply(&mut settings);
         self.sequence.apply(&mut settings.sequence);
         Ok(settings)

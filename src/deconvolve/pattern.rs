@@ -28,6 +28,12 @@ impl PatternIon {
         self.ion.map_or(1.0, |ion| f32::from(ion.charge))
     }
 
+    /// With a guess at the intensity of a loss that no library lists.
+    pub fn after_loss(&self, mass: f64) -> Self {
+        const LOSS_SHARE: f32 = 0.08;
+        Self { mz: self.mz - mass as f32 / self.charge(), share: LOSS_SHARE * self.share, ion: self.ion }
+    }
+
     /// The peak one or two neutrons heavier, at natural abundance.
     pub fn isotope(&self, neutrons: usize) -> Self {
         let shares = isotope_shares::<3>(self.mz * self.charge());

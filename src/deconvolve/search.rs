@@ -15,7 +15,7 @@ use super::unmixing::{Context, Schedule, search_block};
 use super::xic::{Block, IonCurrent, Overlap, Scheme, plan_blocks};
 use crate::calibration::{Calibration, warn_of_ailments};
 use crate::library::Library;
-use crate::result::{Coefficient, RunResult, why_nothing};
+use crate::result::{CalibrationSummary, Coefficient, RunResult, why_nothing};
 use crate::run::{ScanSource, require_dia};
 use crate::{Error, Method, OnProgress, Progress, Result, Settings, Stage};
 
@@ -70,9 +70,13 @@ fn run_search(
             return Err(Error::Setting { name: "method", cause });
         }
     };
-    let is_searchable = |precursor: usize| library.fragments(precursor).len() >= fewest_ions;
+    // A derived isomer is only weighed where a listed sibling matches.
+    let is_searchable = |entry: usize| {
+        library.fragments(entry).len() >= fewest_ions && !library.precursors()[entry].is_derived
+    };
     let scheme = Scheme::new(run.scans(), library, is_searchable);
-    let sparse = (0..library.precursors().len()).filter(|&precursor| !is_searchable(precursor)).count();
+    let sparse = library.listed_precursors()
+        - (0..library.precursors().len()).filter(|&entry| is_searchable(entry)).count();
     require_overlap(run, library, &scheme, sparse, fewest_ions)?;
 
     let searched = scheme.precursor_count();
@@ -101,7 +105,7 @@ fn run_search(
             "{sparse} library precursors have fewer than {fewest_ions} fragments and were not searched."
         ));
     }
-    let outside = library.precursors().len() - sparse - result.searched;
+    let outside = library.listed_precursors() - sparse - result.searched;
     if outside > 0 {
         warnings.push(format!(
             "{outside} library precursors lie outside the run's isolation windows and were not searched."
@@ -159,6 +163,7 @@ pub(super) fn search_calibrated(
 ) -> Result<RunResult> {
     let (library, model) = (sought.library, &calibration.model);
     let schedule = Schedule::new(scheme.lanes.par_iter().map(|lane| &lane.precursors[..]), sought, model);
+    let siblings = sought.siblings();
     let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
     let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
     let (mut best, mut current) = (BestMatches::new(sought), IonCurrent::default());
@@ -170,7 +175,7 @@ pub(super) fn search_calibrated(
         progress(Progress::new(Stage::Searching, (done as f32 + 0.3) / blocks));
         let context = Context::new(library, scheme, &block, model);
         let mut coefficients = Vec::new();
-        search_block(&context, &schedule, sink.is_some().then_some(&mut coefficients))
+        search_block(&context, &schedule, (sought, &siblings), sink.is_some().then_some(&mut coefficients))
             .into_iter()
             .for_each(|found| best.offer(found));
         sink.iter_mut().for_each(|sink| sink(&coefficients));
@@ -181,7 +186,10 @@ pub(super) fn search_calibrated(
     progress(Progress::new(Stage::Scoring, 1.0));
     let mut result = RunResult {
         identifications,
-        calibration: Some(calibration.summary()),
+        calibration: Some(CalibrationSummary {
+            cycle_seconds: scheme.cycle_seconds(),
+            ..calibration.summary()
+        }),
         tolerance: Some(model.ms2_mass.tolerance),
         total_ion_current: current.points(run.scans(), scheme),
         warnings: calibration_warnings(calibration, library, scheme),
@@ -207,7 +215,7 @@ fn require_overlap(
             "its MS2 scans state no isolation windows",
             "Convert the run again with ProteoWizard's msconvert",
         ),
-        Some(_) if sparse == library.precursors().len() => Error::input(
+        Some(_) if sparse == library.listed_precursors() => Error::input(
             &library.name,
             format!("it has no precursor with at least {fewest_ions} fragments"),
             "Export the library with more fragments",

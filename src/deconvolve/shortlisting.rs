@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::calibrate::{Calibrator, Purpose};
 use super::prefilter::{Depth, Prefilter, down_to_decoy};
 use super::search::{cycle_seconds, search_calibrated};
@@ -23,6 +25,8 @@ const SHORTLISTED_SHARE: f32 = 0.04;
 const SHORTLISTED_DECOYS: Range<usize> = 20_000..70_000;
 /// Calibration looks only at the picks above so many decoys.
 const CALIBRATING_DECOYS: usize = 1000;
+/// The picks above so many decoys bring their site isomers. Fainter ones are seldom identified.
+const LOCALISED_DECOYS: usize = 20_000;
 /// A survey takes further lanes until so many targets stand clear of the decoys.
 const SURVEYED_TARGETS: usize = 250;
 const SURVEY_STEPS: usize = 16;
@@ -65,6 +69,7 @@ pub fn search_space(
                 Learner { calibrator, picks: down_to_decoy(&picks, CALIBRATING_DECOYS), out_of: searched };
             let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
             calibration = learner.learn(run, space, calibration, &mut report)?;
+            add_isomers(space, &mut picks);
         }
     }
     if picks.is_empty() {
@@ -74,6 +79,7 @@ pub fn search_space(
     let shortlist = Shortlist::new(space, picks, searched);
     let scheme = Scheme::new(run.scans(), &shortlist.library, |entry| {
         shortlist.library.fragments(entry).len() >= super::pattern::FEWEST_IONS
+            && !shortlist.library.precursors()[entry].is_derived
     });
     let mut sink = sink.map(|sink| |batch: &[Coefficient]| sink(&shortlist, batch));
     let result = search_calibrated(
@@ -85,6 +91,16 @@ pub fn search_space(
         sink.as_mut().map(|sink| sink as _),
     )?;
     Ok((shortlist, RunResult { searched, ..result }))
+}
+
+/// A placement that the prefilter passed over must still compete. `picks` start with the best.
+fn add_isomers(space: &impl SearchSpace, picks: &mut Vec<Pick>) {
+    let of_one = |&pick: &Pick| {
+        space.isomers(pick.pair).into_iter().map(move |pair| Pick { pair, merit: f32::MIN, ..pick })
+    };
+    let isomers: Vec<Pick> =
+        down_to_decoy(picks, LOCALISED_DECOYS).par_iter().flat_map_iter(of_one).collect();
+    picks.extend(isomers);
 }
 
 /// Calibrates on some picks, and adapts the space to them.

@@ -1,7 +1,7 @@
 //! What one search looks for: each of a library's precursors with its decoy, or a shortlist.
 
 use super::space::{Pick, Priors, SearchSpace, time_spread};
-use crate::library::Library;
+use crate::library::{Library, Siblings};
 use crate::math::sort;
 use crate::result::Role;
 
@@ -70,6 +70,15 @@ impl Sought<'_> {
 
     pub fn priors(self, precursor: u32) -> Option<Priors> {
         Some(self.shortlist?.priors[precursor as usize])
+    }
+
+    /// ln of its odds against a rival of the likeliest kind.
+    pub fn ln_prior(self, precursor: u32) -> f32 {
+        self.priors(precursor).map_or(0.0, Priors::ln_odds_against_relatives)
+    }
+
+    pub fn siblings(self) -> Siblings {
+        Siblings::new(self.library, |entry| self.role(entry).map_or(0, |role| role as u64))
     }
 
     /// The standard deviation of the times of all that might have been sought.

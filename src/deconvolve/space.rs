@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pattern::Pattern;
-use crate::library::Library;
+use crate::library::{Library, Siblings};
 use crate::math::sort;
 use crate::math::stats::centre_and_spread;
 use crate::predict::Example;
@@ -88,6 +88,9 @@ pub trait SearchSpace: Sync {
 
     fn priors(&self, pair: u32) -> Priors;
 
+    /// The pairs that differ from it only in the sites of their modifications. It may be among them.
+    fn isomers(&self, pair: u32) -> Vec<u32>;
+
     /// In the unit of [`Self::library`].
     fn time(&self, pair: u32, role: Role, workspace: &mut Self::Workspace) -> Option<f32>;
 
@@ -120,6 +123,7 @@ pub fn time_spread(library: &Library) -> Option<f32> {
 pub struct LargeLibrary<'a> {
     library: &'a Library,
     by_mz: Vec<u32>,
+    siblings: Siblings,
 }
 
 impl<'a> LargeLibrary<'a> {
@@ -127,7 +131,7 @@ impl<'a> LargeLibrary<'a> {
         let mut by_mz: Vec<u32> =
             (0..library.precursors().len() as u32).filter(|&one| is_searchable(one as usize)).collect();
         sort::by(&mut by_mz, |&one| library.precursors()[one as usize].mz.to_bits());
-        Self { library, by_mz }
+        Self { library, by_mz, siblings: Siblings::new(library, |_| 0) }
     }
 }
 
@@ -141,6 +145,10 @@ impl SearchSpace for LargeLibrary<'_> {
 
     fn priors(&self, _: u32) -> Priors {
         Priors::default()
+    }
+
+    fn isomers(&self, pair: u32) -> Vec<u32> {
+        self.siblings.of(pair).to_vec()
     }
 
     fn time(&self, pair: u32, _: Role, _: &mut Pattern) -> Option<f32> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::chem::{Ion, Loss, Modification, Peptide, Series, Site};
 use crate::formats::Archive;
 use crate::library::{Fragment, Library, Precursor, Proteins};
-use crate::result::{Identification, Role};
+use crate::result::{Identification, Role, SiteProbability};
 
 const LOSSES: [Loss; 4] = [Loss::None, Loss::Water, Loss::Ammonia, Loss::PhosphoricAcid];
 const N_TERMINUS: u32 = 1 << 16;
@@ -80,6 +80,10 @@ pub(super) fn put_library(archive: &mut Archive, table: &str, library: &Library)
     archive.put(table, "mz", precursors.iter().map(|precursor| precursor.mz));
     archive.put(table, "time", precursors.iter().map(|precursor| precursor.time.unwrap_or(f32::NAN)));
     put_optional(archive, table, "mobility", precursors.iter().map(|precursor| precursor.mobility));
+    if precursors.iter().any(|precursor| precursor.variable != 0) {
+        archive.put(table, "variable", precursors.iter().map(|precursor| precursor.variable));
+        archive.put(table, "is_derived", precursors.iter().map(|precursor| u32::from(precursor.is_derived)));
+    }
 
     let (mut places, mut lists) = (HashMap::<&Proteins, u32>::new(), Vec::new());
     let places = precursors.iter().map(|precursor| {
@@ -111,6 +115,7 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
             .map(|name| archive.get::<u32>(table, name));
     let [mut times, mut mobilities, mut fragment_mzs, mut intensities] =
         ["time", "mobility", "fragment_mz", "fragment_intensity"].map(|name| archive.get::<f32>(table, name));
+    let [mut variable, mut derived] = ["variable", "is_derived"].map(|name| archive.get::<u32>(table, name));
     let (mut mzs, mut library) = (archive.get::<f64>(table, "mz"), Library::default());
     let positive = |value: Option<f32>| value.filter(|value| value.is_finite() && *value > 0.0);
     for peptide in get_peptides(archive, table)? {
@@ -122,6 +127,8 @@ pub(super) fn get_library(archive: &Archive, table: &str) -> Option<Library> {
         let patterns: Vec<_> = (0..patterns.next()?).map(pattern).collect::<Option<_>>()?;
         let precursor = Precursor {
             mobility: positive(mobilities.next()),
+            variable: variable.next().unwrap_or(0),
+            is_derived: derived.next() == Some(1),
             peptide,
             charge: u8::try_from(charges.next()?).ok().filter(|&charge| charge > 0)?,
             mz: mzs.next().filter(|mz| mz.is_finite())?,
@@ -137,7 +144,8 @@ type Number = (&'static str, fn(&Identification) -> f32, fn(&mut Identification,
 
 type Optional = (&'static str, fn(&Identification) -> Option<f32>, fn(&mut Identification, Option<f32>));
 
-const OPTIONAL_NUMBERS: [Optional; 2] = [
+const OPTIONAL_NUMBERS: [Optional; 3] = [
+    ("site_confidence", |one| one.site_confidence, |one, value| one.site_confidence = value),
     ("mobility", |one| one.mobility, |one, value| one.mobility = value),
     ("predicted_mobility", |one| one.predicted_mobility, |one, value| one.predicted_mobility = value),
 ];
@@ -184,6 +192,20 @@ pub(super) fn put_identifications(archive: &mut Archive, table: &str, all: &[Ide
     }
     archive.put(table, "fragments", all.iter().map(|one| one.fragment_quantities.len() as u32));
     archive.put(table, "fragment_quantity", all.iter().flat_map(|one| &one.fragment_quantities).copied());
+    archive.put(table, "raw_fragments", all.iter().map(|one| one.raw_fragment_quantities.len() as u32));
+    archive.put(
+        table,
+        "raw_fragment_quantity",
+        all.iter().flat_map(|one| &one.raw_fragment_quantities).copied(),
+    );
+    let sites = || all.iter().flat_map(|one| &one.site_probabilities);
+    if sites().next().is_some() {
+        archive.put(table, "sites", all.iter().map(|one| one.site_probabilities.len() as u32));
+        archive.put(table, "site_residue", sites().map(|site| u32::from(site.residue)));
+        archive.put(table, "site_mass", sites().map(|site| site.mass));
+        archive.put(table, "site_unimod", sites().map(|site| u32::from(site.unimod.unwrap_or(0))));
+        archive.put(table, "site_probability", sites().map(|site| site.probability));
+    }
 }
 
 /// Of precursors at positions below `precursors`.
@@ -197,12 +219,29 @@ pub(super) fn get_identifications(
     let mut numbers = NUMBERS.map(|(name, _, set)| (archive.get::<f32>(table, name), set));
     let mut optional = OPTIONAL_NUMBERS.map(|(name, _, set)| (archive.get::<f32>(table, name), set));
     let mut quantities = archive.get::<f32>(table, "fragment_quantity");
+    let [mut sites, mut residues, mut accessions] =
+        ["sites", "site_residue", "site_unimod"].map(|name| archive.get::<u32>(table, name));
+    let (mut masses, mut probabilities) =
+        (archive.get(table, "site_mass"), archive.get(table, "site_probability"));
+    let (mut raw_counts, mut raw) =
+        (archive.get::<u32>(table, "raw_fragments"), archive.get(table, "raw_fragment_quantity"));
+    let mut site = |_| {
+        let unimod = u16::try_from(accessions.next()?).ok().filter(|&accession| accession > 0);
+        Some(SiteProbability {
+            residue: residues.next()?.try_into().ok()?,
+            mass: masses.next()?,
+            unimod,
+            probability: probabilities.next()?,
+        })
+    };
     let identification = |precursor: u32| {
         let mut one = Identification {
             precursor: Some(precursor).filter(|&position| (position as usize) < precursors)?,
             role: role_of(roles.next()?),
             pattern: patterns.next()?.try_into().ok()?,
             fragment_quantities: quantities.by_ref().take(counts.next()? as usize).collect(),
+            site_probabilities: (0..sites.next().unwrap_or(0)).map(&mut site).collect::<Option<_>>()?,
+            raw_fragment_quantities: raw.by_ref().take(raw_counts.next().unwrap_or(0) as usize).collect(),
             ..Identification::default()
         };
         for (values, set) in &mut numbers {

@@ -7,11 +7,12 @@ use super::global::best_of_each;
 use super::groups::Groups;
 use super::joined::Joined;
 use super::protein_fdr::{GroupRates, GroupScorer, ProteinFdr};
+use super::samples::Samples;
 use super::saved::SecondPass;
-use super::{Provenance, SavedRun};
+use super::{Catalogue, Provenance, SavedRun};
 use crate::formats::{Fingerprint, Input};
 use crate::library::Library;
-use crate::result::{Identification, Role, RunResult, Spectra};
+use crate::result::{Identification, Role, RunResult, Spectra, set_sequence_q_values};
 use crate::run::{Isolation, check_run_names};
 use crate::{Error, Method, Result, Settings};
 
@@ -26,6 +27,8 @@ pub struct Experiment {
     pub(crate) global_q: Vec<f32>,
     pub(crate) global_group_q: Vec<f32>,
     pub(crate) groups: Groups,
+    pub(crate) catalogue: Catalogue,
+    pub(crate) samples: Samples,
     pub(crate) protein_fdr: ProteinFdr,
     pub(crate) has_second_pass: bool,
     pub(crate) failures: Vec<Failure>,
@@ -59,6 +62,7 @@ pub struct Failure {
 #[derive(Default)]
 pub(crate) struct Combiner {
     joined: Joined,
+    catalogue: Catalogue,
     rest: Vec<(Option<Spectra>, Vec<Isolation>, Option<SecondPass>)>,
     warnings: Vec<String>,
 }
@@ -66,7 +70,10 @@ pub(crate) struct Combiner {
 impl Combiner {
     pub fn add(&mut self, name: &str, saved: SavedRun) -> Result<()> {
         self.joined.admit(name, &saved)?;
-        let SavedRun { provenance, source, windows, library, mut first, mut second, spectra, .. } = saved;
+        let SavedRun {
+            provenance, source, windows, library, mut first, mut second, spectra, catalogue, ..
+        } = saved;
+        self.catalogue.absorb(catalogue);
         if let Some((_, model)) =
             self.joined.model.as_ref().filter(|(_, model)| model.version != provenance.version)
         {
@@ -87,11 +94,12 @@ impl Combiner {
 
     /// `adjust` may change the settings that act from here on.
     pub fn finish(self, adjust: impl FnOnce(&mut Settings)) -> Result<Experiment> {
-        let Self { joined: Joined { model, union, runs: firsts }, rest, mut warnings } = self;
+        let Self { joined: Joined { model, union, runs: firsts }, catalogue, rest, mut warnings } = self;
         let (_, mut provenance) =
             model.ok_or(Error::Setting { name: "results", cause: "is empty".into() })?;
         adjust(&mut provenance.settings);
         check_run_names(firsts.iter().map(|run| &*run.file_name))?;
+        let samples = Samples::without_design(firsts.iter().map(|run| &*run.file_name));
         let library = union.library;
         // ms2pep gives a site probability to just the modifications that it discovered.
         let is_discovered = |found: &Identification| {
@@ -123,6 +131,11 @@ impl Combiner {
             |((mut result, (spectra, windows, second)), alignment): ((RunResult, (_, _, Option<_>)), _)| {
                 let first_q_values =
                     second.filter(|_| has_second_pass).map(|second| adopt(&mut result, second));
+                let (discovered, others) =
+                    result.identifications.iter_mut().partition(|found| is_discovered(found));
+                [discovered, others]
+                    .into_iter()
+                    .for_each(|class| set_sequence_q_values(class, library.precursors()));
                 let GroupRates { q_values: group_q, method: protein_fdr } =
                     scorer.rates(result.identifications.iter());
                 Run { result, spectra, windows, alignment, first_q_values, protein_fdr, group_q }
@@ -136,6 +149,8 @@ impl Combiner {
             global_q,
             global_group_q,
             groups,
+            catalogue,
+            samples,
             protein_fdr: global.method,
             has_second_pass,
             failures,

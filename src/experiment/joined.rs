@@ -8,14 +8,19 @@ use crate::library::{Fragment, Library, Precursor, Proteins};
 use crate::result::{Identification, RunResult};
 use crate::{Error, Result};
 
-/// Quantities of the fragments `from`, in the order of the fragments `to`.
-pub(super) fn reordered(quantities: &[f32], from: &[Fragment], to: &[Fragment]) -> Vec<f32> {
-    let quantity = |wanted: &Fragment| {
-        let place =
-            from.iter().position(|own| own.ion == wanted.ion && (own.ion.is_some() || own.mz == wanted.mz));
-        place.and_then(|place| quantities.get(place)).copied().unwrap_or(0.0)
+/// Puts the quantities of the fragments `from` in the order of the fragments `to`.
+pub(super) fn reorder(found: &mut Identification, from: &[Fragment], to: &[Fragment]) {
+    let place = |wanted: &Fragment| {
+        from.iter().position(|own| own.ion == wanted.ion && (own.ion.is_some() || own.mz == wanted.mz))
     };
-    if quantities.is_empty() { Vec::new() } else { to.iter().map(quantity).collect() }
+    for quantities in [&mut found.fragment_quantities, &mut found.raw_fragment_quantities] {
+        if !quantities.is_empty() {
+            *quantities = to
+                .iter()
+                .map(|wanted| place(wanted).and_then(|place| quantities.get(place)).copied().unwrap_or(0.0))
+                .collect();
+        }
+    }
 }
 
 /// Each precursor once, as the first library that held it had it.
@@ -54,7 +59,7 @@ impl Union {
             let (place, own) = places[found.precursor as usize];
             let joined = self.library.fragments(place as usize);
             if own != joined {
-                found.fragment_quantities = reordered(&found.fragment_quantities, own, joined);
+                reorder(found, own, joined);
             }
             found.precursor = place;
         }

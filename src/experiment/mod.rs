@@ -14,6 +14,7 @@
 
 mod align;
 mod blend;
+mod catalogue;
 mod columns;
 mod combine;
 mod entrapment;
@@ -27,9 +28,13 @@ mod protein_fdr;
 mod provenance;
 mod quantities;
 mod refine;
+mod samples;
 mod saved;
 mod second_pass;
+mod sites;
+mod stats;
 
+pub(crate) use catalogue::Catalogue;
 pub(crate) use combine::{Combiner, Run};
 pub use combine::{Experiment, Failure};
 pub use protein_fdr::ProteinFdr;
@@ -39,6 +44,9 @@ pub(crate) use refine::{Refinement, Refiner};
 #[cfg(test)]
 pub(crate) use saved::ResultLabel;
 pub(crate) use saved::{Header, SavedRun};
+pub use sites::DecoySiteCheck;
+pub(crate) use sites::ProteinSite;
+pub use stats::RunStats;
 
 /// Identifications at this q-value or below shape what is learned across runs: the alignment, the
 /// protein groups and the refined library. It does not follow the report's threshold, which may move later.

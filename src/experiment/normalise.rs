@@ -11,31 +11,99 @@ const FEWEST_SHARED: usize = 30;
 /// Faint precursors have noisy ratios, and biased ones where a run misses them. Only this many of the most
 /// abundant are used, or the more abundant half if that is more.
 const FEWEST_USED: usize = 200;
+/// A run is not scaled to others that hold less than this share of its precursors: it is another fraction or organism.
+const LEAST_SHARED_SHARE: f32 = 0.3;
+/// A run is nearly empty if it has less than this share of a typical run's precursors, and would be scaled up more than
+/// so many times.
+const NEARLY_EMPTY: [(f32, f32); 3] = [(0.1, 1.0), (0.25, 4.0), (0.6, 15.0)];
 
-/// Each run is a list of (precursor, log quantity). Gives the log factors, whose mean is zero.
-pub(super) fn log_factors(runs: &[Vec<(u32, f32)>], precursors: usize) -> Vec<Option<f32>> {
-    // The reference takes each precursor from the richest run that has it. A mean over runs would halve
-    // the changes, and so bring the changed precursors nearer to the unchanged.
-    let mut order: Vec<usize> = (0..runs.len()).collect();
-    sort::by(&mut order, |&run| u64::MAX - runs[run].len() as u64);
-    let (mut reference, mut factors) = (vec![None::<f32>; precursors], vec![None; runs.len()]);
-    for (rank, &run) in order.iter().enumerate() {
-        let pair = |&(precursor, own): &(u32, f32)| {
-            reference[precursor as usize].map(|other| (other + own, other - own))
-        };
-        let mut shared: Vec<(f32, f32)> = runs[run].iter().filter_map(pair).collect();
-        sort::by(&mut shared, |&(abundance, _)| sort::falling(abundance));
-        shared.truncate((shared.len() / 2).max(FEWEST_USED));
-        let ratios = shared.iter().map(|&(_, ratio)| ratio).collect();
-        factors[run] = if rank == 0 { Some(0.0) } else { mode(ratios) };
-        if let Some(factor) = factors[run] {
-            for &(precursor, own) in &runs[run] {
-                reference[precursor as usize].get_or_insert(own + factor);
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Scaling {
+    /// The log of the factor.
+    By(f32),
+    Blank,
+    NearlyEmpty,
+    Unconnected,
+}
+
+impl Scaling {
+    pub fn log_factor(self) -> Option<f32> {
+        if let Self::By(log) = self { Some(log) } else { None }
+    }
+
+    pub fn why_not(self) -> Option<&'static str> {
+        match self {
+            Self::By(_) | Self::Blank => None,
+            Self::NearlyEmpty => {
+                Some("It is nearly empty beside the other runs, so it was not scaled up to match them.")
             }
+            Self::Unconnected => Some("It shares too few precursors with the other runs to be normalised."),
         }
     }
-    let mean = factors.iter().flatten().sum::<f32>() / factors.iter().flatten().count() as f32;
-    factors.into_iter().map(|factor| Some(factor? - mean)).collect()
+}
+
+/// Runs that were scaled to each other.
+struct Set {
+    /// Takes each precursor from the richest run that has it. A mean over runs would halve the changes, and so bring
+    /// the changed precursors nearer to the unchanged.
+    reference: Vec<Option<f32>>,
+    /// From the richest, with their log factors.
+    members: Vec<(usize, f32)>,
+}
+
+/// Each run is a list of (precursor, log quantity), or `None` for a blank. The log factors of runs that were scaled to
+/// each other have a mean of zero.
+pub(super) fn scale(runs: &[Option<Vec<(u32, f32)>>], precursors: usize) -> Vec<Scaling> {
+    let of = |run: usize| runs[run].as_deref().unwrap_or_default();
+    let mut order: Vec<usize> = (0..runs.len()).filter(|&run| runs[run].is_some()).collect();
+    sort::by(&mut order, |&run| u64::MAX - of(run).len() as u64);
+    let mut sets = Vec::<Set>::new();
+    for &run in &order {
+        let joined = sets.iter().enumerate().find_map(|(place, set)| Some((place, set.log_factor(of(run))?)));
+        let (place, factor) = joined.unwrap_or_else(|| {
+            sets.push(Set { reference: vec![None; precursors], members: Vec::new() });
+            (sets.len() - 1, 0.0)
+        });
+        sets[place].members.push((run, factor));
+        for &(precursor, own) in of(run) {
+            sets[place].reference[precursor as usize].get_or_insert(own + factor);
+        }
+    }
+    let mut scalings: Vec<Scaling> =
+        runs.iter().map(|run| if run.is_some() { Scaling::Unconnected } else { Scaling::Blank }).collect();
+    for (place, Set { members, .. }) in sets.into_iter().enumerate() {
+        if members.len() == 1 && place > 0 {
+            continue;
+        }
+        // Blanks may be half of a sequence, so the typical run is one of the richer half.
+        let typical = members[(members.len() - 1) / 3];
+        let is_nearly_empty = |&(run, factor): &(usize, f32)| {
+            NEARLY_EMPTY.iter().any(|&(share, times)| {
+                (of(run).len() as f32) < share * of(typical.0).len() as f32
+                    && factor - typical.1 > libm::logf(times)
+            })
+        };
+        let (empty, full): (Vec<_>, Vec<_>) = members.into_iter().partition(is_nearly_empty);
+        let mean = full.iter().map(|member| member.1).sum::<f32>() / full.len() as f32;
+        full.into_iter().for_each(|(run, factor)| scalings[run] = Scaling::By(factor - mean));
+        empty.into_iter().for_each(|(run, _)| scalings[run] = Scaling::NearlyEmpty);
+    }
+    scalings
+}
+
+impl Set {
+    fn log_factor(&self, run: &[(u32, f32)]) -> Option<f32> {
+        let pair = |&(precursor, own): &(u32, f32)| {
+            self.reference[precursor as usize].map(|other| (other + own, other - own))
+        };
+        let mut shared: Vec<(f32, f32)> = run.iter().filter_map(pair).collect();
+        if (shared.len() as f32) < LEAST_SHARED_SHARE * run.len() as f32 {
+            return None;
+        }
+        sort::by(&mut shared, |&(abundance, _)| sort::falling(abundance));
+        shared.truncate((shared.len() / 2).max(FEWEST_USED));
+        mode(shared.iter().map(|&(_, ratio)| ratio).collect())
+    }
 }
 
 /// Finds the narrowest stretch that holds a fifth of the values, then centres on the peak around it.
@@ -73,7 +141,28 @@ mod tests {
             (0..1800).map(|precursor| (precursor, noisy(precursor) + 1.0)).collect(),
             (1990..2100).map(|precursor| (precursor, 3.0)).collect(),
         ];
-        let [Some(first), Some(second), None] = log_factors(&runs, 2100)[..] else { panic!() };
+        let [Scaling::By(first), Scaling::By(second), Scaling::Unconnected] =
+            scale(&runs.map(Some), 2100)[..]
+        else {
+            panic!()
+        };
         assert!((first - 0.5).abs() < 0.02 && (second + 0.5).abs() < 0.02, "{first} {second}");
+    }
+
+    #[test]
+    fn fractions_are_scaled_apart_and_empty_runs_not_at_all() {
+        let run = |precursors: std::ops::Range<u32>, level: f32| {
+            Some(precursors.map(|one| (one, level + (one % 7) as f32)).collect())
+        };
+        let runs = [
+            run(0..1000, 10.0),
+            run(0..1000, 12.0),
+            run(900..1900, 7.0),
+            run(900..1900, 8.0),
+            run(0..60, 5.0),
+            None,
+        ];
+        let expected = [1.0, -1.0, 0.5, -0.5].map(Scaling::By);
+        assert_eq!(scale(&runs, 1900), [&expected[..], &[Scaling::NearlyEmpty, Scaling::Blank]].concat());
     }
 }

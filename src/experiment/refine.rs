@@ -98,6 +98,7 @@ impl Refiner {
             let precursor = Precursor {
                 time: Some(mean).filter(|mean| mean.is_finite()),
                 mobility,
+                is_derived: false,
                 ..precursors[place].clone()
             };
             let spectra = sightings.iter().filter(|(_, found)| found.doubt <= MOST_WRONG_FORM_PEP);

@@ -4,16 +4,16 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::Provenance;
 use super::columns::{get_identifications, get_library, put_identifications, put_library};
 use super::matches::{get_matches, put_matches};
+use super::{Catalogue, Provenance};
 use crate::Result;
 use crate::chem::{Ladder, Tolerance};
 use crate::deconvolve::searched_patterns;
 use crate::formats::{Archive, Fingerprint, Input};
 use crate::library::{Fragment, Library, Precursor};
 use crate::result::{
-    CalibrationSummary, Identification, MatchedPeak, Round, RunResult, SequenceResult, Spectra,
+    CalibrationSummary, Identification, MatchedPeak, Role, Round, RunResult, SequenceResult, Spectra,
     keep_plausible,
 };
 use crate::run::{Isolation, Scan};
@@ -35,6 +35,7 @@ pub(crate) struct SavedRun {
     pub second: Option<SecondPass>,
     /// Where spectra were matched to sequences.
     pub spectra: Option<Spectra>,
+    pub catalogue: Catalogue,
 }
 
 pub(crate) struct SecondPass {
@@ -134,6 +135,7 @@ impl SavedRun {
             first,
             second: None,
             spectra: None,
+            catalogue: Catalogue::default(),
         }
     }
 
@@ -154,7 +156,15 @@ impl SavedRun {
             first,
             second: None,
             spectra: Some(spectra),
+            catalogue: Catalogue::default(),
         }
+    }
+
+    /// Copies what the catalogue has on the proteins that may be reported.
+    pub fn describe_proteins(&mut self, catalogue: &Catalogue) {
+        let targets = self.first.identifications.iter().filter(|found| found.role == Role::Target);
+        self.catalogue =
+            catalogue.of(targets.map(|found| &*self.library.precursors()[found.precursor as usize].proteins));
     }
 
     /// An entry for each spectrum, or for DIA each peak, that passes the search's q-value.
@@ -243,6 +253,7 @@ impl SavedRun {
             put_identifications(&mut archive, "second_pass", &second.identifications);
         }
         spectra.iter().for_each(|spectra| put_matches(&mut archive, &spectra.matches));
+        self.catalogue.put(&mut archive);
         archive.to_bytes()
     }
 
@@ -281,6 +292,16 @@ impl SavedRun {
         let Header { provenance, run: source, location, rounds, ms1_features, .. } = header;
         let matches = get_matches(archive, precursors)?;
         let spectra = header.has_matches.then_some(Spectra { matches, rounds, ms1_features });
-        Some(Self { provenance, source, location, windows, library, first, second, spectra })
+        Some(Self {
+            provenance,
+            source,
+            location,
+            windows,
+            library,
+            first,
+            second,
+            spectra,
+            catalogue: Catalogue::read(archive),
+        })
     }
 }

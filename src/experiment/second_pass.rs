@@ -1,6 +1,6 @@
 //! Searches a run again, against the library refined from the whole experiment.
 
-use super::joined::{Union, reordered};
+use super::joined::{Union, reorder};
 use super::saved::SecondPass;
 use super::{Refinement, SavedRun};
 use crate::deconvolve::{self, searched_patterns};
@@ -41,7 +41,12 @@ impl Refinement {
 
     fn restore_wrong_form_peps(&self, identifications: &mut [Identification]) {
         for found in identifications.iter_mut() {
-            found.doubt = found.doubt.max(self.wrong_form_peps[found.precursor as usize]);
+            let first = self.wrong_form_peps[found.precursor as usize];
+            found.doubt = found.doubt.max(first);
+            // Nor may a site seem surer for a pattern that was learned from the same peaks.
+            let cap = |own: f32| own.min(1.0 - first);
+            found.site_confidence = found.site_confidence.map(cap);
+            found.site_probabilities.iter_mut().for_each(|site| site.probability = cap(site.probability));
         }
         set_error_rates(identifications);
     }
@@ -65,7 +70,7 @@ impl Refinement {
                 }
             };
             let searched = &searched_patterns(&self.refined, index)[0];
-            found.fragment_quantities = reordered(&found.fragment_quantities, searched, fragments);
+            reorder(found, searched, fragments);
         }
         added
     }

@@ -59,6 +59,7 @@ impl Inspection {
             ]),
             Contents::Modifications { modifications } => facts.push(("Modifications", some(*modifications))),
             Contents::Peptides { precursors } => facts.push(("Precursors", some(*precursors))),
+            Contents::Design { design } => facts.push(("Runs", some(design.rows.len()))),
         }
         facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
     }

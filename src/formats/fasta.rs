@@ -12,6 +12,8 @@ use crate::chem::{Protein, is_decoy_accession};
 #[non_exhaustive]
 pub struct Fasta {
     pub proteins: Vec<Protein>,
+    /// For each protein, what its header says of it. It may be empty.
+    pub descriptions: Vec<String>,
     /// What was changed or skipped in reading, in plain words.
     pub warnings: Vec<String>,
 }
@@ -27,7 +29,7 @@ pub(super) struct Counts {
 }
 
 pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> {
-    let (mut proteins, mut counts) = (Vec::<Protein>::new(), Counts::default());
+    let (mut proteins, mut descriptions, mut counts) = (Vec::<Protein>::new(), Vec::new(), Counts::default());
     // For each accession, its first protein and how many bear it.
     let mut seen = HashMap::<String, (usize, usize)>::new();
     let boundary = &|bytes: &[u8], from| text::line_starting(bytes, from, ">");
@@ -37,7 +39,7 @@ pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> 
         |bytes, start| Ok((parse(bytes)?, start)),
         |(entries, start), _| {
             counts.is_partial = start >= budget;
-            for (mut protein, is_decoy) in entries {
+            for (mut protein, description, is_decoy) in entries {
                 counts.entries += 1;
                 if is_decoy || protein.sequence.is_empty() {
                     *if is_decoy { &mut counts.decoys } else { &mut counts.empty } += 1;
@@ -54,6 +56,7 @@ pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> 
                     counts.renamed += 1;
                 }
                 proteins.push(protein);
+                descriptions.push(description);
             }
             Ok(if counts.is_partial { Flow::Stop } else { Flow::Continue })
         },
@@ -77,19 +80,19 @@ pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> 
     let warnings = notes
         .map(|(count, what)| format!("{} {what}.", counted(count, "protein has", "proteins have")))
         .collect();
-    Ok((Fasta { proteins, warnings }, counts))
+    Ok((Fasta { proteins, descriptions, warnings }, counts))
 }
 
-/// Each entry, and whether it is a decoy.
-fn parse(bytes: &[u8]) -> Parsed<Vec<(Protein, bool)>> {
-    let mut entries = Vec::<(Protein, bool)>::new();
+/// Each entry, its description, and whether it is a decoy.
+fn parse(bytes: &[u8]) -> Parsed<Vec<(Protein, String, bool)>> {
+    let mut entries = Vec::<(Protein, String, bool)>::new();
     for (offset, line) in text::lines(bytes) {
         match (line, entries.last_mut()) {
             ([b'>', header @ ..], _) => {
                 entries.push(describe(text::decode(header).trim()).map_err(|fault| fault.at(offset))?)
             }
             ([b';' | b'#', ..], _) | (_, None) => {}
-            (_, Some((protein, _))) => {
+            (_, Some((protein, ..))) => {
                 for &letter in line {
                     if letter.is_ascii_alphabetic() || letter == b'*' {
                         protein.sequence.push(char::from(letter.to_ascii_uppercase()));
@@ -109,13 +112,13 @@ fn parse(bytes: &[u8]) -> Parsed<Vec<(Protein, bool)>> {
             }
         }
     }
-    for (protein, _) in &mut entries {
+    for (protein, ..) in &mut entries {
         protein.sequence.truncate(protein.sequence.trim_end_matches('*').len());
     }
     Ok(entries)
 }
 
-fn describe(header: &str) -> Parsed<(Protein, bool)> {
+fn describe(header: &str) -> Parsed<(Protein, String, bool)> {
     let mut words = header.split_whitespace();
     let id = words
         .next()
@@ -124,11 +127,14 @@ fn describe(header: &str) -> Parsed<(Protein, bool)> {
         ["GN=", "gene_symbol:", "Gene_Symbol="].iter().find_map(|key| word.strip_prefix(key))
     });
     let (accession, name) = split_uniprot(id);
+    let rest = &header[id.len()..];
+    let tags = [" OS=", " OX=", " GN=", " PE=", " SV="].into_iter().filter_map(|tag| rest.find(tag));
+    let description = &rest[..tags.min().unwrap_or(rest.len())];
     // A semicolon separates the proteins of a list.
     let [accession, name, gene] =
         [accession, name, gene.unwrap_or_default()].map(|field| field.replace(';', ","));
     let is_decoy = is_decoy_accession(id) || is_decoy_accession(&accession) || id.ends_with("_REVERSED");
-    Ok((Protein { accession, name, gene, sequence: String::new() }, is_decoy))
+    Ok((Protein { accession, name, gene, sequence: String::new() }, description.trim().to_owned(), is_decoy))
 }
 
 /// The accession and entry name of `sp|P02768|ALBU_HUMAN`. Any other identifier is all accession.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::bytes::text::{self, after, words};
 use super::bytes::{Fault, Parsed, Source};
 use super::runs::{BRUKER_FRAMES, BRUKER_TABLES};
-use super::{Input, archive, libraries, parquet, sqlite};
+use super::{Input, archive, design, libraries, parquet, sqlite};
 
 const HEAD_BYTES: usize = 1 << 16;
 pub(super) const CONVERT: &str =
@@ -29,6 +29,8 @@ pub enum Kind {
     Modifications,
     /// Precursors without spectra, to predict a library for.
     Peptides,
+    /// Which runs are of which sample.
+    Design,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,6 +66,8 @@ pub enum Format {
     Thermo,
     /// The `.d` folder of a timsTOF.
     Bruker,
+    /// A plain table of runs and samples, or SDRF-Proteomics.
+    Design,
 }
 
 impl Format {
@@ -75,6 +79,7 @@ impl Format {
             Self::Pepxml => Kind::Matches,
             Self::Unimod => Kind::Modifications,
             Self::Peptides => Kind::Peptides,
+            Self::Design => Kind::Design,
             _ => Kind::Library,
         }
     }
@@ -90,6 +95,7 @@ impl fmt::Display for Kind {
             Self::Matches => "list of spectrum matches",
             Self::Modifications => "list of modifications",
             Self::Peptides => "list of peptides without fragments",
+            Self::Design => "design of an experiment",
         })
     }
 }
@@ -101,7 +107,7 @@ impl fmt::Display for Format {
             Self::Mzxml => "mzXML",
             Self::Mgf => "MGF",
             Self::Ms => "MS1/MS2 text",
-            Self::Table | Self::Peptides => "table",
+            Self::Table | Self::Peptides | Self::Design => "table",
             Self::Parquet => "Parquet",
             Self::Blib => "BiblioSpec",
             Self::Dlib => "EncyclopeDIA",
@@ -147,6 +153,7 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
     let as_table = if is_text { libraries::identify_table(head) } else { None };
     match (as_table, unusable(&source.name, head)) {
         (Some(Ok(format)), _) => Ok(format),
+        (None, None) if is_text && design::is_design(head) => Ok(Format::Design),
         (_, Some(fault)) | (Some(Err(fault)), None) => Err(fault),
         (None, None) if !is_text => Err(Fault::new(
             "the content is in no format that unmix reads, and its zero bytes show that it is not plain text",

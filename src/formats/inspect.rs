@@ -61,6 +61,9 @@ pub enum Contents {
     Peptides {
         precursors: usize,
     },
+    Design {
+        design: crate::Design,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -139,6 +142,7 @@ pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspe
             let list = libraries::read_peptides(&mut source).map_err(|fault| source.error(fault))?;
             (Contents::Peptides { precursors: list.precursors().len() }, true, list.warnings)
         }
+        Kind::Design => (Contents::Design { design: super::read_design(input)? }, true, Vec::new()),
         Kind::Result => {
             let header: serde_json::Value = Archive::from_source(&mut source)?.header()?;
             let run = header["run"]["file"].as_str().map(str::to_owned);

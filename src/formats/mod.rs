@@ -14,6 +14,7 @@
 
 mod archive;
 mod bytes;
+mod design;
 mod facts;
 mod fasta;
 mod fingerprint;
@@ -47,7 +48,7 @@ pub(crate) use xml::escaped;
 
 use crate::chem::ModificationRule;
 use crate::library::Library;
-use crate::{Error, OnProgress, Result};
+use crate::{Design, Error, OnProgress, Result};
 
 /// Reads only the start of the file. A file that cannot be used gives an error that says what it is.
 pub fn identify(input: &Input) -> Result<Format> {
@@ -58,6 +59,12 @@ pub fn identify(input: &Input) -> Result<Format> {
 pub fn open_run(input: Input, progress: OnProgress) -> Result<RunFile> {
     let (source, format) = open_as(input, Kind::Run)?;
     RunFile::open(source, format, u64::MAX, progress)
+}
+
+/// A plain table or SDRF-Proteomics.
+pub fn read_design(input: Input) -> Result<Design> {
+    let mut source = Source::open(input)?;
+    design::read(&mut source).map_err(|fault| source.error(fault))
 }
 
 pub fn read_library(input: Input, progress: OnProgress) -> Result<Library> {
@@ -138,6 +145,7 @@ fn open_as(input: Input, kind: Kind) -> Result<(Source, Format)> {
         Kind::Matches => "Choose a pepXML file",
         Kind::Modifications => "Choose unimod.xml or unimod.obo",
         Kind::Peptides => "Choose a table with the columns Modified.Sequence and Precursor.Charge",
+        Kind::Design => "Choose a table of runs and samples, or an SDRF file",
     };
     Err(Error::input(&source.name, format!("this is a {} ({format}), not a {kind}", format.kind()), remedy))
 }

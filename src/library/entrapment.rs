@@ -41,15 +41,15 @@ impl Precursor {
 }
 
 impl Library {
-    /// How many precursors it has without its entrapments.
+    /// How many precursors it has without its entrapments and derived isomers.
     pub(crate) fn real_precursors(&self) -> usize {
-        self.precursors().iter().filter(|precursor| !precursor.is_entrapment()).count()
+        self.precursors().iter().filter(|one| !one.is_entrapment() && !one.is_derived).count()
     }
 
     /// Its entrapments for each other precursor.
     pub(crate) fn entrapment_ratio(&self) -> f64 {
         let real = self.real_precursors();
-        (self.precursors().len() - real) as f64 / real.max(1) as f64
+        (self.listed_precursors() - real) as f64 / real.max(1) as f64
     }
 
     /// Appends a shuffled copy of each precursor, with the protein `ENTRAPMENT`. It skips copies that
@@ -92,7 +92,9 @@ impl Library {
             };
             let patterns: Vec<Vec<Fragment>> =
                 self.patterns(index).map(|pattern| pattern.iter().filter_map(moved).collect()).collect();
-            let entrapment = Precursor { peptide, proteins: Arc::clone(&proteins), ..original.clone() };
+            let mut entrapment = Precursor { peptide, proteins: Arc::clone(&proteins), ..original.clone() };
+            entrapment
+                .mark_variable(|one| original.variable_modifications().any(|own| own.kind() == one.kind()));
             if !patterns[0].is_empty() && added.insert(entrapment.identity()) {
                 self.push_patterns(entrapment, patterns);
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::chem::{Ion, Peptide, Site};
+use crate::chem::{Ion, Modification, Peptide, Site};
 use crate::math::seed;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,12 +33,33 @@ pub struct Precursor {
     /// 1/K0, in V·s/cm².
     pub mobility: Option<f32>,
     pub proteins: Arc<Proteins>,
+    /// A bit for each of the peptide's modifications that is variable, and so has a site to be localised.
+    pub(crate) variable: u32,
+    /// Whether it is a site isomer that the library did not list.
+    pub(crate) is_derived: bool,
 }
 
 impl Precursor {
     /// With the calculated m/z, no time and no proteins.
     pub fn new(peptide: Peptide, charge: u8) -> Self {
-        Self { mz: peptide.mz(charge), peptide, charge, time: None, mobility: None, proteins: Arc::default() }
+        let (mz, proteins) = (peptide.mz(charge), Arc::default());
+        Self { mz, peptide, charge, time: None, mobility: None, proteins, variable: 0, is_derived: false }
+    }
+
+    pub(crate) fn variable_modifications(&self) -> impl Iterator<Item = &Modification> + Clone {
+        let numbered = (0..u32::BITS).zip(self.peptide.modifications());
+        numbered.filter(|(bit, _)| self.variable >> bit & 1 == 1).map(|(_, one)| one)
+    }
+
+    pub(crate) fn mark_variable(&mut self, is_variable: impl Fn(&Modification) -> bool) {
+        let numbered = (0..u32::BITS).zip(self.peptide.modifications());
+        self.variable = numbered.map(|(bit, one)| u32::from(is_variable(one)) << bit).sum();
+    }
+
+    /// Equal for site isomers: one sequence and charge, with the same modifications wherever they sit.
+    pub(crate) fn site_family(&self) -> u64 {
+        let start = seed::mix(seed::hash(self.peptide.sequence().as_bytes()) ^ u64::from(self.charge));
+        self.peptide.modifications().iter().map(|one| seed::mix(one.kind())).fold(start, u64::wrapping_add)
     }
 
     /// Equal for the same modified sequence and charge.

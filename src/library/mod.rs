@@ -5,7 +5,9 @@ pub mod build;
 pub(crate) mod decoy;
 mod entrapment;
 mod entries;
+mod isomers;
 pub mod predict;
 mod proteins;
 
 pub use entries::{Fragment, Library, Precursor, Proteins};
+pub(crate) use isomers::Siblings;

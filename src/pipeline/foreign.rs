@@ -29,7 +29,7 @@ pub(super) fn add_foreign(library: &mut Library, inputs: &Inputs, settings: &Set
     let database = Database::new(
         &name_of(&inputs.entrapment_fastas),
         foreign,
-        &Settings { entrapment: false, ..settings.clone() },
+        &Settings { entrapment: false, decoy_sites: None, ..settings.clone() },
     )?;
     let all = library.precursors().iter().map(|precursor| precursor.mz);
     let mz = all.clone().fold(f64::MAX, f64::min) - SAME_MZ..all.fold(0.0, f64::max) + SAME_MZ;
@@ -49,9 +49,12 @@ pub(super) fn add_foreign(library: &mut Library, inputs: &Inputs, settings: &Set
         return Err(nothing_foreign(&inputs.entrapment_fastas));
     }
     let to_library = time_scale(library)?;
+    let has_mobilities = library.precursors().iter().any(|precursor| precursor.mobility.is_some());
     for (place, precursor) in predicted.precursors().iter().enumerate() {
         let time = precursor.time.zip(to_library.as_ref()).map(|(time, curve)| curve.at(time));
-        library.push(Precursor { time, mobility: None, ..precursor.clone() }, predicted.fragments(place));
+        let mobility = precursor.mobility.filter(|_| has_mobilities);
+        library
+            .push(Precursor { time, mobility, variable: 0, ..precursor.clone() }, predicted.fragments(place));
     }
     Ok(())
 }

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::io::{self, SeekFrom};
 
 use crate::chem::Protein;
+use crate::experiment::Catalogue;
 use crate::formats::{self, Fingerprint, Input, Kind, LibraryOptions, RunFile};
 use crate::library::Library;
 use crate::run::{ScanSource, check_run_names};
 use crate::sequence::Database;
-use crate::{Error, Method, OnProgress, Result, Settings};
+use crate::{Error, Method, OnProgress, Preset, Result, Settings};
 
 /// An input and its size in bytes.
 pub(crate) type SizedInput = (Input, u64);
@@ -50,11 +51,24 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
+    pub fn catalogue(&self, settings: &Settings) -> Result<Catalogue> {
+        let mut catalogue = Catalogue::default();
+        for (input, _) in &self.fastas {
+            let are_contaminants = settings.contaminants.iter().flatten().any(|name| name == input.name());
+            catalogue.add(formats::read_fasta(input.clone())?, are_contaminants);
+        }
+        Ok(catalogue)
+    }
+
     /// Finds the mistakes that need no long read, before a search spends time on anything.
     pub fn check(&self, settings: &Settings) -> Result<()> {
         settings.validate()?;
         check_run_names(self.runs.iter().map(|run| run.input.name()))?;
         let refuse = |name, cause: &str| Err(Error::Setting { name, cause: cause.into() });
+        let is_absent = |name: &&String| self.fastas.iter().all(|(input, _)| input.name() != *name);
+        if let Some(name) = settings.contaminants.iter().flatten().find(is_absent) {
+            return refuse("contaminants", &format!("names {name}, which is not among the FASTA files"));
+        }
         match (settings.method, &self.library) {
             _ if self.runs.is_empty() => return refuse("runs", "is empty"),
             (_, None) if self.fastas.is_empty() => return refuse("library", "or a FASTA file is needed"),
@@ -68,7 +82,8 @@ impl Inputs {
                 return refuse("modifications", "names a Unimod file, which only the method `ms2pep` uses");
             }
             (_, Some(_))
-                if settings.sequence != Settings::default().sequence && self.entrapment_fastas.is_empty() =>
+                if Preset::ALL.iter().all(|preset| settings.sequence != preset.settings().sequence)
+                    && self.entrapment_fastas.is_empty() =>
             {
                 return refuse(
                     "sequence",

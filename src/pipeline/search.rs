@@ -66,6 +66,7 @@ impl Search<'_> {
             let searcher =
                 Searcher::prepare(inputs, &self.limits, &mut provenance, &mut open, monitor, later)?;
             are_resumed = keep_kind(&mut results, provenance.is_dda);
+            let catalogue = inputs.catalogue(settings)?;
             for (run, result) in inputs.runs.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
                 later -= run.bytes as f64;
                 monitor.begin(run.input.name(), run.bytes as f64, later);
@@ -83,6 +84,7 @@ impl Search<'_> {
                 match searched {
                     Ok(mut saved) => {
                         saved.location.clone_from(&run.location);
+                        saved.describe_proteins(&catalogue);
                         *result = Some(store.keep(&saved)?);
                     }
                     Err(error) => failures.push((run.input.name().to_owned(), error)),

@@ -46,6 +46,9 @@ impl Searcher {
             } else if settings.entrapment {
                 library.add_entrapments();
             }
+            if settings.method == Method::Unmix {
+                library.add_isomers(settings)?;
+            }
             Self::Library(library)
         } else {
             monitor.begin(

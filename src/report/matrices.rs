@@ -1,4 +1,4 @@
-//! `pr_matrix.tsv` and `pg_matrix.tsv`: normalised quantities, with a column for each run.
+//! `pr_matrix.tsv` and `pg_matrix.tsv`: normalised quantities, with a column for each sample.
 
 use std::io::{self, Write};
 
@@ -6,22 +6,21 @@ use super::precursors::{Entry, IDENTITY};
 use super::table::{Cell, write_header, write_row};
 use crate::experiment::Quantities;
 use crate::math::sort;
-use crate::run::run_name;
 
-fn write_head(out: &mut dyn Write, identity: &[&str], quantities: &Quantities) -> io::Result<()> {
-    let runs = quantities.experiment.runs.iter().map(|run| run_name(&run.result.file_name));
-    write_header(out, &identity.iter().copied().chain(runs).collect::<Vec<_>>())
+pub(super) fn write_head(out: &mut dyn Write, identity: &[&str], quantities: &Quantities) -> io::Result<()> {
+    let samples = quantities.experiment.samples.each().map(|row| &*row.sample);
+    write_header(out, &identity.iter().copied().chain(samples).collect::<Vec<_>>())
 }
 
-fn write_line(
+pub(super) fn write_line(
     out: &mut dyn Write,
     mut cells: Vec<Cell>,
     values: &[(u32, f32)],
-    runs: usize,
+    quantities: &Quantities,
 ) -> io::Result<()> {
     let first = cells.len();
-    cells.resize_with(first + runs, || Cell::Empty);
-    values.iter().for_each(|&(run, value)| cells[first + run as usize] = Cell::Float(value));
+    cells.resize_with(first + quantities.experiment.samples.each().len(), || Cell::Empty);
+    values.iter().for_each(|&(sample, value)| cells[first + sample as usize] = Cell::Float(value));
     write_row(out, &cells)
 }
 
@@ -41,7 +40,7 @@ pub(super) fn write_precursors(out: &mut dyn Write, quantities: &Quantities) -> 
             out,
             IDENTITY.iter().map(|column| column.2(&entry)).collect(),
             &values[precursor],
-            experiment.runs.len(),
+            quantities,
         )
     })
 }
@@ -52,6 +51,6 @@ pub(super) fn write_proteins(out: &mut dyn Write, quantities: &Quantities) -> io
     quantities.accepted_groups().try_for_each(|group| {
         let proteins = &experiment.groups.proteins[group as usize];
         let identity = [&proteins.accessions, &proteins.names, &proteins.genes].map(Cell::text).into();
-        write_line(out, identity, &quantities.proteins[group as usize], experiment.runs.len())
+        write_line(out, identity, &quantities.proteins[group as usize], quantities)
     })
 }

@@ -8,6 +8,8 @@ mod ms1_feature_table;
 mod pepxml;
 mod precursors;
 pub(crate) mod proteins;
+mod runs;
+mod sites;
 mod summary;
 pub(crate) mod table;
 
@@ -18,7 +20,7 @@ pub use ms1_feature_table::write_features;
 use serde::Deserialize;
 pub use summary::{LibrarySummary, RunSummary, Summary};
 
-use crate::experiment::Quantities;
+use crate::experiment::{Experiment, Quantities};
 
 /// A table over all the runs of an experiment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -35,9 +37,31 @@ pub enum Table {
     PrecursorMatrix,
     #[serde(rename = "pg_matrix.tsv")]
     ProteinMatrix,
+    #[serde(rename = "sites.tsv")]
+    Sites,
+    #[serde(rename = "site_matrix.tsv")]
+    SiteMatrix,
+    /// With the report's columns.
+    #[serde(rename = "unlocalised.tsv")]
+    Unlocalised,
+    #[serde(rename = "stats.tsv")]
+    Stats,
+    #[serde(rename = "msstats_annotation.tsv")]
+    MsstatsAnnotation,
 }
 
 impl Table {
+    /// The text tables that have something to say of this experiment.
+    pub fn of(experiment: &Experiment) -> Vec<Self> {
+        let mut tables =
+            vec![Self::Report, Self::Proteins, Self::PrecursorMatrix, Self::ProteinMatrix, Self::Stats];
+        if experiment.library.precursors().iter().any(|precursor| precursor.variable != 0) {
+            tables.extend([Self::Sites, Self::SiteMatrix, Self::Unlocalised]);
+        }
+        tables.extend(experiment.samples.has_design.then_some(Self::MsstatsAnnotation));
+        tables
+    }
+
     pub fn file_name(self) -> &'static str {
         match self {
             Self::Report => "report.tsv",
@@ -45,12 +69,24 @@ impl Table {
             Self::Proteins => "proteins.tsv",
             Self::PrecursorMatrix => "pr_matrix.tsv",
             Self::ProteinMatrix => "pg_matrix.tsv",
+            Self::Sites => "sites.tsv",
+            Self::SiteMatrix => "site_matrix.tsv",
+            Self::Unlocalised => "unlocalised.tsv",
+            Self::Stats => "stats.tsv",
+            Self::MsstatsAnnotation => "msstats_annotation.tsv",
         }
     }
 
     pub fn write(self, out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
         match self {
-            Self::Report => precursors::write_text(out, quantities),
+            Self::Report => precursors::write_text(out, quantities, |run, q| run.accepted(q).collect()),
+            Self::Unlocalised => {
+                precursors::write_text(out, quantities, |run, q| run.unlocalised(q).collect())
+            }
+            Self::Sites => sites::write(out, quantities),
+            Self::SiteMatrix => sites::write_matrix(out, quantities),
+            Self::Stats => runs::write_stats(out, quantities),
+            Self::MsstatsAnnotation => runs::write_annotation(out, quantities),
             Self::ParquetReport => precursors::write_parquet(out, quantities),
             Self::Proteins => proteins::write(out, quantities),
             Self::PrecursorMatrix => matrices::write_precursors(out, quantities),

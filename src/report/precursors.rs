@@ -9,7 +9,7 @@ use crate::experiment::{Experiment, Quantities};
 use crate::formats::ColumnType::{self, Double, Float, Integer, Text};
 use crate::formats::ParquetWriter;
 use crate::library::{Precursor, Proteins};
-use crate::result::Identification;
+use crate::result::{Identification, RunResult};
 use crate::run::run_name;
 
 /// A precursor, with what the whole experiment says of it.
@@ -63,17 +63,37 @@ struct Row<'a> {
     found: &'a Identification,
 }
 
+impl<'a> Row<'a> {
+    fn aligned(&self) -> f32 {
+        self.quantities.experiment.runs[self.run].alignment.aligned(self.found.apex)
+    }
+
+    fn is_of_spectra(&self) -> bool {
+        self.quantities.experiment.runs[self.run].spectra.is_some()
+    }
+
+    /// MSstats and iq quantify from these lists, so a quantity from MS1 stands in them as the only one.
+    fn fragments(&self, own: &'a [f32]) -> Cell<'a> {
+        let is_from_ms1 = self.is_of_spectra() && self.found.quantity > 0.0;
+        Cell::Floats(if is_from_ms1 { std::slice::from_ref(&self.found.quantity) } else { own })
+    }
+}
+
 type RowColumn = (&'static str, ColumnType, for<'a> fn(&Row<'a>) -> Cell<'a>);
 
-const MEASURES: [RowColumn; 22] = [
+const MEASURES: [RowColumn; 29] = [
     ("RT", Double, |row| Cell::minutes(row.found.apex)),
     ("RT.Start", Double, |row| Cell::minutes(row.found.start)),
     ("RT.Stop", Double, |row| Cell::minutes(row.found.stop)),
-    ("iRT", Float, |row| row.entry.precursor.time.map_or(Cell::Empty, Cell::Float)),
-    ("Predicted.RT", Double, |row| row.found.predicted_apex.map_or(Cell::Empty, Cell::minutes)),
-    ("Aligned.RT", Double, |row| {
-        Cell::minutes(row.quantities.experiment.runs[row.run].alignment.aligned(row.found.apex))
+    ("iRT", Float, |row| {
+        row.entry
+            .precursor
+            .time
+            .or(row.is_of_spectra().then(|| row.aligned()))
+            .map_or(Cell::Empty, Cell::Float)
     }),
+    ("Predicted.RT", Double, |row| row.found.predicted_apex.map_or(Cell::Empty, Cell::minutes)),
+    ("Aligned.RT", Double, |row| Cell::minutes(row.aligned())),
     ("FWHM", Double, |row| Cell::minutes(row.found.fwhm)),
     ("Precursor.Quantity", Float, |row| Cell::Float(row.found.quantity)),
     ("Precursor.Normalised", Float, |row| Cell::Float(row.quantities.normalised(row.run, row.found))),
@@ -84,7 +104,7 @@ const MEASURES: [RowColumn; 22] = [
             .and_then(|(group, _)| row.quantities.protein(group, row.run))
             .map_or(Cell::Empty, Cell::Float)
     }),
-    ("Fragment.Quant.Corrected", Text, |row| Cell::Floats(&row.found.fragment_quantities)),
+    ("Fragment.Quant.Corrected", Text, |row| row.fragments(&row.found.fragment_quantities)),
     ("Q.Value", Float, |row| Cell::Float(row.found.q_value)),
     ("PEP", Float, |row| Cell::Float(row.found.pep)),
     ("Global.Q.Value", Float, |row| Cell::Float(row.entry.global_q)),
@@ -99,6 +119,19 @@ const MEASURES: [RowColumn; 22] = [
     ("Isomer.Confidence", Float, |row| row.found.isomer_confidence.map_or(Cell::Empty, Cell::Float)),
     ("IM", Double, |row| Cell::mobility(row.found.mobility)),
     ("Predicted.IM", Double, |row| Cell::mobility(row.found.predicted_mobility)),
+    ("PTM.Site.Confidence", Float, |row| row.found.site_confidence.map_or(Cell::Empty, Cell::Float)),
+    ("Site.Probabilities", Text, |row| Cell::text(row.found.written_sites(&row.entry.precursor.peptide))),
+    ("Sequence.Q.Value", Float, |row| Cell::Float(row.found.sequence_q_value.unwrap_or(row.found.q_value))),
+    ("Evidence", Float, |row| Cell::Float(row.found.score)),
+    ("Fragment.Quant.Raw", Text, |row| row.fragments(&row.found.raw_fragment_quantities)),
+    ("First.Protein.Description", Text, |row| {
+        row.entry.group.map_or(Cell::Empty, |(_, group)| {
+            Cell::text(row.quantities.experiment.catalogue.description(group))
+        })
+    }),
+    ("Contaminant", Integer, |row| {
+        Cell::Count(row.quantities.experiment.is_contaminant(row.found.precursor).into())
+    }),
 ];
 
 fn columns() -> Vec<(&'static str, ColumnType)> {
@@ -123,7 +156,11 @@ fn cells<'a>(quantities: &'a Quantities, run: usize, found: &'a Identification) 
 }
 
 /// Run by run, and best first.
-pub(super) fn write_text(out: &mut dyn Write, quantities: &Quantities) -> io::Result<()> {
+pub(super) fn write_text(
+    out: &mut dyn Write,
+    quantities: &Quantities,
+    rows: fn(&RunResult, f64) -> Vec<&Identification>,
+) -> io::Result<()> {
     const ROWS_PER_TASK: usize = 512;
     write_header(out, &columns().into_iter().map(|(name, _)| name).collect::<Vec<_>>())?;
     for (run, about) in quantities.experiment.runs.iter().enumerate() {
@@ -133,8 +170,8 @@ pub(super) fn write_text(out: &mut dyn Write, quantities: &Quantities) -> io::Re
                 .try_for_each(|found| write_row(&mut text, &cells(quantities, run, found)))
                 .map(|()| text)
         };
-        let accepted: Vec<_> = about.result.accepted(quantities.q).collect();
-        let texts: Vec<io::Result<Vec<u8>>> = accepted.par_chunks(ROWS_PER_TASK).map(text_of).collect();
+        let chosen = rows(&about.result, quantities.q);
+        let texts: Vec<io::Result<Vec<u8>>> = chosen.par_chunks(ROWS_PER_TASK).map(text_of).collect();
         texts.into_iter().try_for_each(|text| out.write_all(&text?))?;
     }
     Ok(())

@@ -18,6 +18,8 @@ pub(crate) struct ProteinRow {
     pub accessions: String,
     pub names: String,
     pub genes: String,
+    pub description: String,
+    pub is_contaminant: bool,
     pub precursors: usize,
     pub peptides: usize,
     /// MaxLFQ.
@@ -43,6 +45,8 @@ pub(crate) fn protein_rows(quantities: &Quantities, run: usize) -> Vec<ProteinRo
         let proteins = experiment.groups.proteins[group as usize].clone();
         ProteinRow {
             group,
+            description: experiment.catalogue.description(&proteins).into(),
+            is_contaminant: experiment.catalogue.is_contaminant(&proteins),
             accessions: proteins.accessions,
             names: proteins.names,
             genes: proteins.genes,
@@ -73,6 +77,8 @@ pub(super) fn write(out: &mut dyn Write, quantities: &Quantities) -> io::Result<
         "PG.MaxLFQ",
         "PG.Q.Value",
         "Global.PG.Q.Value",
+        "First.Protein.Description",
+        "Contaminant",
     ];
     write_header(out, &header)?;
     for (run, about) in quantities.experiment.runs.iter().enumerate() {
@@ -87,6 +93,8 @@ pub(super) fn write(out: &mut dyn Write, quantities: &Quantities) -> io::Result<
                 row.quantity.map_or(Cell::Empty, Cell::Float),
                 Cell::Float(row.q_value),
                 Cell::Float(row.global_q_value),
+                Cell::text(row.description),
+                Cell::Count(row.is_contaminant.into()),
             ];
             write_row(out, &cells)?;
         }

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::proteins::{distinct, protein_rows};
-use crate::Settings;
-use crate::experiment::{Failure, ProteinFdr, Quantities};
+use crate::experiment::{DecoySiteCheck, Failure, ProteinFdr, Quantities, RunStats};
 use crate::result::{CalibrationSummary, EntrapmentCheck, EntrapmentPoint, Round};
+use crate::{DesignRow, Settings};
 
 /// Raised when a field changes its meaning or goes away.
 const FORMAT: u32 = 1;
@@ -33,6 +33,11 @@ pub struct Summary {
     /// Of what is accepted over the whole experiment.
     pub entrapment: Option<EntrapmentCheck>,
     pub entrapment_curve: Vec<EntrapmentPoint>,
+    /// Modified sites, each multiplicity counted apart.
+    pub sites: usize,
+    /// Over all runs.
+    pub decoy_sites: Option<DecoySiteCheck>,
+    pub has_design: bool,
     pub runs: Vec<RunSummary>,
     pub failures: Vec<Failure>,
     pub warnings: Vec<String>,
@@ -64,7 +69,7 @@ pub struct RunSummary {
     pub protein_fdr: ProteinFdr,
     /// Where there was a second pass, the precursors that the first accepted.
     pub first_pass_precursors: Option<usize>,
-    /// What its quantities are multiplied by. `None` where it shares too few precursors with the other runs.
+    /// What its quantities are multiplied by. `None` for a blank, or a run that is unlike the others.
     pub normalisation: Option<f32>,
     pub alignment_error_minutes: Option<f32>,
     /// For DDA.
@@ -75,6 +80,11 @@ pub struct RunSummary {
     pub calibration: Option<CalibrationSummary>,
     pub entrapment: Option<EntrapmentCheck>,
     pub entrapment_curve: Vec<EntrapmentPoint>,
+    /// The precursors that fail only because their sites are unsure.
+    pub unlocalised: usize,
+    pub decoy_sites: Option<DecoySiteCheck>,
+    pub design: DesignRow,
+    pub stats: RunStats,
     pub warnings: Vec<String>,
 }
 
@@ -101,15 +111,27 @@ impl Summary {
             protein_fdr: experiment.protein_fdr,
             entrapment: experiment.entrapment(None, quantities.q),
             entrapment_curve: experiment.entrapment_curve(None),
-            runs: (0..experiment.runs.len()).map(|run| RunSummary::new(quantities, run)).collect(),
+            sites: quantities.sites().len(),
+            decoy_sites: experiment.decoy_site_check(0..experiment.runs.len(), quantities.q),
+            has_design: experiment.samples.has_design,
+            runs: RunSummary::all(quantities),
             failures: experiment.failures.clone(),
-            warnings: experiment.warnings.clone(),
+            warnings: experiment.warnings.iter().chain(&experiment.samples.warning).cloned().collect(),
         }
     }
 }
 
 impl RunSummary {
-    fn new(quantities: &Quantities, index: usize) -> Self {
+    pub(super) fn all(quantities: &Quantities) -> Vec<Self> {
+        quantities
+            .stats()
+            .into_iter()
+            .enumerate()
+            .map(|(run, stats)| Self::new(quantities, run, stats))
+            .collect()
+    }
+
+    fn new(quantities: &Quantities, index: usize, stats: RunStats) -> Self {
         let (experiment, q) = (quantities.experiment, quantities.q);
         let (library, run) = (&experiment.library, &experiment.runs[index]);
         let accepted = run
@@ -120,8 +142,9 @@ impl RunSummary {
         let rounds = run.spectra.as_ref().map(|spectra| spectra.rounds.clone()).unwrap_or_default();
         let ms1_features = run.spectra.as_ref().and_then(|spectra| spectra.ms1_features);
         let ratio = |(first, features): (&Round, usize)| first.new_peptides as f64 / features.max(1) as f64;
-        let unscaled = "It shares too few precursors with the other runs to be normalised.";
-        let is_unscaled = quantities.factors[index].is_none() && !sequences.is_empty();
+        let unscaled = quantities.why_unscaled[index].filter(|_| !sequences.is_empty()).map(String::from);
+        let stands_out = (!stats.flags.is_empty())
+            .then(|| format!("It stands out from the other runs: {}.", stats.flags.join(", ")));
         let proteins = protein_rows(quantities, index).iter().filter(|row| row.q_value <= q as f32).count();
         let too_few = (proteins == 0 && !sequences.is_empty())
             .then(|| format!("No protein group reached a q-value of {q}. proteins.tsv lists them all."));
@@ -144,12 +167,17 @@ impl RunSummary {
             calibration: run.result.calibration.clone(),
             entrapment: experiment.entrapment(Some(index), q),
             entrapment_curve: experiment.entrapment_curve(Some(index)),
+            unlocalised: run.result.unlocalised(q).count(),
+            decoy_sites: experiment.decoy_site_check(index..index + 1, q),
+            design: experiment.samples.rows[index].clone(),
+            stats,
             warnings: run
                 .result
                 .warnings
                 .iter()
                 .cloned()
-                .chain(is_unscaled.then(|| unscaled.into()))
+                .chain(unscaled)
+                .chain(stands_out)
                 .chain(too_few)
                 .collect(),
         }

@@ -15,7 +15,12 @@ const FEWEST_SAVED: usize = 5000;
 pub fn keep_plausible(identifications: &mut Vec<Identification>, settings: &Settings) {
     let most = settings.q.max(MOST_SAVED_Q) as f32;
     let last = identifications.iter().rposition(|found| found.q_value <= most);
-    identifications.truncate(last.map_or(0, |last| last + 1).max(FEWEST_SAVED));
+    let kept = last.map_or(0, |last| last + 1).max(FEWEST_SAVED).min(identifications.len());
+    let mut rest = identifications.split_off(kept);
+    // A sure sequence stays, however unsure its sites.
+    let least = identifications.last().map_or(0.0, |last| last.score);
+    rest.retain(|found| found.site_confidence.is_some() && found.scored_as_sequence().score > least);
+    identifications.append(&mut rest);
 }
 
 /// Sorts the identifications from the best, and gives them q-values and PEPs from their scores.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::SiteProbability;
 use crate::chem::Tolerance;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -32,6 +33,15 @@ pub struct Identification {
     /// The wrong-form PEP, or probability of an error that decoys cannot show: that the signal belongs to a rival, or to a
     /// modified form that the library lacks. The score, q-value and PEP already allow for it.
     pub doubt: f32,
+    /// The probability that its variable modifications are all on the right sites, if its sequence is right.
+    #[serde(default)]
+    pub site_confidence: Option<f32>,
+    /// For its own sites and for the others that could be right, in the order of the residues.
+    #[serde(default)]
+    pub site_probabilities: Vec<SiteProbability>,
+    /// Its q-value if any placement counts as right. An experiment gives it to each peak's likeliest placement.
+    #[serde(default)]
+    pub sequence_q_value: Option<f32>,
     pub apex: f32,
     pub start: f32,
     pub stop: f32,
@@ -47,6 +57,9 @@ pub struct Identification {
     pub ms1_area: f32,
     /// Interference-corrected areas of the searched fragments, from the library's most intense down.
     pub fragment_quantities: Vec<f32>,
+    /// The areas of the peaks that those fragments match, whoever else is in them.
+    #[serde(default)]
+    pub raw_fragment_quantities: Vec<f32>,
     /// The fragments' mean error before and after calibration.
     pub raw_error_ppm: f32,
     pub calibrated_error_ppm: f32,
@@ -69,6 +82,9 @@ pub struct CalibrationSummary {
     pub time_error_minutes: Option<f32>,
     #[serde(default)]
     pub mobility: Option<MobilitySummary>,
+    /// The time between two points of a chromatogram.
+    #[serde(default)]
+    pub cycle_seconds: Option<f32>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -107,6 +123,14 @@ impl RunResult {
         self.identifications
             .iter()
             .filter(move |found| found.role == Role::Target && found.q_value <= q as f32)
+    }
+
+    /// The targets that miss a q-value of `q` only because their sites are unsure.
+    pub fn unlocalised(&self, q: f64) -> impl Iterator<Item = &Identification> {
+        self.identifications.iter().filter(move |found| {
+            let is_sure = found.sequence_q_value.is_some_and(|own| own <= q as f32);
+            found.role == Role::Target && found.q_value > q as f32 && is_sure
+        })
     }
 }
 

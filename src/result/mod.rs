@@ -4,6 +4,7 @@ mod entrapment;
 mod error_rates;
 mod identification;
 mod psm;
+mod sites;
 
 pub use entrapment::{EntrapmentCheck, EntrapmentPoint, ProteinEntrapment};
 pub(crate) use error_rates::{keep_plausible, set_error_rates, why_nothing, with_error_rates};
@@ -11,3 +12,5 @@ pub use identification::{CalibrationSummary, Coefficient, Identification, Mobili
 pub use psm::{
     FEATURE_NAMES, LEAST_PROBABILITY, MassShift, MatchedPeak, Round, SequenceResult, Spectra, SpectrumMatch,
 };
+pub use sites::SiteProbability;
+pub(crate) use sites::{Localisation, set_sequence_q_values};

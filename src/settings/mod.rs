@@ -1,11 +1,13 @@
 //! What a user may choose about a search. Every field has a default that needs no tuning.
 
+mod preset;
 mod sequence;
 
+pub use preset::Preset;
 pub use sequence::SequenceSettings;
 use serde::{Deserialize, Serialize};
 
-use crate::chem::Tolerance;
+use crate::chem::{ModificationRule, Tolerance};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +45,15 @@ pub struct Settings {
     pub normalise: bool,
     /// For a search of a FASTA file.
     pub sequence: SequenceSettings,
+    /// Lets a variable modification sit on residues that cannot carry it, to estimate the false localisation rate:
+    /// `Acetyl@L`, or `A` for `Phospho@A`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub decoy_sites: Option<String>,
+    /// The names of those among the FASTA files that hold contaminants.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub contaminants: Option<Vec<String>>,
 }
 
 impl Default for Settings {
@@ -56,6 +67,8 @@ impl Default for Settings {
             second_pass: true,
             normalise: true,
             sequence: SequenceSettings::default(),
+            decoy_sites: None,
+            contaminants: None,
         }
     }
 }
@@ -79,6 +92,10 @@ impl Settings {
             }
         }
         self.sequence.validate()?;
+        if self.decoy_rule()?.is_some() && self.method == Method::Specter {
+            let cause = "does not apply to the method `specter`, which localises nothing".into();
+            return Err(Error::Setting { name: "decoy_sites", cause });
+        }
         if let Some(minutes) = self.time_window {
             within("time_window", minutes, 10_000.0)?;
             if self.method != Method::Specter {
@@ -86,6 +103,33 @@ impl Settings {
                 return Err(Error::Setting { name: "time_window", cause });
             }
         }
+        Ok(())
+    }
+
+    pub(crate) fn decoy_rule(&self) -> Result<Option<ModificationRule>> {
+        let parse = |text: &String| {
+            let whole = if text.contains('@') { text.clone() } else { format!("Phospho@{text}") };
+            ModificationRule::parse(&whole).map_err(|cause| Error::Setting { name: "decoy_sites", cause })
+        };
+        self.decoy_sites.as_ref().map(parse).transpose()
+    }
+
+    /// Opens the decoy residues to their variable modification.
+    pub(crate) fn add_decoy_sites(&self, variable: &mut [ModificationRule]) -> Result<()> {
+        let Some(decoy) = self.decoy_rule()? else { return Ok(()) };
+        let refuse = |cause| Err(Error::Setting { name: "decoy_sites", cause });
+        let mut own = variable.iter_mut().filter(|rule| rule.kind() == decoy.kind()).collect::<Vec<_>>();
+        if let Some(site) = decoy.sites.chars().find(|&site| own.iter().any(|rule| rule.sites.contains(site)))
+        {
+            return refuse(format!("names {site}, which is a real site of {} in this search", decoy.name));
+        }
+        let Some(rule) = own.first_mut() else {
+            return refuse(format!(
+                "names {}, which is not a variable modification of this search",
+                decoy.name
+            ));
+        };
+        rule.sites.push_str(&decoy.sites);
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod design;
 mod error_rates;
 mod experiment;
 mod features;
@@ -14,6 +15,7 @@ mod search;
 mod sequences;
 #[path = "../common/shared.rs"]
 mod shared;
+mod sites;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

@@ -10,6 +10,9 @@ use crate::{Folder, SEARCH};
 /// Estimates that a better method may change, even for a saved result. They must remain numbers.
 const MAY_IMPROVE: [&str; 4] = ["PG.Q.Value", "Global.PG.Q.Value", "Lib.PG.Q.Value", "proteins"];
 
+/// That release left these empty for DDA, which MSstats, iq and MS-DAP cannot read.
+const FILLED_SINCE: [&str; 2] = ["iRT", "Fragment.Quant.Corrected"];
+
 fn fixture(name: &str) -> String {
     format!("{}/tests/cli/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
@@ -21,7 +24,9 @@ fn assert_holds(now: &Value, released: &Value, path: &str, exact: bool) {
         (Value::Object(now), Value::Object(released)) => {
             for (name, old) in released {
                 let new = now.get(name).unwrap_or_else(|| panic!("{path}.{name} is gone"));
-                let may_change = MAY_IMPROVE.contains(&&**name) || name == "version" || name == "warnings";
+                let is_filled = FILLED_SINCE.contains(&&**name) && old == "";
+                let may_change =
+                    MAY_IMPROVE.contains(&&**name) || is_filled || name == "version" || name == "warnings";
                 assert_holds(new, old, &format!("{path}.{name}"), exact && !may_change);
             }
         }

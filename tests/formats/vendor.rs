@@ -1,1 +1,187 @@
 //! Real Thermo and Bruker files, against their manifest and their conversions.
+
+use std::path::Path;
+
+use rand::{Rng, SeedableRng};
+use unmix::formats::{Contents, Depth, Input, inspect, open_run, write_mzml};
+use unmix::run::{Peaks, PeaksWithMobility, Scan, ScanSource};
+
+use crate::invariants::check;
+use crate::shared::shared_data;
+use crate::support::assert_says;
+
+/// `change` gets each file's name and bytes.
+fn changed(path: &Path, change: &mut dyn FnMut(&str, &mut Vec<u8>)) -> Input {
+    let name = path.file_name().unwrap().to_str().unwrap();
+    if path.is_dir() {
+        let files = ["analysis.tdf", "analysis.tdf_bin"].map(|file| changed(&path.join(file), change));
+        return Input::folder(name, files.into());
+    }
+    let mut bytes = std::fs::read(path).unwrap();
+    change(name, &mut bytes);
+    Input::from_bytes(name, bytes)
+}
+
+fn open(path: &Path) -> Input {
+    changed(path, &mut |_, _| {})
+}
+
+fn scans(input: Input) -> Vec<(Scan, PeaksWithMobility)> {
+    let mut run = open_run(input, &mut |_| {}).unwrap();
+    let peaks = run.read_with_mobility(&(0..run.scans().len()).collect::<Vec<_>>()).unwrap();
+    run.scans().iter().cloned().zip(peaks).collect()
+}
+
+#[test]
+fn every_file_has_the_manifests_scans() {
+    let Some(data) = shared_data() else { return };
+    let manifest = std::fs::read_to_string(data.join("vendor/MANIFEST.tsv")).unwrap();
+    let mut compared = 0;
+    for line in manifest
+        .lines()
+        .skip(1)
+        .filter(|line| line.split('\t').next().unwrap().to_lowercase().ends_with(".raw"))
+    {
+        let (path, description) = (line.split('\t').next().unwrap(), line.rsplit('\t').next().unwrap());
+        let inspection = inspect(open(&data.join("vendor").join(path)), Depth::Full, &mut |_| {}).unwrap();
+        let Contents::Run(run) = inspection.contents else { panic!("{path} is no run") };
+        for (level, count) in [("MS1", run.ms1), ("MS2", run.ms2)] {
+            if description.contains(level) {
+                assert_says(description, &format!(" {count} {level}"));
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared >= 19, "{compared}");
+}
+
+/// The largest relative difference in m/z and in intensity.
+fn difference(own: &Peaks, other: &Peaks) -> f32 {
+    assert_eq!(own.mz.len(), other.mz.len());
+    let pairs = own.mz.iter().zip(&other.mz).chain(own.intensity.iter().zip(&other.intensity));
+    pairs.map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f32::max)
+}
+
+#[test]
+fn thermo_times_windows_and_fragments_agree_with_the_vendors_reader() {
+    let Some(data) = shared_data() else { return };
+    for (raw, converted) in [
+        ("sliced-raw.raw", "vendor/thermo/sliced-raw.mzML"),
+        ("SmallCalibratible_Yeast.raw", "dda/yeast/SmallCalibratible_Yeast.mzML"),
+        ("ginkgotoxin-ms-switching.raw", "vendor/thermo/ginkgotoxin-ms-switching_out.mzML"),
+    ] {
+        let (own, other) =
+            (scans(open(&data.join("vendor/thermo").join(raw))), scans(open(&data.join(converted))));
+        assert_eq!(own.len(), other.len());
+        for ((own, own_peaks), (other, other_peaks)) in own.iter().zip(&other) {
+            assert_eq!((own.level, own.is_negative), (other.level, other.is_negative), "{raw}");
+            assert!((own.minutes - other.minutes).abs() < 1e-4, "{raw}: {own:?}");
+            for (own, other) in own.isolations.iter().zip(&other.isolations) {
+                assert!(
+                    (own.low - other.low).abs() < 0.01 && (own.high - other.high).abs() < 0.01,
+                    "{raw}: {own:?} {other:?}"
+                );
+            }
+            if own.level == 2 {
+                assert!(difference(&own_peaks.peaks, &other_peaks.peaks) < 3e-7, "{raw}: {own:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn bruker_windows_peaks_and_mobilities_agree_with_the_vendors_reader() {
+    let Some(data) = shared_data() else { return };
+    let [own, other] = ["vendor/bruker/diaPASEF.d", "dia/short-format-checks/diaPASEF.mzML"]
+        .map(|path| scans(open(&data.join(path))));
+    assert_eq!(own.len(), other.len());
+    for ((own, own_peaks), (other, other_peaks)) in own.iter().zip(&other) {
+        assert_eq!((own.level, &own.isolations), (other.level, &other.isolations));
+        assert!((own.minutes - other.minutes).abs() < 1e-4);
+        let centres = |peaks: &PeaksWithMobility| {
+            let total: f64 = peaks.peaks.intensity.iter().map(|&one| f64::from(one)).sum();
+            let mean = |values: &[f32]| {
+                values
+                    .iter()
+                    .zip(&peaks.peaks.intensity)
+                    .map(|(&a, &b)| f64::from(a) * f64::from(b))
+                    .sum::<f64>()
+                    / total
+            };
+            [mean(&peaks.peaks.mz), mean(&peaks.mobilities)]
+        };
+        if !own_peaks.mobilities.is_empty() {
+            let ([mz, mobility], [other_mz, other_mobility]) = (centres(own_peaks), centres(other_peaks));
+            assert!(
+                (mz / other_mz - 1.0).abs() < 1e-6 && (mobility - other_mobility).abs() < 1e-4,
+                "{own:?}: {mz} {other_mz} {mobility} {other_mobility}"
+            );
+        }
+    }
+    assert!(
+        own.iter().all(|(scan, _)| scan.has_mobility)
+            && own.iter().any(|(_, peaks)| peaks.mobilities.len() > 100)
+    );
+}
+
+#[test]
+fn a_conversion_reads_back_the_same() {
+    let Some(data) = shared_data() else { return };
+    for path in ["thermo/Exploris_DIA_16mzst.raw", "thermo/Stellar_DIA_4mz.raw", "bruker/diaPASEF.d"] {
+        let (path, mut mzml) = (data.join("vendor").join(path), Vec::new());
+        write_mzml(&mut open_run(open(&path), &mut |_| {}).unwrap(), &mut mzml, &mut |_| {})
+            .unwrap()
+            .unwrap();
+        let (own, read) = (scans(open(&path)), scans(Input::from_bytes("converted", mzml)));
+        assert_eq!(own.len(), read.len());
+        for ((own, own_peaks), (read, read_peaks)) in own.iter().zip(&read) {
+            assert_eq!(
+                (own.level, own.is_ion_trap, own.isolations.len()),
+                (read.level, read.is_ion_trap, read.isolations.len())
+            );
+            assert!(own_peaks == read_peaks, "{path:?}: {own:?}");
+        }
+    }
+}
+
+#[test]
+fn unfinished_and_foreign_files_are_refused_by_name() {
+    let refusal = |input| inspect(input, Depth::Full, &mut |_| {}).unwrap_err().to_string();
+    let folder = |name, file| Input::folder(name, vec![Input::from_bytes(file, vec![0; 64])]);
+    assert_says(refusal(folder("a.raw", "_FUNC001.DAT")), "Waters");
+    assert_says(refusal(folder("a.d", "AcqData/MSScan.bin")), "Agilent");
+    assert_says(refusal(folder("a.d", "analysis.tdf")), "lacks its analysis.tdf_bin");
+    let Some(data) = shared_data() else { return };
+    let halve = &mut |name: &str, bytes: &mut Vec<u8>| {
+        bytes.truncate(if name.ends_with(".tdf") { usize::MAX } else { bytes.len() / 2 })
+    };
+    for path in ["vendor/thermo/Astral_GPFDIA_2mz.raw", "vendor/bruker/diaPASEF.d"] {
+        assert_says(refusal(changed(&data.join(path), halve)), "cut short");
+    }
+    const VERSION: usize = 36;
+    assert_says(
+        refusal(changed(&data.join("vendor/thermo/sliced-raw.raw"), &mut |_, bytes| bytes[VERSION] = 99)),
+        "version",
+    );
+}
+
+#[test]
+fn damage_gives_an_error_or_sound_scans() {
+    let Some(data) = shared_data() else { return };
+    let mut random = rand_pcg::Pcg32::seed_from_u64(1);
+    for path in [
+        "thermo/sliced-raw.raw",
+        "thermo/slicedMouse.raw",
+        "bruker/dia_test.d",
+        "bruker/ThyroglobMRM000003.d",
+    ] {
+        for _ in 0..60 {
+            check(&changed(&data.join("vendor").join(path), &mut |_, bytes| {
+                for _ in 0..random.random_range(0..bytes.len() / 2000 + 2) {
+                    let at = random.random_range(0..bytes.len());
+                    bytes[at] = [0, 0x7f, 0xff, random.random()][at % 4];
+                }
+            }));
+        }
+    }
+}

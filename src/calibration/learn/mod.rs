@@ -57,6 +57,7 @@ impl Calibration {
         let time_curve = model.time.iter().flat_map(|time| time.apex.knots());
         CalibrationSummary {
             anchors: self.anchors,
+            cycle_seconds: None,
             ms2_shift_ppm: model.ms2_mass.usual_shift_ppm(),
             ms2_tolerance_ppm: model.ms2_mass.tolerance_ppm(TYPICAL_MZ),
             ms1_shift_ppm: model.ms1_response.map(|_| model.ms1_mass.usual_shift_ppm()),

@@ -17,8 +17,6 @@ pub const LEAST_CLAIMING_SCORE: f32 = 8.0;
 const EXPLAINED_FACTOR: f32 = 5.0;
 /// Ions expected below this share of the floor are not looked for.
 const FAINTEST: f32 = 0.5;
-/// A guess at an unlisted neutral loss, relative to its ion.
-const LOSS_SHARE: f32 = 0.08;
 
 pub fn claim_peaks(context: &Context, candidates: &[Candidate]) {
     let claiming =
@@ -31,12 +29,7 @@ pub fn claim_peaks(context: &Context, candidates: &[Candidate]) {
         let least_share = FAINTEST * fast::exp(xics.ln_floor) / candidate.height;
         let visible = |ion: &PatternIon| ion.share >= least_share;
         let with_satellites = |ion: PatternIon| {
-            let after = |loss: f64| PatternIon {
-                mz: ion.mz - loss as f32 / ion.charge(),
-                share: LOSS_SHARE * ion.share,
-                ..ion
-            };
-            [ion, ion.isotope(1), ion.isotope(2), after(WATER), after(AMMONIA)]
+            [ion, ion.isotope(1), ion.isotope(2), ion.after_loss(WATER), ion.after_loss(AMMONIA)]
         };
         let ions = pattern.listed.iter().copied().chain(pattern.all_unlisted());
         xics.extract(&tracks.ms2, ions.filter(visible).flat_map(with_satellites).filter(visible));

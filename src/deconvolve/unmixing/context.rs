@@ -68,7 +68,13 @@ impl<'a> Context<'a> {
     }
 
     pub fn predict(&self, precursor: u32) -> Option<Prediction> {
-        Some(self.model().time.as_ref()?.predict(self.library.precursors()[precursor as usize].time?))
+        let (model, precursor) =
+            (self.model().time.as_ref()?, &self.library.precursors()[precursor as usize]);
+        Some(if precursor.is_derived {
+            model.predict_isomer(precursor.time?)
+        } else {
+            model.predict(precursor.time?)
+        })
     }
 
     /// ln(1/K0).

@@ -74,6 +74,7 @@ fn measure_one(
     let (before, after) = model.shape.reach(elution, BOUNDARY_HEIGHT);
     let (first, last) = (slots[0].scan.seconds, slots[slots.len() - 1].scan.seconds);
     let cut_factor = peak_group.mobility.map_or(1.0, |mobility| mobility.cut_factor);
+    let sites = candidate.localisation(context);
     let identification = Identification {
         precursor: candidate.precursor,
         role: candidate.role,
@@ -81,6 +82,8 @@ fn measure_one(
         score: candidate.score,
         isomer_confidence: candidate.confidence(),
         doubt: candidate.wrong_form_pep(),
+        site_confidence: sites.confidence,
+        site_probabilities: sites.sites,
         apex: elution.apex.clamp(first, last) / 60.0,
         start: (elution.apex - before).clamp(first, last) / 60.0,
         stop: (elution.apex + after).clamp(first, last) / 60.0,
@@ -92,6 +95,9 @@ fn measure_one(
         ms1_area: peak_group.ms1_area,
         fragment_quantities: (0..peak_group.patterns[0].ions.len())
             .map(|ion| sum(&|fit| fit.corrected[ion]) * to_area * cut_factor)
+            .collect(),
+        raw_fragment_quantities: (0..peak_group.patterns[0].ions.len())
+            .map(|ion| sum(&|fit| fit.raw[ion]) * to_area * cut_factor)
             .collect(),
         raw_error_ppm: peak_group.raw_error_ppm,
         calibrated_error_ppm: peak_group.calibrated_error_ppm,

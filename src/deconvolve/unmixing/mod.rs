@@ -7,6 +7,7 @@ mod evidence;
 mod likelihood;
 mod measure;
 mod mobility;
+mod placements;
 mod propose;
 mod regress;
 mod rivals;
@@ -21,16 +22,25 @@ pub use scorer::WeighedXics;
 pub use subscores::Subscore;
 pub use xic_group::Hit;
 
+use super::sought::Sought;
+use crate::library::Siblings;
 use crate::result::Coefficient;
 
 /// Each precursor's best peak in the block's core, as target and as decoy.
 pub fn search_block(
     context: &Context,
     schedule: &Schedule,
+    (sought, siblings): (Sought, &Siblings),
     coefficients: Option<&mut Vec<Coefficient>>,
 ) -> Vec<Match> {
     let mut candidates = propose(context, schedule);
-    rivals::settle(context, schedule.is_large, &mut candidates);
+    let least_score = rivals::least_contesting_score(schedule.is_large);
+    placements::add_placements(context, sought, siblings, least_score, &mut candidates);
+    rivals::settle(context, least_score, siblings, &mut candidates);
+    // A derived isomer has no standing but that of having beaten its siblings.
+    candidates.retain(|one| {
+        one.outcome.is_some() || !context.library.precursors()[one.precursor as usize].is_derived
+    });
     claims::claim_peaks(context, &candidates);
     let peak_groups = evidence::choose_peak_groups(context, &candidates);
     let fits = regress::regress(context, &peak_groups);

@@ -55,6 +55,8 @@ pub struct Candidate {
     pub rank: u32,
     /// The probability that the peak is an unlisted modified form's.
     pub relative: f32,
+    /// Whether it is a placement of a convincing match's modifications, and so has a say whatever its score.
+    pub is_placement: bool,
     pub outcome: Option<Box<IsomerOutcome>>,
 }
 
@@ -94,8 +96,7 @@ impl Schedule {
                 let reach = SHORTLISTED_REACH_FWHMS * model.fwhm_seconds.at(seconds);
                 times = times.start.max(seconds - reach)..times.end.min(seconds + reach);
             }
-            let ln_prior = sought.priors(precursor).map_or(0.0, |priors| priors.ln_odds_against_relatives());
-            Entry { precursor, role: sought.role(precursor), ln_prior, times }
+            Entry { precursor, role: sought.role(precursor), ln_prior: sought.ln_prior(precursor), times }
         };
         let in_time_order = |precursors: &[u32]| {
             let mut entries: Vec<Entry> = precursors.iter().map(entry).collect();
@@ -132,7 +133,9 @@ pub fn propose(context: &Context, schedule: &Schedule) -> Vec<Candidate> {
                 {
                     let first = candidates.len();
                     for (pattern, _) in (0..).zip(context.library.patterns(entry.precursor as usize)) {
-                        let subject = Subject { context, lane, entry, role, pattern, prediction };
+                        let Entry { precursor, ln_prior, .. } = *entry;
+                        let subject =
+                            Subject { context, lane, precursor, ln_prior, role, pattern, prediction };
                         subject.propose(times.clone(), workspace, &mut candidates);
                     }
                     keep_best_patterns(&mut candidates, first);
@@ -157,27 +160,28 @@ fn keep_best_patterns(candidates: &mut Vec<Candidate>, first: usize) {
     }
 }
 
-fn is_new_peak(known: &[Candidate], apex: f32) -> bool {
+pub(super) fn is_new_peak(known: &[Candidate], apex: f32) -> bool {
     known.iter().all(|other| (other.elution.apex - apex).abs() > 0.7 * other.elution.fwhm)
 }
 
-struct Subject<'a> {
-    context: &'a Context<'a>,
-    lane: u32,
-    entry: &'a Entry,
-    role: Role,
-    pattern: u8,
-    prediction: Option<Prediction>,
+pub(super) struct Subject<'a> {
+    pub context: &'a Context<'a>,
+    pub lane: u32,
+    pub precursor: u32,
+    pub ln_prior: f32,
+    pub role: Role,
+    pub pattern: u8,
+    pub prediction: Option<Prediction>,
 }
 
 impl Subject<'_> {
     fn propose(&self, times: Range<f32>, workspace: &mut Workspace, candidates: &mut Vec<Candidate>) {
         let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
-        workspace.pattern.fill(self.context.library, self.entry.precursor, self.role, self.pattern);
+        workspace.pattern.fill(self.context.library, self.precursor, self.role, self.pattern);
         let Some(middle) = track.slots.get(track.slots.len() / 2) else { return };
         let seconds = self.prediction.map_or(middle.scan.seconds, |prediction| prediction.apex);
         let fwhm = model.fwhm_seconds.at(seconds);
-        workspace.sweep.trials = self.context.mobility_trials(self.entry.precursor, seconds);
+        workspace.sweep.trials = self.context.mobility_trials(self.precursor, seconds);
         workspace.sweep.run(track, &workspace.pattern, times, fwhm, self.prediction.as_ref(), MOST_PEAKS);
         let least_excess =
             if workspace.sweep.trials.is_some() { LEAST_MERIT_AMONG_SINGLE_IONS } else { f32::NEG_INFINITY };
@@ -194,7 +198,8 @@ impl Subject<'_> {
         }
     }
 
-    fn weigh(&self, mut elution: Elution, workspace: &mut Workspace) -> Option<Candidate> {
+    /// With the workspace's pattern.
+    pub fn weigh(&self, mut elution: Elution, workspace: &mut Workspace) -> Option<Candidate> {
         let (scorer, tracks) = (&self.context.scorer, &self.context.lanes[self.lane as usize]);
         workspace.extract_fragments(tracks, elution);
         let mut fragments = workspace.weigh_fragments(scorer, tracks, elution);
@@ -227,9 +232,9 @@ impl Subject<'_> {
         let (_, envelope) = workspace.weigh_envelope(scorer, tracks, elution);
         let support = fragments.plus(&envelope);
         let (step, value) = support.best();
-        let score = value + self.context.log_prior(self.entry.precursor, self.prediction.as_ref(), elution);
+        let score = value + self.context.log_prior(self.precursor, self.prediction.as_ref(), elution);
         (score >= LEAST_SCORE).then(|| Candidate {
-            precursor: self.entry.precursor,
+            precursor: self.precursor,
             role: self.role,
             pattern: self.pattern,
             lane: self.lane,
@@ -237,9 +242,10 @@ impl Subject<'_> {
             height: fast::exp(support.best_height() + workspace.ms2.xics.ln_floor),
             score,
             ms1_support: envelope.at(step),
-            ln_prior: self.entry.ln_prior,
+            ln_prior: self.ln_prior,
             rank: 0,
             relative: 0.0,
+            is_placement: false,
             outcome: None,
         })
     }

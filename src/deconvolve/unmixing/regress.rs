@@ -22,6 +22,8 @@ pub struct SlotFit {
     pub coefficient: f32,
     /// Each fragment's intensity, less the other precursors' part of its peak.
     pub corrected: [f32; MOST_IONS],
+    /// The whole intensity of each fragment's peak.
+    pub raw: [f32; MOST_IONS],
     /// The intensity of the peaks that it matches, its own part of them, and their absolute residual.
     pub matched: f32,
     pub own: f32,
@@ -202,7 +204,7 @@ impl ScanSolver {
         self.regression.solve();
 
         for ((column, fit), &height) in columns.iter().zip(fits).zip(self.regression.coefficients()) {
-            for ((share, peak), corrected) in cells(column).zip(&mut fit.corrected) {
+            for (((share, peak), corrected), raw) in cells(column).zip(&mut fit.corrected).zip(&mut fit.raw) {
                 let fitted = share * height as f32;
                 fit.coefficient += fitted;
                 if peak == NO_PEAK {
@@ -211,6 +213,7 @@ impl ScanSolver {
                     continue;
                 }
                 let seen = tile.intensity(peak);
+                *raw = seen;
                 let all =
                     self.regression.parts(self.row_of[peak as usize]).map(|part| part.1).sum::<f64>() as f32;
                 let part = if all > 0.0 { fitted / all } else { 0.0 };

@@ -124,11 +124,13 @@ impl Batch {
                         .mobility
                         .filter(|value| MOBILITIES.contains(value))
                         .map(|value| value as f32),
+                    time,
+                    proteins: self.proteins.clone(),
                     mz: peptide.mz(charge),
                     peptide,
                     charge,
-                    time,
-                    proteins: self.proteins.clone(),
+                    variable: 0,
+                    is_derived: false,
                 };
                 let fragments = self.fragments.len()..self.fragments.len();
                 self.entries.push(Entry {

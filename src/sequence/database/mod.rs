@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::chem::{Enzyme, Modification, ModificationRule, Protein, Site, WATER, residue_mass};
 use crate::library::Library;
 use crate::library::decoy::sequence_hash;
-use crate::math::sort;
+use crate::math::{seed, sort};
 use crate::{Error, Result, Settings};
 pub use peptidoform::Peptidoform;
 use sequences::{Sequence, digest, unusable_entries};
@@ -90,7 +90,8 @@ impl Database {
         let targets = proteins.len();
         proteins.extend(foreign.into_iter().map(Protein::into_entrapment));
         let options = &settings.sequence;
-        let (fixed, variable) = options.rules()?;
+        let (fixed, mut variable) = options.rules()?;
+        settings.add_decoy_sites(&mut variable)?;
         let too_large = || {
             let cause =
                 format!("with these settings it gives more than {} million peptides", MOST_FORMS / 1_000_000);
@@ -209,6 +210,22 @@ impl Database {
         })
     }
 
+    /// The other forms that have its sequence and its variable modifications.
+    pub(super) fn isomers(&self, form: u32) -> impl Iterator<Item = u32> {
+        // Sums of the same masses in another order.
+        const ROUNDING: f64 = 0.002;
+        let own = self.forms[form as usize];
+        let kinds = |form| {
+            self.variable_modifications(form).map(|one| seed::mix(one.kind())).fold(0, u64::wrapping_add)
+        };
+        let mass = f64::from(own.mass);
+        let near = if own.choices == 0 { 0..0 } else { self.between(mass - ROUNDING, mass + ROUNDING) };
+        near.map(|other| other as u32).filter(move |&other| {
+            let about = self.forms[other as usize];
+            other != form && about.sequence == own.sequence && kinds(about) == kinds(own)
+        })
+    }
+
     pub(super) fn between(&self, low: f64, high: f64) -> Range<usize> {
         let before = |mass: f64| self.forms.partition_point(|form| f64::from(form.mass) < mass);
         before(low)..before(high.max(low))
@@ -257,7 +274,8 @@ impl Database {
                 .modifications
                 .extend(rule.sites_on(residues, about.starts_protein).map(|site| rule.at(site)));
         }
-        (peptidoform.variable_count, peptidoform.family) = (0, about.hash);
+        (peptidoform.fixed_count, peptidoform.variable_count, peptidoform.family) =
+            (peptidoform.modifications.len(), 0, about.hash);
         (peptidoform.is_semi_specific, peptidoform.starts_protein) =
             (about.is_semi_specific, about.starts_protein);
         residues

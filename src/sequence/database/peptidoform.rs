@@ -1,6 +1,7 @@
 //! A candidate written out.
 
 use crate::chem::{Ladder, Modification, Peptide, WATER};
+use crate::library::Precursor;
 use crate::library::decoy::Shuffler;
 use crate::predict::PeptideRef;
 
@@ -11,6 +12,8 @@ pub struct Peptidoform {
     pub modifications: Vec<Modification>,
     pub masses: Vec<f64>,
     pub ladder: Ladder,
+    /// The fixed modifications come first.
+    pub fixed_count: usize,
     pub variable_count: u32,
     pub is_semi_specific: bool,
     pub starts_protein: bool,
@@ -27,6 +30,16 @@ impl Peptidoform {
 
     pub fn peptide(&self) -> Option<Peptide> {
         Peptide::new(std::str::from_utf8(&self.residues).ok()?, self.modifications.clone())
+    }
+
+    pub fn variable_modifications(&self) -> &[Modification] {
+        &self.modifications[self.fixed_count..]
+    }
+
+    pub fn precursor(&self, charge: u8) -> Option<Precursor> {
+        let mut precursor = Precursor::new(self.peptide()?, charge);
+        precursor.mark_variable(|one| self.variable_modifications().contains(one));
+        Some(precursor)
     }
 
     pub fn as_ref(&self) -> PeptideRef<'_> {

@@ -156,9 +156,8 @@ impl PredictedSpace<'_> {
     pub fn precursor(&self, pair: u32, workspace: &mut Workspace) -> Option<Precursor> {
         let pair = Pair::of(pair);
         self.fill(pair, Role::Target, workspace);
-        let (peptide, charge) = (workspace.peptidoform.peptide()?, pair.charge);
         let proteins = Arc::clone(&self.predictions.proteins[usize::from(pair.is_entrapment)]);
-        Some(Precursor { mz: peptide.mz(charge), peptide, charge, time: None, mobility: None, proteins })
+        Some(Precursor { proteins, ..workspace.peptidoform.precursor(pair.charge)? })
     }
 
     fn entry(&self, pick: &Pick, workspace: &mut Workspace) -> Option<(Precursor, Vec<Fragment>)> {
@@ -206,6 +205,11 @@ impl SearchSpace for PredictedSpace<'_> {
             is_oxidised,
             is_unspecific: self.database.enzyme == Enzyme::Unspecific,
         }
+    }
+
+    fn isomers(&self, pair: u32) -> Vec<u32> {
+        let pair = Pair::of(pair);
+        self.database.isomers(pair.form).map(|form| Pair { form, ..pair }.number()).collect()
     }
 
     fn time(&self, pair: u32, role: Role, workspace: &mut Workspace) -> Option<f32> {

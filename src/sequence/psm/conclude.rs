@@ -134,6 +134,7 @@ impl RunPsms<'_> {
             // The database wrote out this peptide before, so it has one.
             let Some(peptide) = self.peptide(psm, psm.candidate.target(), &mut peptidoform) else { continue };
             let mut precursor = Precursor::new(peptide, psm.charge);
+            precursor.mark_variable(|one| peptidoform.variable_modifications().contains(one));
             if psm.candidate.is_entrapment() {
                 precursor.proteins = entrapment.clone();
             }
@@ -164,6 +165,8 @@ impl RunPsms<'_> {
             pep: rate.pep,
             isomer_confidence: psm.shift.as_ref().map(|shift| shift.probability),
             doubt: psm.wrong_form_pep,
+            site_confidence: psm.localisation.confidence,
+            site_probabilities: psm.localisation.sites.clone(),
             apex: minutes,
             start: minutes,
             stop: minutes,

@@ -9,12 +9,15 @@ use super::shifts::{Shift, Shifts};
 use super::spectrum::Spectrum;
 use super::subscores::{Competition, describe};
 use crate::calibration::MassError;
-use crate::chem::{NEUTRON, PROTON};
+use crate::chem::{Modification, NEUTRON, PROTON};
 use crate::confidence::{Example, chance_of_relative, classify, discount};
 use crate::math::{fast, sort};
-use crate::sequence::database::Database;
+use crate::result::Localisation;
+use crate::sequence::database::{Candidate, Database};
 
 const FEWEST_PEAKS: usize = 5;
+/// The likelihood treats ions as independent, which overstates its certainty about a site.
+const SITE_TEMPER: f32 = 0.8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precursors {
@@ -208,6 +211,31 @@ impl Matching<'_> {
         Some((weighed, shift))
     }
 
+    fn contender(
+        &self,
+        scorer: &Scorer,
+        queries: &[Query],
+        lead: &IndexHit,
+        workspace: &mut Workspace,
+    ) -> Option<Contender> {
+        let (Weighed { total, .. }, _) =
+            self.weigh(scorer, &queries[lead.query as usize], lead, workspace)?;
+        let peaks = workspace
+            .ions
+            .iter()
+            .filter_map(|one| Some((one.peak?.index, one.support)))
+            .filter(|peak| peak.1 > 0.0)
+            .collect();
+        let peptidoform = &workspace.peptidoform;
+        Some(Contender {
+            lead: *lead,
+            total,
+            family: peptidoform.family,
+            peaks,
+            variable: peptidoform.variable_modifications().to_vec(),
+        })
+    }
+
     fn choose(
         &self,
         scorer: &Scorer,
@@ -226,22 +254,24 @@ impl Matching<'_> {
             {
                 break;
             }
-            if let Some((weighed, _)) = self
-                .weigh(scorer, &queries[lead.query as usize], lead, workspace)
-                .filter(|_| !is_known(workspace.peptidoform.family))
+            contenders
+                .extend(self.contender(scorer, queries, lead, workspace).filter(|one| !is_known(one.family)));
+        }
+        // The index may have led to only some placements of a peptide's modifications.
+        for place in 0..contenders.len() {
+            let Contender { lead, total, .. } = contenders[place];
+            for form in self
+                .database
+                .isomers(lead.candidate.form)
+                .take_while(|_| total - ln_candidates >= LEAST_SCORE)
             {
-                let peaks = workspace
-                    .ions
+                let isomer = IndexHit { candidate: Candidate { form, ..lead.candidate }, ..lead };
+                if contenders
                     .iter()
-                    .filter_map(|one| Some((one.peak?.index, one.support)))
-                    .filter(|peak| peak.1 > 0.0)
-                    .collect();
-                contenders.push(Contender {
-                    lead: *lead,
-                    total: weighed.total,
-                    family: workspace.peptidoform.family,
-                    peaks,
-                });
+                    .all(|one| (one.lead.query, one.lead.candidate) != (isomer.query, isomer.candidate))
+                {
+                    contenders.extend(self.contender(scorer, queries, &isomer, workspace));
+                }
             }
         }
         // A tie goes to the decoy.
@@ -263,11 +293,12 @@ impl Matching<'_> {
                 (other.family, other.lead.candidate.variant, other.lead.query)
                     == (contender.family, contender.lead.candidate.variant, contender.lead.query)
             };
-            let other_sites: f32 = displaced
-                .clone()
-                .filter(is_isomer)
-                .map(|other| fast::exp(other.total - contender.total))
-                .sum();
+            let placements = [contender].into_iter().chain(displaced.clone().filter(is_isomer));
+            let odds = |one: &Contender| fast::exp(SITE_TEMPER * (one.total - contender.total));
+            let localisation = Localisation::new(
+                self.database.length(contender.lead.candidate.form as usize),
+                placements.map(|one| (one.variable.iter().copied(), odds(one))),
+            );
             let runner_up =
                 displaced.filter(|other| !is_isomer(other)).map(|other| other.total).fold(0.0, f32::max);
             let competition =
@@ -277,7 +308,7 @@ impl Matching<'_> {
                 &queries[contender.lead.query as usize],
                 &contender.lead,
                 &competition,
-                1.0 / (1.0 + other_sites),
+                localisation,
                 workspace,
             ));
             taken.push(contender);
@@ -291,7 +322,7 @@ impl Matching<'_> {
         query: &Query,
         lead: &IndexHit,
         competition: &Competition,
-        site_confidence: f32,
+        mut localisation: Localisation,
         workspace: &mut Workspace,
     ) -> Option<Psm> {
         let (spectrum, (weighed, shift)) =
@@ -314,7 +345,13 @@ impl Matching<'_> {
                 weighed.envelope.support,
             ),
         };
-        let site_confidence = site_confidence * shift.as_ref().map_or(1.0, |shift| shift.probability);
+        if let Some(shift) = &shift {
+            localisation.allow_for_discovery(
+                shift.site.residue(workspace.peptidoform.residues.len()),
+                shift.probability,
+            );
+        }
+        let site_confidence = localisation.confidence.unwrap_or(1.0);
         Some(Psm {
             spectrum: query.spectrum,
             candidate: lead.candidate,
@@ -333,6 +370,7 @@ impl Matching<'_> {
                 self.database.enzyme,
             ),
             wrong_form_pep: 1.0 - site_confidence * (1.0 - relative),
+            localisation,
             log_odds: 0.0,
             probability: 0.0,
             strength: fast::ln(matched.iter().map(|one| one.intensity).sum::<f32>().max(spectrum.floor)),
@@ -350,6 +388,7 @@ struct Contender {
     family: u64,
     /// The peaks that support it, and how much.
     peaks: Vec<(usize, f32)>,
+    variable: Vec<Modification>,
 }
 
 impl Contender {

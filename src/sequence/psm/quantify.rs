@@ -52,6 +52,12 @@ pub fn quantify(
             .warnings
             .push(format!("Precursors that have no MS1 feature, and so no quantity: {unquantified}."));
     }
+    let surveys: Vec<f32> =
+        run.scans().iter().filter(|scan| scan.sample_level() == 1).map(|scan| scan.minutes as f32).collect();
+    let cycle_seconds =
+        crate::math::stats::median(surveys.windows(2).map(|pair| 60.0 * (pair[1] - pair[0]).abs()))
+            .filter(|&cycle| cycle > 0.0);
+    result.run.calibration.iter_mut().for_each(|calibration| calibration.cycle_seconds = cycle_seconds);
     result.run.total_ion_current.clone_from(&profiles.ion_current);
     let count = || PathPoint::meeting(&profiles.path(&features, unpenalised), options.fdp).targets;
     Ok((settings.method != Method::Ms2pep).then(count))

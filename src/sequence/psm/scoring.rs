@@ -45,6 +45,7 @@ pub struct Psm {
     pub features: Subscores,
     /// The probability of an error that decoys cannot show.
     pub wrong_form_pep: f32,
+    pub localisation: crate::result::Localisation,
     /// From the classifier, with the wrong-form PEP allowed for.
     pub log_odds: f32,
     pub probability: f32,

@@ -1,14 +1,16 @@
-//! Weighs every combination of rivals on the ions that tell them apart.
+//! Weighs combinations of rivals on the ions that tell them apart.
 
 use super::fit::{Fitted, JointFit, Profiles};
-use super::{IsomerOutcome, MOST_RIVALS, SharedIon};
+use super::{IsomerOutcome, MOST_RIVALS, SharedIon, are_siblings};
 use crate::calibration::{Elution, GRID};
+use crate::chem::{Loss, WATER};
 use crate::deconvolve::pattern::{Pattern, PatternIon, same_mz};
 use crate::deconvolve::unmixing::context::{Context, Workspace};
 use crate::deconvolve::unmixing::likelihood::{Frame, Heights, Interference};
 use crate::deconvolve::unmixing::propose::Candidate;
 use crate::deconvolve::unmixing::xic_group::{XIC_FWHMS, XicGroup};
 use crate::deconvolve::xic::Track;
+use crate::library::Siblings;
 use crate::math::{fast, sort};
 use crate::result::Role;
 
@@ -16,6 +18,10 @@ use crate::result::Role;
 const MOST_PRESENT: u32 = 4;
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
 const COST_OF_A_RIVAL: f32 = 2.5;
+/// Only combinations within this much of the best so far are tried with one more rival.
+const WORTH_EXTENDING: f32 = 6.0;
+/// What an unlisted isomer pays on top for standing beside a sibling. Among many, one will find ions by chance.
+const COST_OF_AN_UNLISTED_COMPANION: f32 = 3.0;
 const FITTED_HEIGHT_ERROR: f32 = 0.4;
 /// Where the fitted height lies on the grid of a row's support.
 const FITTED_STEP: usize = GRID / 2;
@@ -45,7 +51,12 @@ struct Hypothesis {
 }
 
 /// The rivals, best first, with their outcome and with the elution that the joint fit gives them.
-pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Workspace) -> Vec<Candidate> {
+pub fn hold(
+    context: &Context,
+    siblings: &Siblings,
+    mut rivals: Vec<Candidate>,
+    workspace: &mut Workspace,
+) -> Vec<Candidate> {
     let patterns: Vec<Pattern> = (rivals.iter())
         .map(|rival| {
             let mut pattern = Pattern::default();
@@ -79,8 +90,6 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
         frame: Frame::default(),
         profile: Vec::new(),
     };
-    let combinations = (1..1u32 << rivals.len())
-        .filter(|present| present & !distinct == 0 && present.count_ones() <= MOST_PRESENT);
     // Least squares gives a minor rival's height only roughly, so its own ions may correct it.
     let height_prior = scorer.grid.map(|height| {
         let z = (height - scorer.grid.at(FITTED_STEP)) / FITTED_HEIGHT_ERROR;
@@ -92,10 +101,11 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
             .into_iter()
             .take(present.count_ones() as usize)
     };
-    for (present, profiles) in combinations.flat_map(ways) {
+    let is_derived = |rival: usize| context.library.precursors()[rivals[rival].precursor as usize].is_derived;
+    let mut weigh = |hypotheses: &mut Vec<Hypothesis>, present: u32, profiles: Profiles| {
         let fitted = fit.fit(present, profiles);
         if members(present).any(|rival| fitted[rival].height <= 0.0) {
-            continue;
+            return;
         }
         let (mut fragments, mut own_curves) = (0.0, [Heights::default(); MOST_RIVALS]);
         for (trace, row) in rows.iter().enumerate().filter(|(_, row)| row.givers & distinct != distinct) {
@@ -118,13 +128,32 @@ pub fn hold(context: &Context, mut rivals: Vec<Candidate>, workspace: &mut Works
                     .min(earned + ((fragments - earned) * SHARED_ION_WEIGHT).min(MOST_FROM_SHARED_IONS));
             }
         }
-        let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted);
+        let tallest = members(present).max_by_key(|&rival| sort::rising(fitted[rival].height));
+        let companions =
+            members(present).filter(|&rival| is_derived(rival) && Some(rival) != tallest).count();
+        let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted)
+            - COST_OF_AN_UNLISTED_COMPANION * companions as f32;
         hypotheses.pop_if(|other| other.present == present && other.log_odds < log_odds);
         if hypotheses.last().is_none_or(|other| other.present != present) {
             hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
         }
+    };
+    let mut parents = vec![0u32];
+    for _ in 0..MOST_PRESENT {
+        let extended = |&parent: &u32| members(distinct & !parent).map(move |rival| parent | 1 << rival);
+        let (mut combinations, first): (Vec<u32>, _) =
+            (parents.iter().flat_map(extended).collect(), hypotheses.len());
+        combinations.sort_unstable();
+        combinations.dedup();
+        combinations
+            .into_iter()
+            .flat_map(ways)
+            .for_each(|(present, profiles)| weigh(&mut hypotheses, present, profiles));
+        let least = hypotheses.iter().map(|one| one.log_odds).fold(f32::MIN, f32::max) - WORTH_EXTENDING;
+        parents =
+            hypotheses[first..].iter().filter(|one| one.log_odds >= least).map(|one| one.present).collect();
     }
-    assign_confidence(&mut rivals, &patterns, &rows, &hypotheses);
+    assign_confidence(&mut rivals, siblings, &patterns, &rows, &hypotheses);
     rivals
 }
 
@@ -159,7 +188,7 @@ fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {
         }
     }
     // A rival one dalton heavier, such as a deamidated form, must not live on the other's isotopes.
-    for (ion, rival, _) in ions {
+    for &(ion, rival, _) in &ions {
         for isotope in [ion.isotope(1), ion.isotope(2)] {
             let near = rows.partition_point(|row| row.mz < isotope.mz - 0.1);
             let wide = |row: &&mut Row| {
@@ -171,6 +200,25 @@ fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {
             }
         }
     }
+    // Nor is an ion one rival's own where another gives it unlisted: with the same loss, or after a loss of water, which
+    // weighs the same as gaining a phosphate and losing phosphoric acid.
+    let mut also_gives = |rival: usize, ion: PatternIon| {
+        let near = rows.partition_point(|row| row.mz < ion.mz - 0.6);
+        let is_there = |row: &&mut Row| close(row.mz, ion.mz) && row.givers >> rival & 1 == 0;
+        if let Some(row) = rows[near..].iter_mut().take_while(|row| row.mz < ion.mz + 0.6).find(is_there) {
+            row.shares[rival] += ion.share;
+            (row.givers, row.guessed) = (row.givers | 1 << rival, row.guessed | 1 << rival);
+        }
+    };
+    for &(listed, _, _) in &ions {
+        let Some(ion) = listed.ion.filter(|ion| ion.loss != Loss::None) else { continue };
+        for (rival, pattern) in patterns.iter().enumerate() {
+            if pattern.ladder.mz(ion).is_some_and(|mz| close(mz as f32, listed.mz)) {
+                also_gives(rival, PatternIon { share: 0.5 * listed.share, ..listed });
+            }
+        }
+    }
+    ions.iter().for_each(|&(ion, rival, _)| also_gives(rival, ion.after_loss(WATER)));
     rows
 }
 
@@ -259,6 +307,7 @@ fn priors(
 
 fn assign_confidence(
     rivals: &mut [Candidate],
+    siblings: &Siblings,
     patterns: &[Pattern],
     rows: &[Row],
     hypotheses: &[Hypothesis],
@@ -272,7 +321,15 @@ fn assign_confidence(
     let odds = |hypothesis: &Hypothesis| fast::exp(TEMPER * (hypothesis.log_odds - best));
     let total: f32 = hypotheses.iter().map(odds).sum();
     let leading_rank = rivals[0].rank;
-    for (index, rival) in rivals.iter_mut().enumerate() {
+    for index in 0..rivals.len() {
+        let mut instead = Vec::new();
+        for without in hypotheses.iter().filter(|hypothesis| hypothesis.present >> index & 1 == 0) {
+            let isomers = members(without.present)
+                .filter(|&other| are_siblings(siblings, &rivals[index], &rivals[other]));
+            let tallest = isomers.max_by_key(|&other| sort::rising(without.fitted[other].height));
+            instead.extend(tallest.map(|other| (rivals[other].precursor, odds(without) / total)));
+        }
+        let rival = &mut rivals[index];
         let with_it = hypotheses.iter().filter(|hypothesis| hypothesis.present >> index & 1 == 1);
         let confidence = (with_it.clone().map(odds).fold(0.0, |sum, odds| sum + odds) / total).min(1.0);
         let mut shared = Vec::new();
@@ -285,7 +342,7 @@ fn assign_confidence(
                 share_ions(&mut shared, rows, patterns, (index, other), height / rival.height, elution);
             }
         }
-        rival.outcome = Some(Box::new(IsomerOutcome { confidence, shared }));
+        rival.outcome = Some(Box::new(IsomerOutcome { confidence, instead, shared }));
         if rival.is_plausible() {
             rival.rank = leading_rank;
         } else {

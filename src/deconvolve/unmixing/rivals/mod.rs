@@ -11,7 +11,9 @@ use super::propose::Candidate;
 use super::xic_group::XicGroup;
 use crate::calibration::{Elution, PeakShape};
 use crate::deconvolve::pattern::{MOST_IONS, Pattern};
+use crate::library::Siblings;
 use crate::math::sort;
+use crate::result::Localisation;
 
 /// Candidates below this score are not worth a contest; claims deal with them.
 const LEAST_CONTESTING_SCORE: f32 = 5.0;
@@ -21,14 +23,18 @@ const LEAST_SHARED_IONS: usize = 3;
 const NEAR_FWHMS: f32 = 1.5;
 /// As a share of the tolerance. Candidates further apart have peaks of their own.
 const NEAR_MOBILITY: f32 = 0.8;
-/// Every combination of rivals is fitted, so their number must be bounded.
+/// So many rivals are fitted together. More take turns against the best so far.
 const MOST_RIVALS: usize = 7;
+const MOST_SURVIVORS: usize = 4;
+const SURVIVING_CONFIDENCE: f32 = 0.003;
 
 /// How a candidate came out of a contest.
 #[derive(Debug, Clone)]
 pub struct IsomerOutcome {
     /// The probability that it is among the rivals present.
     pub confidence: f32,
+    /// Each site isomer's probability of being present in its stead.
+    instead: Vec<(u32, f32)>,
     /// The ions of the rivals that are present with it.
     shared: Vec<SharedIon>,
 }
@@ -45,6 +51,21 @@ struct SharedIon {
 impl Candidate {
     pub fn confidence(&self) -> Option<f32> {
         self.outcome.as_ref().map(|outcome| outcome.confidence)
+    }
+
+    pub fn localisation(&self, context: &Context) -> Localisation {
+        let precursors = context.library.precursors();
+        let own = &precursors[self.precursor as usize];
+        if own.variable == 0 {
+            return Localisation::default();
+        }
+        let others = self.outcome.iter().flat_map(|outcome| outcome.instead.iter().copied());
+        let placements = [(self.precursor, self.confidence().unwrap_or(1.0))].into_iter().chain(others);
+        Localisation::new(
+            own.peptide.sequence().len(),
+            placements
+                .map(|(entry, odds)| (precursors[entry as usize].variable_modifications().copied(), odds)),
+        )
     }
 
     pub fn is_plausible(&self) -> bool {
@@ -72,24 +93,54 @@ impl Candidate {
     }
 }
 
+pub fn least_contesting_score(is_large: bool) -> f32 {
+    if is_large { LEAST_CONTESTING_SCORE_AMONG_MANY } else { LEAST_CONTESTING_SCORE }
+}
+
 /// Holds the contests, and ranks all candidates.
-pub fn settle(context: &Context, is_large: bool, candidates: &mut [Candidate]) {
+pub fn settle(context: &Context, least_score: f32, siblings: &Siblings, candidates: &mut [Candidate]) {
     let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
     sort::by(&mut order, |&index| sort::falling(candidates[index as usize].score));
     (0..).zip(order).for_each(|(rank, index)| candidates[index as usize].rank = rank);
 
     let lane_start = |lane: usize| candidates.partition_point(|candidate| (candidate.lane as usize) < lane);
-    let least_score = if is_large { LEAST_CONTESTING_SCORE_AMONG_MANY } else { LEAST_CONTESTING_SCORE };
-    let in_lane =
-        |lane: usize| families(context, candidates, least_score, lane_start(lane)..lane_start(lane + 1));
+    let in_lane = |lane: usize| {
+        families(context, candidates, siblings, least_score, lane_start(lane)..lane_start(lane + 1))
+    };
     let families: Vec<Vec<usize>> = (0..context.lanes.len()).into_par_iter().flat_map_iter(in_lane).collect();
     let hold = |workspace: &mut Workspace, family: &Vec<usize>| {
-        contest::hold(context, family.iter().map(|&index| candidates[index].clone()).collect(), workspace)
+        take_turns(context, siblings, family.iter().map(|&index| &candidates[index]).collect(), workspace)
     };
     let outcomes: Vec<Vec<Candidate>> = families.par_iter().map_init(Workspace::default, hold).collect();
     for (&index, outcome) in families.iter().flatten().zip(outcomes.into_iter().flatten()) {
         candidates[index] = outcome;
     }
+}
+
+/// Each rival, from the best, as it came out of the last contest that it was in.
+fn take_turns(
+    context: &Context,
+    siblings: &Siblings,
+    family: Vec<&Candidate>,
+    workspace: &mut Workspace,
+) -> Vec<Candidate> {
+    let (mut settled, mut playing) = (Vec::<Candidate>::new(), Vec::new());
+    while settled.len() < family.len() {
+        let confidence = |member: usize| settled[member].confidence().unwrap_or(1.0);
+        playing.retain(|&member| confidence(member) >= SURVIVING_CONFIDENCE);
+        sort::by(&mut playing, |&member| sort::falling(confidence(member)));
+        playing.truncate(MOST_SURVIVORS);
+        playing.sort_unstable();
+        playing.extend((settled.len()..family.len()).take(MOST_RIVALS - playing.len()));
+        let rivals = playing.iter().map(|&member| family[member].clone()).collect();
+        for (&member, outcome) in playing.iter().zip(contest::hold(context, siblings, rivals, workspace)) {
+            match settled.get_mut(member) {
+                Some(earlier) => *earlier = outcome,
+                None => settled.push(outcome),
+            }
+        }
+    }
+    settled
 }
 
 struct Contender {
@@ -102,6 +153,7 @@ struct Contender {
 fn families(
     context: &Context,
     candidates: &[Candidate],
+    siblings: &Siblings,
     least_score: f32,
     lane: std::ops::Range<usize>,
 ) -> Vec<Vec<usize>> {
@@ -112,8 +164,10 @@ fn families(
         sort::by(&mut mz, |&mz| sort::rising(mz));
         Contender { index, mz }
     };
-    let mut pool: Vec<Contender> =
-        lane.filter(|&index| candidates[index].score >= least_score).map(contender).collect();
+    let mut pool: Vec<Contender> = lane
+        .filter(|&index| candidates[index].score >= least_score || candidates[index].is_placement)
+        .map(contender)
+        .collect();
     let about = |contender: &Contender| &candidates[contender.index];
     sort::by(&mut pool, |contender| sort::rising(about(contender).elution.apex));
     let mut leaders: Vec<usize> = (0..pool.len()).collect();
@@ -127,7 +181,8 @@ fn families(
             .zip(about(b).elution.ln_mobility)
             .zip(context.model().mobility.as_ref());
         apart.is_none_or(|((a, b), model)| (a - b).abs() < NEAR_MOBILITY * model.tolerance())
-            && shared_count(&a.mz, &b.mz, |mz| 0.5 * tolerance.half_width(mz)) >= LEAST_SHARED_IONS
+            && (are_siblings(siblings, about(a), about(b))
+                || shared_count(&a.mz, &b.mz, |mz| 0.5 * tolerance.half_width(mz)) >= LEAST_SHARED_IONS)
     };
     let (mut taken, mut families, mut members) = (vec![false; pool.len()], Vec::new(), Vec::new());
     for leader in leaders {
@@ -155,10 +210,15 @@ fn families(
         }
         if members.len() > 1 {
             sort::by(&mut members, |&member| about(&pool[member]).rank.into());
-            families.push(members.iter().take(MOST_RIVALS).map(|&member| pool[member].index).collect());
+            families.push(members.iter().map(|&member| pool[member].index).collect());
         }
     }
     families
+}
+
+fn are_siblings(siblings: &Siblings, a: &Candidate, b: &Candidate) -> bool {
+    a.role == b.role
+        && siblings.family(a.precursor).is_some_and(|own| siblings.family(b.precursor) == Some(own))
 }
 
 fn shared_count(a: &[f32], b: &[f32], half_width: impl Fn(f32) -> f32) -> usize {

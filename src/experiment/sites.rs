@@ -1,0 +1,195 @@
+//! Modified sites on proteins, and the false localisation rate that decoy sites give.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::quantities::BySample;
+use super::{Experiment, Quantities};
+use crate::chem::Site;
+use crate::chem::unimod::Known;
+use crate::library::Precursor;
+
+/// Residues on each side of a site in its sequence window.
+const FLANK: usize = 7;
+
+/// A site at one multiplicity. A peptide that is phosphorylated twice may be regulated otherwise than one that is once.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ProteinSite {
+    pub group: Option<u32>,
+    pub protein: String,
+    pub gene: String,
+    /// Counted from 1: in the protein if its sequence is known, and else in the peptide.
+    pub position: usize,
+    pub is_in_protein: bool,
+    pub residue: char,
+    pub modification: String,
+    pub window: String,
+    /// How often the peptide has this modification.
+    pub multiplicity: usize,
+    /// The best in any run, with the precursor and the run that have it.
+    pub probability: f32,
+    pub precursor: u32,
+    pub run: usize,
+    pub q_value: f32,
+    pub precursors: usize,
+    /// Whether it is on a residue that cannot carry the modification.
+    pub is_decoy: bool,
+    /// MaxLFQ, as (sample, quantity).
+    pub quantities: BySample,
+}
+
+/// Of the accepted precursors that have the modification.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct DecoySiteCheck {
+    pub precursors: usize,
+    pub on_decoy_sites: usize,
+    /// The share with a wrong site, decoy or real.
+    pub estimated_flr: f64,
+}
+
+impl Experiment {
+    /// The first of the group's proteins that is known to hold the peptide, and where. Else the peptide alone.
+    fn locate<'a>(
+        &'a self,
+        place: usize,
+        precursor: &'a Precursor,
+    ) -> (&'a str, &'a str, Option<(&'a str, usize)>) {
+        let group = self.groups.of[place].map(|group| &self.groups.proteins[group as usize]);
+        let proteins = group.unwrap_or(&precursor.proteins);
+        let found = proteins.each_accession().find_map(|accession| {
+            let entry = self.catalogue.get(accession)?;
+            let gene = if entry.gene.is_empty() { &proteins.genes } else { &entry.gene };
+            Some((accession, &**gene, Some((&*entry.sequence, entry.find(precursor.peptide.sequence())?))))
+        });
+        found.unwrap_or((&proteins.accessions, &proteins.genes, None))
+    }
+
+    /// A wrong placement falls on a decoy residue as often as these are among the free residues.
+    pub(crate) fn decoy_site_check(&self, runs: std::ops::Range<usize>, q: f64) -> Option<DecoySiteCheck> {
+        let decoy = self.provenance.settings.decoy_rule().ok()??;
+        let accepted = runs.flat_map(|run| self.runs[run].result.accepted(q));
+        let modified = accepted.map(|found| &self.library.precursors()[found.precursor as usize]);
+        let sites_of = |precursor: &Precursor| -> Vec<usize> {
+            let own = precursor
+                .variable_modifications()
+                .filter(|one| one.kind() == decoy.kind() && matches!(one.site, Site::Residue(_)));
+            own.map(|one| precursor.peptide.residue_at(one.site)).collect()
+        };
+        let modified: Vec<_> = modified
+            .map(|one| (one.peptide.sequence().as_bytes(), sites_of(one)))
+            .filter(|one| !one.1.is_empty())
+            .collect();
+        let mut is_site = [false; 256];
+        modified.iter().for_each(|(residues, sites)| {
+            sites.iter().for_each(|&site| is_site[usize::from(residues[site])] = true)
+        });
+        let is_decoy = |residue: &u8| decoy.sites.as_bytes().contains(residue);
+        let (mut on_decoy_sites, mut all_shares, mut decoy_shares) = (0, 0.0, 0.0);
+        for (residues, sites) in &modified {
+            on_decoy_sites += usize::from(sites.iter().any(|&site| is_decoy(&residues[site])));
+            // The nearer a residue, the fewer ions tell it from the right one.
+            for (index, residue) in residues.iter().enumerate() {
+                let distance = sites.iter().map(|site| site.abs_diff(index)).min().unwrap_or(0);
+                if distance > 0 && (is_decoy(residue) || is_site[usize::from(*residue)]) {
+                    all_shares += 1.0 / distance as f64;
+                    decoy_shares += f64::from(is_decoy(residue)) / distance as f64;
+                }
+            }
+        }
+        let estimated_flr =
+            (on_decoy_sites as f64 * all_shares / decoy_shares / modified.len() as f64).min(1.0);
+        (decoy_shares > 0.0).then_some(DecoySiteCheck {
+            precursors: modified.len(),
+            on_decoy_sites,
+            estimated_flr,
+        })
+    }
+}
+
+impl Quantities<'_> {
+    /// Those of the precursors that pass in a run and globally, in order of protein and position.
+    pub(crate) fn sites(&self) -> Vec<ProteinSite> {
+        let (experiment, q) = (self.experiment, self.q);
+        let decoy = experiment.provenance.settings.decoy_rule().ok().flatten();
+        let mut sites = BTreeMap::<_, (ProteinSite, Vec<u32>)>::new();
+        for (run, about) in experiment.runs.iter().enumerate() {
+            for found in about.result.accepted(q).filter(|found| found.site_confidence.is_some()) {
+                let place = found.precursor as usize;
+                let precursor = &experiment.library.precursors()[place];
+                if experiment.global_q[place] > q as f32 {
+                    continue;
+                }
+                let (protein, gene, located) = experiment.locate(place, precursor);
+                let (sequence, start) = located.unwrap_or((precursor.peptide.sequence(), 0));
+                let own = found.site_probabilities.iter().filter(|site| site.is_of(precursor));
+                for site in own.clone() {
+                    let (at, multiplicity) = (
+                        start + usize::from(site.residue),
+                        own.clone().filter(|other| other.kind() == site.kind()).count(),
+                    );
+                    let letter = |index: Option<usize>| {
+                        index
+                            .and_then(|index| sequence.as_bytes().get(index))
+                            .map_or('_', |&letter| letter.into())
+                    };
+                    let key = (
+                        protein,
+                        if located.is_some() { "" } else { sequence },
+                        at,
+                        site.kind(),
+                        multiplicity,
+                    );
+                    let (known, precursors) = sites.entry(key).or_insert_with(|| {
+                        let residue = letter(Some(at));
+                        let new = ProteinSite {
+                            group: experiment.groups.of[place],
+                            protein: protein.into(),
+                            gene: gene.into(),
+                            position: at + 1,
+                            is_in_protein: located.is_some(),
+                            residue,
+                            modification: Known::name_of(site.unimod, site.mass),
+                            window: (0..=2 * FLANK)
+                                .map(|step| letter((at + step).checked_sub(FLANK)))
+                                .collect(),
+                            multiplicity,
+                            probability: -1.0,
+                            precursor: 0,
+                            run,
+                            q_value: 1.0,
+                            precursors: 0,
+                            is_decoy: decoy.as_ref().is_some_and(|rule| {
+                                rule.kind() == site.kind() && rule.sites.contains(residue)
+                            }),
+                            quantities: Vec::new(),
+                        };
+                        (new, Vec::new())
+                    });
+                    if site.probability > known.probability {
+                        (known.probability, known.precursor, known.run) =
+                            (site.probability, found.precursor, run);
+                    }
+                    known.q_value = known.q_value.min(experiment.global_q[place]);
+                    if !precursors.contains(&found.precursor) {
+                        precursors.push(found.precursor);
+                    }
+                }
+            }
+        }
+        let mut owners = vec![Vec::new(); experiment.global_q.len()];
+        for (number, (_, precursors)) in (0..).zip(sites.values()) {
+            precursors.iter().for_each(|&precursor| owners[precursor as usize].push(number));
+        }
+        let quantities = self.max_lfq(sites.len(), |precursor| &owners[precursor]);
+        let complete = |((site, precursors), quantities): ((_, Vec<u32>), _)| ProteinSite {
+            precursors: precursors.len(),
+            quantities,
+            ..site
+        };
+        sites.into_values().zip(quantities).map(complete).collect()
+    }
+}

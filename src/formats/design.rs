@@ -1,0 +1,180 @@
+//! Experimental designs, as a plain table or as SDRF-Proteomics.
+
+use csv_core::{ReadFieldResult, ReaderBuilder};
+
+use super::bytes::{Fault, Parsed, Source, text};
+use crate::{Design, DesignRow};
+
+const MOST_BYTES: usize = 64 << 20;
+const MOST_TITLE_LINES: usize = 50;
+const REMEDY: &str =
+    "Write a row for each run, under the headings run, sample, condition, replicate, fraction and blank";
+
+/// Without case and punctuation. The first that a table has is used.
+const RUN: [&str; 9] = [
+    "commentdatafile",
+    "run",
+    "runname",
+    "file",
+    "filename",
+    "rawfile",
+    "datafile",
+    "spectrafilepath",
+    "rfilename",
+];
+const SAMPLE: [&str; 4] = ["sample", "samplename", "sampleid", "sourcename"];
+const CONDITION: [&str; 3] = ["condition", "group", "rcondition"];
+const REPLICATE: [&str; 5] =
+    ["replicate", "bioreplicate", "biologicalreplicate", "characteristicsbiologicalreplicate", "rreplicate"];
+const FRACTION: [&str; 3] = ["fraction", "commentfractionidentifier", "rfraction"];
+const BLANK: [&str; 2] = ["blank", "isblank"];
+const SAMPLE_TYPE: [&str; 3] = ["characteristicssampletype", "commentsampletype", "sampletype"];
+
+struct Table {
+    header: Vec<String>,
+    /// With their offsets in the file.
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+fn records(mut bytes: &[u8], delimiter: u8) -> Vec<(usize, Vec<String>)> {
+    let (mut reader, mut field) =
+        (ReaderBuilder::new().delimiter(delimiter).build(), vec![0; bytes.len() + 1]);
+    let (mut records, mut cells, mut filled, mut start, length) = (Vec::new(), Vec::new(), 0, 0, bytes.len());
+    loop {
+        let (result, read, written) = reader.read_field(bytes, &mut field[filled..]);
+        (bytes, filled) = (&bytes[read..], filled + written);
+        match result {
+            ReadFieldResult::InputEmpty => {}
+            ReadFieldResult::Field { record_end } => {
+                cells.push(text::decode(&field[..std::mem::take(&mut filled)]).trim().to_owned());
+                if record_end {
+                    records.push((
+                        std::mem::replace(&mut start, length - bytes.len()),
+                        std::mem::take(&mut cells),
+                    ));
+                }
+            }
+            ReadFieldResult::OutputFull | ReadFieldResult::End => return records,
+        }
+    }
+}
+
+impl Table {
+    fn find(bytes: &[u8]) -> Option<Self> {
+        b"\t,;|".iter().find_map(|&delimiter| {
+            let mut rows = records(text::without_mark(bytes), delimiter);
+            let as_header = |(_, cells): &(usize, Vec<String>)| {
+                let plain =
+                    |cell: &String| cell.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+                Self { header: cells.iter().map(plain).collect(), rows: Vec::new() }
+            };
+            let is_design = |table: &Self| {
+                table.column(&RUN).is_some()
+                    && [&SAMPLE[..], &CONDITION, &FRACTION, &BLANK]
+                        .iter()
+                        .any(|names| table.column(names).is_some())
+            };
+            let (line, table) = rows
+                .iter()
+                .take(MOST_TITLE_LINES)
+                .map(as_header)
+                .enumerate()
+                .find(|(_, table)| is_design(table))?;
+            Some(Self { rows: rows.split_off(line + 1), ..table })
+        })
+    }
+
+    fn column(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.header.iter().position(|own| own == name))
+    }
+
+    fn row(&self, cells: &[String]) -> Parsed<DesignRow> {
+        let width = self.header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        if cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) || cells.len() < 2.min(width) {
+            return Err(Fault::new(
+                format!("a row has {} cells, but the header has {width}", cells.len()),
+                REMEDY,
+            ));
+        } else if cells.iter().any(|cell| cell.contains(['\n', '\r'])) {
+            return Err(Fault::new(
+                "a cell runs over the end of its line, as after a quote that is not closed",
+                REMEDY,
+            ));
+        }
+        let at = |column: usize| cells.get(column).map(String::as_str).filter(|cell| !is_placeholder(cell));
+        let cell = |names: &[&str]| self.column(names).and_then(at).unwrap_or_default().to_owned();
+        if cell(&RUN).is_empty() {
+            return Err(Fault::new("a row names no run", REMEDY));
+        }
+        let factors =
+            (0..width).filter(|&column| self.header[column].starts_with("factorvalue")).filter_map(at);
+        let condition = if self.column(&CONDITION).is_some() {
+            cell(&CONDITION)
+        } else {
+            factors.collect::<Vec<_>>().join(" / ")
+        };
+        let blank = match &*cell(&BLANK).to_lowercase() {
+            "" => [&cell(&SAMPLE_TYPE), &condition]
+                .iter()
+                .any(|kind| ["blank", "empty"].contains(&&*kind.to_lowercase())),
+            "0" | "no" | "n" | "false" | "f" => false,
+            "1" | "yes" | "y" | "true" | "t" | "x" | "blank" => true,
+            other => {
+                return Err(Fault::new(
+                    format!("the column blank holds {}", text::quoted(other.as_bytes())),
+                    "Write yes or no",
+                ));
+            }
+        };
+        Ok(DesignRow {
+            run: cell(&RUN),
+            sample: cell(&SAMPLE),
+            condition,
+            replicate: cell(&REPLICATE),
+            fraction: cell(&FRACTION),
+            blank,
+        })
+    }
+}
+
+fn is_placeholder(cell: &str) -> bool {
+    ["not available", "not applicable"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+pub(super) fn is_design(head: &[u8]) -> bool {
+    Table::find(head).is_some()
+}
+
+pub(super) fn read(source: &mut Source) -> Parsed<Design> {
+    let bytes = source.read_up_to(0, MOST_BYTES)?;
+    let unknown = || {
+        Fault::new(
+            "this is not a design, which has a column of runs and one of samples or conditions",
+            REMEDY,
+        )
+    };
+    let table = Some(&bytes)
+        .filter(|bytes| bytes.len() < MOST_BYTES)
+        .and_then(|bytes| Table::find(bytes))
+        .ok_or_else(unknown)?;
+    let is_used = |name: &&String| {
+        [&RUN[..], &SAMPLE, &CONDITION, &FRACTION, &BLANK].iter().any(|names| names.contains(&name.as_str()))
+    };
+    if let Some(name) = table
+        .header
+        .iter()
+        .filter(is_used)
+        .find(|name| table.header.iter().filter(|other| other == name).count() > 1)
+    {
+        return Err(Fault::new(format!("two columns are called {name}"), REMEDY));
+    }
+    let is_data = |(_, cells): &&(usize, Vec<String>)| {
+        cells.iter().any(|cell| !cell.is_empty()) && !cells[0].starts_with('#')
+    };
+    let rows = table
+        .rows
+        .iter()
+        .filter(is_data)
+        .map(|(offset, cells)| table.row(cells).map_err(|fault| fault.at(*offset)));
+    Ok(Design { name: source.name.clone(), rows: rows.collect::<Parsed<_>>()? })
+}

@@ -1,0 +1,53 @@
+//! Settings for the usual jobs.
+
+use serde::{Deserialize, Serialize};
+
+use super::{SequenceSettings, Settings};
+use crate::chem::Enzyme;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Preset {
+    #[default]
+    Proteome,
+    #[serde(alias = "phospho")]
+    Phosphoproteome,
+    #[serde(alias = "pulldown")]
+    PullDown,
+    Hla,
+}
+
+impl Preset {
+    pub const ALL: [Self; 4] = [Self::Proteome, Self::Phosphoproteome, Self::PullDown, Self::Hla];
+
+    pub fn settings(self) -> Settings {
+        let (mut settings, usual) = (Settings::default(), SequenceSettings::default());
+        match self {
+            Self::Proteome => {}
+            Self::Phosphoproteome => {
+                let variable_modifications = vec!["Phospho@STY".into()];
+                settings.sequence = SequenceSettings {
+                    variable_modifications,
+                    max_variable_modifications: 2,
+                    max_length: 30,
+                    ..usual
+                };
+            }
+            // A bait's pull-down and its control are meant to differ, in most proteins and in their total.
+            Self::PullDown => settings.normalise = false,
+            Self::Hla => {
+                settings.sequence = SequenceSettings {
+                    enzyme: Enzyme::Unspecific,
+                    min_length: 8,
+                    max_length: 11,
+                    fixed_modifications: Vec::new(),
+                    variable_modifications: Vec::new(),
+                    ..usual
+                };
+            }
+        }
+        settings
+    }
+}
