@@ -83,7 +83,7 @@ impl Folder {
 
     /// For a command that failed before it wrote its reports.
     pub fn warn_of_earlier_reports(&self) {
-        if self.out.join("report.tsv").exists() {
+        if self.out.join("summary.json").exists() {
             say(&format!(
                 "warning: The reports in {} are still those of an earlier search.",
                 self.out.display()

@@ -4,12 +4,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::schedule::MIN_ALL_ION_WIDTH;
 use super::{Isolation, Scan, Schedule};
 
 /// Converters round a window's edges differently from scan to scan, by less than this.
 const SAME_MZ: f64 = 0.005;
-/// A window this wide selects next to nothing.
-const MIN_ALL_ION_WIDTH: f64 = 300.0;
+/// Edges that jitter by this share of the width make no other scheme.
+const SAME_SHARE: f64 = 0.04;
 /// Windows that are offset by half their width cover each m/z twice, but for the ends of the range.
 const MIN_STAGGERED_COVER: f64 = 1.6;
 /// The customary margin of 1 m/z between neighbours does not count as overlapping.
@@ -39,7 +40,7 @@ impl Acquisition {
     pub fn of(scans: &[Scan]) -> Self {
         let ms2 = || scans.iter().filter(|scan| scan.level == 2 && !scan.isolations.is_empty());
         let schedule = Schedule::of(scans);
-        let windows = distinct(&schedule);
+        let windows = distinct(&schedule, SAME_SHARE);
         let width = |(window, _): &(Isolation, usize)| window.high - window.low;
         let Some(typical_width) = median(windows.iter().map(width).collect()) else {
             return if ms2().next().is_some() { Self::Dda } else { Self::Ms1Only };
@@ -89,14 +90,15 @@ impl fmt::Display for Acquisition {
 
 /// The DIA windows in ascending order, each with the number of scans that isolate it.
 pub(crate) fn distinct_windows(scans: &[Scan]) -> Vec<(Isolation, usize)> {
-    distinct(&Schedule::of(scans))
+    distinct(&Schedule::of(scans), 0.0)
 }
 
-fn distinct(schedule: &Schedule) -> Vec<(Isolation, usize)> {
+fn distinct(schedule: &Schedule, same_share: f64) -> Vec<(Isolation, usize)> {
     let mut windows: Vec<_> = schedule.looks.iter().map(|look| (look.window, 1)).collect();
     windows.sort_unstable_by(|(a, _), (b, _)| a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high)));
     windows.dedup_by(|(next, _), (kept, count)| {
-        let same = (next.low - kept.low).abs() < SAME_MZ && (next.high - kept.high).abs() < SAME_MZ;
+        let reach = SAME_MZ.max(same_share * (kept.high - kept.low));
+        let same = (next.low - kept.low).abs() < reach && (next.high - kept.high).abs() < reach;
         *count += usize::from(same);
         same
     });

@@ -29,9 +29,11 @@ pub(crate) fn repeated_picks(scans: &[Scan]) -> Vec<Vec<usize>> {
     let (mut picks, mut open) = (Vec::<Vec<usize>>::new(), HashMap::new());
     for position in in_time_order(scans) {
         let scan = &scans[position];
-        match (scan.sample_level(), scan.mobility_range, &scan.isolations[..]) {
+        match (scan.sample_level(), scan.has_mobility || scan.mobility_range.is_some(), &scan.isolations[..])
+        {
             (1, ..) => open.clear(),
-            (2, Some(range), [window]) => {
+            (2, true, [window]) => {
+                let range = scan.mobility_range.unwrap_or_default();
                 let mz = [window.low, window.high, scan.selected_mz.unwrap_or(0.0)].map(f64::to_bits);
                 let (pick, minutes) =
                     open.entry((mz, scan.charge, range.map(f32::to_bits))).or_insert((0, f64::MIN));

@@ -14,6 +14,8 @@ const MIN_CYCLES: f64 = 3.0;
 const MAX_CYCLE_MINUTES: f64 = 0.2;
 /// DDA mostly isolates up to about 5 m/z.
 const MAX_DDA_WIDTH: f64 = 6.0;
+/// A window this wide selects next to nothing.
+pub(super) const MIN_ALL_ION_WIDTH: f64 = 300.0;
 /// So few windows show no pattern.
 const FEW_WINDOWS: usize = 3;
 
@@ -94,10 +96,12 @@ fn is_scheduled(looks: &[Look], scans: &[Scan]) -> bool {
     covers_a_range(looks) || recurs(looks, scans)
 }
 
-/// Too short a piece of a run for anything but its widths to tell.
+/// All-ion scans, or too short a piece of a run for anything but its widths to tell.
 fn is_wide_slice(looks: &[Look], scans: &[Scan]) -> bool {
     let charges: BTreeSet<u8> = looks.iter().filter_map(|look| scans[look.position].charge).collect();
-    typical_width(looks) > MAX_DDA_WIDTH && charges.len() < 2 && counts(looks).len() <= FEW_WINDOWS
+    let (width, counts) = (typical_width(looks), counts(looks));
+    let is_regular = counts.len() <= FEW_WINDOWS || counts.values().all(|&count| count > 1);
+    width >= MIN_ALL_ION_WIDTH || width > MAX_DDA_WIDTH && charges.len() < 2 && is_regular
 }
 
 /// The DIA cycle of a run that also has dependent scans, which are narrower or rarer.

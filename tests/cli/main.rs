@@ -6,6 +6,7 @@ mod design;
 mod error_rates;
 mod experiment;
 mod features;
+mod folders;
 mod patterns;
 mod prediction;
 mod proteome;

@@ -1,11 +1,11 @@
 //! Every encoding of mzML's arrays.
 
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
-
 use crate::support::*;
 
+/// A frame of one segment, with one uncompressed block.
 fn zstd(bytes: &[u8]) -> Vec<u8> {
-    compress_to_vec(bytes, CompressionLevel::Fastest)
+    let size = bytes.len() as u32;
+    [b"\x28\xb5\x2f\xfd\xa0", &size.to_le_bytes()[..], &(size << 3 | 1).to_le_bytes()[..3], bytes].concat()
 }
 
 /// The values that an array decodes to, when it holds intensities.

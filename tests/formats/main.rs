@@ -1,7 +1,9 @@
 //! Reading and writing files.
 
 mod arrays;
+mod containers;
 mod fasta;
+mod habits;
 mod invariants;
 mod libraries;
 mod manifest;

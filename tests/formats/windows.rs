@@ -1,6 +1,7 @@
 //! Isolation windows, however they are written, and the kind of acquisition that they show.
 
-use unmix::run::Acquisition;
+use rand::{Rng, SeedableRng};
+use unmix::run::{Acquisition, Isolation, Scan};
 
 use crate::support::*;
 
@@ -127,4 +128,46 @@ fn faims_voltages_stay_with_their_scans() {
         &[-45, -65].map(|volts| spectrum(2, &(term(1001581, volts) + &window(&VARIABLE[0])))).concat(),
     ));
     assert_eq!([read.scans[0].faims_volts, read.scans[1].faims_volts], [Some(-45.0), Some(-65.0)]);
+}
+
+/// Scans a tenth of a second apart.
+fn judged(count: u32, window: impl Fn(u32) -> (f64, f64)) -> Acquisition {
+    let scan = |number: u32| {
+        let (low, width) = window(number);
+        Scan::new(2, f64::from(number) / 600.0, vec![Isolation { low, high: low + width }])
+    };
+    Acquisition::of(&(0..count).map(scan).collect::<Vec<_>>())
+}
+
+/// From 0 to 1, without a pattern.
+fn scattered(number: u32) -> f64 {
+    rand_pcg::Pcg32::seed_from_u64(number.into()).random()
+}
+
+#[test]
+fn windows_that_never_repeat_are_dia_if_they_lie_side_by_side() {
+    for width in [2.0, 8.0, 24.0] {
+        let step = |number: u32| 400.0 + width * f64::from(number % 20);
+        assert!(judged(4000, |number| (step(number) + 0.1 * scattered(number), width)).is_dia());
+        assert_eq!(
+            judged(4000, |number| (step(number) + 0.05 * f64::from(number), width)),
+            Acquisition::VariableWindows
+        );
+        assert_eq!(judged(4000, |number| (400.0 + 600.0 * scattered(number), width)), Acquisition::Dda);
+        assert_eq!(
+            judged(20_000, |number| (400.0 + (6000.0 * scattered(number)).round() / 10.0, width)),
+            Acquisition::Dda
+        );
+    }
+    assert_eq!(judged(60, |number| (50.0 + scattered(number), 1200.0)), Acquisition::AllIon);
+}
+
+#[test]
+fn scans_that_are_not_the_samples_are_counted() {
+    let read = run(mzml(
+        &[spectrum(1, ""), spectrum(1, &term(1000129, "")).repeat(2), spectrum(1, &term(1000928, ""))]
+            .concat(),
+    ));
+    assert_says(&read.warnings, "2 negative-mode scans are left out");
+    assert_says(&read.warnings, "1 calibration or lock-mass scan is left out");
 }

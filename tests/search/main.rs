@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod acquisition;
+mod altered;
 mod error_rate;
 mod explain;
 mod features;
