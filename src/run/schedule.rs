@@ -61,18 +61,20 @@ impl Schedule {
         Self { looks: if is_dia { snapped(all) } else { Vec::new() }, dependent: 0 }
     }
 
-    /// Whether the windows of the run's beginning have mostly gone by its middle.
+    /// Whether, by the run's middle, the windows of its beginning have mostly gone or their range has shifted.
     pub(super) fn moves(&self) -> bool {
+        const SHIFT_WIDTHS: f64 = 0.25;
         let tenth = self.looks.len() / 10;
-        let (early, middle) = (&self.looks[..tenth], counts(&self.looks[5 * tenth..6 * tenth]));
-        let range = early
-            .iter()
-            .map(|look| look.window)
-            .reduce(|a, b| Isolation { low: a.low.min(b.low), high: a.high.max(b.high) });
-        let cycles =
-            range.map_or(0.0, |range| early.iter().map(Look::width).sum::<f64>() / (range.high - range.low));
+        let (early, middle) = (&self.looks[..tenth], &self.looks[5 * tenth..6 * tenth]);
+        let hull = |a: Isolation, b: Isolation| Isolation { low: a.low.min(b.low), high: a.high.max(b.high) };
+        let range = |looks: &[Look]| looks.iter().map(|look| look.window).reduce(hull);
+        let Some((first, later)) = range(early).zip(range(middle)) else { return false };
+        let cycles = early.iter().map(Look::width).sum::<f64>() / (first.high - first.low);
+        let remaining = counts(middle);
+        let have_gone =
+            2 * early.iter().filter(|look| remaining.contains_key(&look.bounds())).count() < tenth;
         cycles >= MIN_CYCLES
-            && 2 * early.iter().filter(|look| middle.contains_key(&look.bounds())).count() < tenth
+            && (have_gone || (later.low - first.low).abs() > SHIFT_WIDTHS * typical_width(early))
     }
 }
 
@@ -173,10 +175,15 @@ fn covers_a_range(looks: &[Look]) -> bool {
 fn snapped(mut looks: Vec<Look>) -> Vec<Look> {
     const JITTER_MZ: f64 = 0.08;
     const ENOUGH_SCANS: usize = 16;
+    let distinct: Vec<[i64; 2]> = counts(&looks).into_keys().collect();
+    let is_apart = |pair: &[[i64; 2]]| (pair[1][0] - pair[0][0]) as f64 > JITTER_MZ * BOUNDS_PER_MZ;
+    if looks.len() >= ENOUGH_SCANS * distinct.len() && distinct.windows(2).all(is_apart) {
+        return looks;
+    }
     let (width, exact) = (typical_width(&looks), looks.clone());
     let mut edges: Vec<f64> = looks.iter().flat_map(|look| [look.window.low, look.window.high]).collect();
     edges.sort_unstable_by(f64::total_cmp);
-    let mut windows = counts(&looks).len();
+    let mut windows = distinct.len();
     for span in [JITTER_MZ, width / 32.0, width / 12.0] {
         let (mut groups, mut rest) = (Vec::new(), &edges[..]);
         while let Some(&first) = rest.first() {

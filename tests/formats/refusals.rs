@@ -8,7 +8,7 @@ use crate::support::*;
 fn wrong_files_are_named_for_what_they_are() {
     let cases: [(&str, &[u8], &str); 10] = [
         ("a.mzML", b"", "empty"),
-        ("a.mzML", b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0", "cut short"),
+        ("a.raw", b"\x02\0\0\0", "does not begin as a Thermo"),
         ("a.wiff", b"\xd0\xcf\x11\xe0\xa1\xb1", "msconvert"),
         ("a.d", b"\x02\0\0\0", "msconvert"),
         ("a.mzML", b"<!DOCTYPE html><html>Sign in", "web page"),
