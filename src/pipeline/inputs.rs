@@ -106,7 +106,10 @@ impl Inputs {
                 format!("this is a {kind}, but it was given as a {wanted}"),
                 "Check which file is which",
             )),
-            // One damaged run among several fails alone, in its turn.
+            // One damaged run among several fails alone, in its turn. A folder that is no run is a slip.
+            Err(error) if input.is_folder() && !input.name().to_ascii_lowercase().ends_with(".d") => {
+                Err(error)
+            }
             Err(_) if wanted == Kind::Run && self.runs.len() > 1 => Ok(()),
             Err(error) => Err(error),
         })
