@@ -89,6 +89,17 @@ pub fn explain(
     result: &RunResult,
     precursor: u32,
 ) -> Result<Evidence> {
+    explain_with(run, library, result, precursor, &[]).map(|(evidence, _)| evidence)
+}
+
+/// Also traces ions at these calculated m/z, which the library need not list.
+pub(crate) fn explain_with(
+    run: &mut dyn ScanSource,
+    library: &Library,
+    result: &RunResult,
+    precursor: u32,
+    further: &[f32],
+) -> Result<(Evidence, Vec<Vec<f32>>)> {
     let found = targets(result, library).find(|found| found.precursor == precursor);
     let found = found.ok_or_else(|| {
         Error::input(run.name(), "that precursor has no peak in this run", "Choose one from the results")
@@ -163,7 +174,8 @@ pub fn explain(
         }
     });
     let isomers = columns.iter().zip(&chromatograms).skip(1);
-    Ok(Evidence {
+    let further = further.iter().map(|&mz| trace(&ms2, shifted(mz, subject.shift_ppm), tolerance)).collect();
+    let evidence = Evidence {
         mobilogram,
         scans: ms2.iter().map(|(position, _)| *position as u32).collect(),
         minutes: minutes(&ms2),
@@ -182,7 +194,8 @@ pub fn explain(
                 chromatogram: chromatogram.clone(),
             })
             .collect(),
-    })
+    };
+    Ok((evidence, further))
 }
 
 /// Splits the scan at `position` among the plausible identifications that elute then.
@@ -302,7 +315,7 @@ fn plausible<'a>(result: &'a RunResult, library: &Library) -> impl Iterator<Item
     targets(result, library).filter(|found| found.q_value <= PLAUSIBLE_Q || found.pep < 0.5)
 }
 
-fn tolerance(result: &RunResult) -> Tolerance {
+pub(crate) fn tolerance(result: &RunResult) -> Tolerance {
     result.tolerance.unwrap_or(Tolerance::Ppm(20.0))
 }
 
@@ -312,7 +325,7 @@ fn sees(scan: &Scan, column: &Column) -> bool {
         && column.band.is_none_or(|band| band.enters(scan))
 }
 
-fn shifted(mz: f32, ppm: f32) -> f32 {
+pub(crate) fn shifted(mz: f32, ppm: f32) -> f32 {
     mz + mz * 1e-6 * ppm
 }
 

@@ -2,7 +2,7 @@
 
 mod calibrate;
 mod conclude;
-mod explain;
+pub(crate) mod explain;
 mod pattern;
 mod prefilter;
 mod search;

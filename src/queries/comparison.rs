@@ -1,16 +1,17 @@
-//! How the runs of an experiment agree, and how two conditions differ.
+//! How the samples of an experiment agree, and how two conditions differ.
 
 use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::Quantities;
+use super::projection::Projection;
+use crate::experiment::{Experiment, Quantities};
 use crate::math::significance::{adjusted, welch};
 use crate::math::sort;
 use crate::math::stats::{correlation, median};
 use crate::report::table::{Cell, write_header, write_row};
 
-/// Runs that share fewer proteins have no correlation worth showing.
+/// Samples that share fewer proteins have no correlation worth showing.
 const FEWEST_SHARED: usize = 5;
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -18,22 +19,34 @@ const FEWEST_SHARED: usize = 5;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Design {
     pub q: f64,
-    /// One name for each run. A run with an empty name belongs to none.
+    /// One name for each run. A run with an empty name belongs to none. Without any, the experiment's design gives them.
     conditions: Vec<String>,
     /// Ratios are the first condition over the second.
     contrast: Option<(String, String)>,
 }
 
 impl Design {
-    /// A row's quantities in the runs of one condition.
+    /// The same with a condition for each sample, which is that of its first run.
+    fn by_sample(&self, experiment: &Experiment) -> Self {
+        let (samples, mut conditions) = (&experiment.samples, Vec::new());
+        for (run, row) in samples.rows.iter().enumerate() {
+            if samples.sample_of[run] == conditions.len() {
+                let own =
+                    if self.conditions.is_empty() { Some(&row.condition) } else { self.conditions.get(run) };
+                conditions.push(own.filter(|_| !row.blank).cloned().unwrap_or_default());
+            }
+        }
+        Self { conditions, ..self.clone() }
+    }
+
+    /// A row's quantities in the samples of one condition.
     fn values(&self, row: &[(u32, f32)], condition: &str) -> Vec<f64> {
-        let belongs =
-            |&&(run, _): &&(u32, f32)| self.conditions.get(run as usize).is_some_and(|own| own == condition);
+        let belongs = |&&(sample, _): &&(u32, f32)| self.conditions[sample as usize] == condition;
         row.iter().filter(belongs).map(|&(_, value)| value.into()).collect()
     }
 }
 
-/// Coefficients of variation, of what at least two of the condition's runs have.
+/// Coefficients of variation, of what at least two of the condition's samples have.
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Variation {
@@ -50,6 +63,8 @@ pub(crate) struct Change {
     group: u32,
     accessions: String,
     genes: String,
+    description: String,
+    is_contaminant: bool,
     log2_ratio: f64,
     log10_abundance: f64,
     /// By Welch's t-test on the logarithms, where each condition has two values.
@@ -61,11 +76,13 @@ pub(crate) struct Change {
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Comparison {
-    /// Pearson's, of the logarithms of the protein quantities, for each pair of runs.
+    /// Pearson's, of the logarithms of the protein quantities, for each pair of samples. Without a design, each run is one.
     correlations: Vec<Vec<Option<f32>>>,
     variation: Vec<Variation>,
     /// The most significant first.
     changes: Vec<Change>,
+    /// With at least three samples.
+    projection: Option<Projection>,
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -80,6 +97,7 @@ fn cv(values: &[f64]) -> Option<f32> {
 
 impl Comparison {
     pub fn new(quantities: &Quantities, design: &Design) -> Self {
+        let design = &design.by_sample(quantities.experiment);
         let groups: Vec<u32> = quantities.accepted_groups().collect();
         let precursors = quantities.precursors();
         let is_first = |(place, name): &(usize, &String)| {
@@ -100,6 +118,7 @@ impl Comparison {
             correlations: correlations(quantities, &groups),
             variation: design.conditions.iter().enumerate().filter(is_first).map(variation).collect(),
             changes: changes(quantities, &groups, design),
+            projection: Projection::new(quantities, &groups),
         }
     }
 
@@ -121,9 +140,12 @@ impl Comparison {
 }
 
 fn correlations(quantities: &Quantities, groups: &[u32]) -> Vec<Vec<Option<f32>>> {
-    let logs =
-        |run: usize| groups.iter().map(|&group| quantities.protein(group, run).map(libm::logf)).collect();
-    let logs: Vec<Vec<Option<f32>>> = (0..quantities.factors.len()).map(logs).collect();
+    let mut logs = vec![vec![None; groups.len()]; quantities.experiment.samples.each().len()];
+    for (place, &group) in groups.iter().enumerate() {
+        for &(sample, quantity) in &quantities.proteins[group as usize] {
+            logs[sample as usize][place] = Some(libm::logf(quantity));
+        }
+    }
     let between = |first: &[Option<f32>], second: &[Option<f32>]| {
         let (a, b): (Vec<f32>, Vec<f32>) = first.iter().zip(second).filter_map(|(a, b)| a.zip(*b)).unzip();
         (a.len() >= FEWEST_SHARED).then(|| correlation(&a, &b))
@@ -147,6 +169,8 @@ fn changes(quantities: &Quantities, groups: &[u32], design: &Design) -> Vec<Chan
             group,
             accessions: proteins.accessions.clone(),
             genes: proteins.genes.clone(),
+            description: quantities.experiment.catalogue.description(proteins).into(),
+            is_contaminant: quantities.experiment.catalogue.is_contaminant(proteins),
             log2_ratio: mean(&a) - mean(&b),
             log10_abundance: (mean(&a) + mean(&b)) / 2.0 * std::f64::consts::LOG10_2,
             p_value: welch(&a, &b),
@@ -158,39 +182,4 @@ fn changes(quantities: &Quantities, groups: &[u32], design: &Design) -> Vec<Chan
     let p_values: Vec<f64> = changes.iter().map_while(|one| one.p_value).collect();
     changes.iter_mut().zip(adjusted(&p_values)).for_each(|(one, p)| one.adjusted_p_value = Some(p));
     changes
-}
-
-/// One protein group's normalised quantities, with a place for each run.
-#[derive(Debug, Serialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-pub(crate) struct ProteinProfile {
-    accessions: String,
-    genes: String,
-    quantities: Vec<Option<f32>>,
-    /// Each one's sequence, charge and quantities, the most abundant first.
-    precursors: Vec<(String, u8, Vec<Option<f32>>)>,
-}
-
-impl ProteinProfile {
-    pub fn new(quantities: &Quantities, group: u32) -> Option<Self> {
-        let experiment = quantities.experiment;
-        let proteins = experiment.groups.proteins.get(group as usize)?.clone();
-        let spread = |row: &[(u32, f32)]| {
-            let mut values = vec![None; experiment.runs.len()];
-            row.iter().for_each(|&(run, value)| values[run as usize] = Some(value));
-            values
-        };
-        let all =
-            experiment.library.precursors().iter().zip(&experiment.groups.of).zip(quantities.precursors());
-        let own = all.filter(|((_, of), row)| **of == Some(group) && !row.is_empty());
-        let mut precursors: Vec<_> =
-            own.map(|((one, _), row)| (one.peptide.to_string(), one.charge, spread(&row))).collect();
-        sort::by(&mut precursors, |one| sort::falling(one.2.iter().flatten().sum()));
-        Some(Self {
-            accessions: proteins.accessions,
-            genes: proteins.genes,
-            quantities: spread(&quantities.proteins[group as usize]),
-            precursors,
-        })
-    }
 }

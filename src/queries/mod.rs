@@ -4,16 +4,24 @@
 mod comparison;
 mod feature_map;
 mod patterns;
+mod placements;
 mod plots;
+mod profile;
+mod projection;
 mod quality;
+mod scan_shares;
+mod sites;
 mod spectra;
 mod tables;
 
-pub(crate) use comparison::{Comparison, Design, ProteinProfile};
+pub(crate) use comparison::{Comparison, Design};
 pub(crate) use feature_map::FeatureView;
 pub(crate) use patterns::{BuildSummary, PatternView, pattern_table};
+pub(crate) use placements::{PlacementView, Signal};
 pub(crate) use plots::{PeakView, ScanView};
+pub(crate) use profile::ProteinProfile;
 pub(crate) use quality::Quality;
+pub(crate) use sites::SiteTable;
 pub(crate) use spectra::{ShiftCount, SpectrumView};
 pub(crate) use tables::{PrecursorRow, PrecursorTable, Query, protein_table};
 

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
+use super::scan_shares::ScanShares;
 use super::tables::PrecursorRow;
 use crate::deconvolve::{self, Evidence, UnmixedScan};
 use crate::library::Library;
-use crate::result::RunResult;
+use crate::result::{Identification, RunResult};
 use crate::run::{Isolation, ScanSource};
 use crate::{Error, Result};
 
@@ -18,14 +19,16 @@ pub(crate) struct PrecursorLabel {
     has_peak: bool,
 }
 
+pub(super) fn peak_of(result: &RunResult, precursor: u32) -> Result<&Identification> {
+    result.accepted(1.0).find(|found| found.precursor == precursor).ok_or_else(|| Error::Setting {
+        name: "precursor",
+        cause: format!("is {precursor}, which has no peak in this run"),
+    })
+}
+
 impl PrecursorRow {
     pub fn find(library: &Library, result: &RunResult, precursor: u32) -> Result<Self> {
-        let found = result.accepted(1.0).find(|found| found.precursor == precursor);
-        let absent = || Error::Setting {
-            name: "precursor",
-            cause: format!("is {precursor}, which has no peak in this run"),
-        };
-        Ok(Self::new(library, found.ok_or_else(absent)?))
+        Ok(Self::new(library, peak_of(result, precursor)?))
     }
 }
 
@@ -79,6 +82,7 @@ pub(crate) struct ScanView {
     scan: UnmixedScan,
     /// One for each of the scan's components.
     precursors: Vec<PrecursorLabel>,
+    shares: ScanShares,
 }
 
 impl ScanView {
@@ -94,6 +98,15 @@ impl ScanView {
         })?;
         let scan = deconvolve::unmix_scan(run, library, result, position as u32)?;
         let precursors = labels(library, result, scan.components.iter().map(|part| part.precursor));
-        Ok(Self { position, minutes: header.minutes, isolations: header.isolations, scan, precursors })
+        let shares =
+            ScanShares::new(&scan, &header.isolations, library, deconvolve::explain::tolerance(result));
+        Ok(Self {
+            position,
+            minutes: header.minutes,
+            isolations: header.isolations,
+            scan,
+            precursors,
+            shares,
+        })
     }
 }

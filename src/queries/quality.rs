@@ -60,13 +60,16 @@ impl Quality {
             predicted_mobility: found.predicted_mobility,
         };
         let stride = |count: usize| count.div_ceil(MOST_POINTS).max(1);
-        let current = &result.total_ion_current;
+        let (current, period) = (&result.total_ion_current, period(&result.total_ion_current));
         let mean = |points: &[(f32, f32)]| {
             let (minutes, intensity) = points.iter().fold((0.0, 0.0), |sum, p| (sum.0 + p.0, sum.1 + p.1));
             (minutes / points.len() as f32, intensity / points.len() as f32)
         };
         Self {
-            total_ion_current: current.chunks(stride(current.len())).map(mean).collect(),
+            total_ion_current: current
+                .chunks_exact(period * stride(current.len() / period))
+                .map(mean)
+                .collect(),
             windows: windows.to_vec(),
             sample: result.accepted(q).step_by(stride(result.accepted(q).count())).map(point).collect(),
             score_bins: score_bins(&result.identifications),
@@ -74,6 +77,18 @@ impl Quality {
             accepted_by_q: accepted_by_q(result, (2.0 * q).clamp(CURVE_Q, 1.0)),
         }
     }
+}
+
+/// After how many points the scans repeat, where their windows or voltages alternate. Averaging over it levels the sawtooth.
+fn period(points: &[(f32, f32)]) -> usize {
+    const LONGEST: usize = 64;
+    let roughness = |lag: usize| {
+        let steps = points.iter().zip(&points[lag..]).map(|(a, b)| (a.1 - b.1).abs());
+        steps.sum::<f32>() / (points.len() - lag) as f32
+    };
+    let all: Vec<f32> = (1..=LONGEST.min(points.len() / 8)).map(roughness).collect();
+    let least = all.iter().copied().fold(f32::MAX, f32::min);
+    all.iter().position(|&one| one <= 1.2 * least).map_or(1, |place| place + 1)
 }
 
 fn score_bins(identifications: &[Identification]) -> Vec<ScoreBin> {
@@ -100,4 +115,24 @@ fn accepted_by_q(result: &RunResult, most: f64) -> Vec<(f64, usize)> {
     q_values.sort_by(f32::total_cmp);
     let thresholds = (0..=CURVE_STEPS).map(|step| most * f64::from(step) / f64::from(CURVE_STEPS));
     thresholds.map(|q| (q, q_values.partition_point(|&value| value <= q as f32))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn alternating_windows_have_a_period_and_a_smooth_current_has_none() {
+        let current = |heights: &[f32]| -> Vec<(f32, f32)> {
+            (0..200)
+                .zip(heights.iter().cycle())
+                .map(|(at, height)| (at as f32, height * (500 + at) as f32))
+                .collect()
+        };
+        assert_eq!(
+            [&[1.0][..], &[1.0, 3.0], &[1.0, 3.0, 2.0]].map(|heights| period(&current(heights))),
+            [1, 2, 3]
+        );
+        assert_eq!(period(&[]), 1);
+    }
 }

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::tables::PrecursorRow;
 use crate::Result;
+use crate::chem::Series;
 use crate::experiment::SavedRun;
 use crate::library::Library;
 use crate::math::sort;
@@ -35,13 +36,24 @@ pub(crate) struct SpectrumView {
     scan: String,
     minutes: f32,
     /// The recorded peaks. Empty where the run's file is not at hand.
-    mz: Vec<f32>,
-    intensity: Vec<f32>,
+    pub(super) mz: Vec<f32>,
+    pub(super) intensity: Vec<f32>,
     /// The precursor's own match, then the scan's other probable ones.
     matches: Vec<MatchView>,
 }
 
 impl SpectrumView {
+    /// Those that its own match has ions of, and so that its activation gives.
+    pub(super) fn series(&self) -> Vec<Series> {
+        let peaks = || self.matches.iter().take(1).flat_map(|own| &own.peaks);
+        let is_matched = |series: &Series| peaks().any(|peak| peak.0.starts_with(series.letter()));
+        [[Series::B, Series::Y], [Series::C, Series::Z]]
+            .into_iter()
+            .filter(|pair| pair.iter().any(is_matched))
+            .flatten()
+            .collect()
+    }
+
     /// The scan with the best match of the row's precursor, which has a place in `library`.
     pub fn read(
         saved: &SavedRun,

@@ -27,6 +27,11 @@ pub(crate) enum SortKey {
     Spectra,
     Patterns,
     Mobility,
+    Description,
+    /// Of a site, or of all a precursor's sites.
+    Probability,
+    Position,
+    Modification,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -37,9 +42,11 @@ pub(crate) enum Only {
     Modified,
     /// With rivals or, from ms2pep, with a discovered modification.
     Isomers,
+    /// Instead of the accepted precursors, those that fail only because their sites are unsure.
+    Unlocalised,
 }
 
-/// Each table ignores the filters and sort keys that belong to the other.
+/// Each table ignores the filters and sort keys that belong to the others.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(default, deny_unknown_fields)]
@@ -47,7 +54,7 @@ pub(crate) struct Query {
     /// Counted from 0.
     pub run: usize,
     pub q: f64,
-    /// Looked for in sequences, accessions, protein names and genes, in any letter case.
+    /// Looked for in sequences, accessions, protein names, descriptions and genes, in any letter case.
     pub text: String,
     /// Only the precursors of the protein group with exactly these accessions.
     pub accessions: Option<String>,
@@ -107,6 +114,10 @@ pub(crate) struct PrecursorRow {
     q_value: f32,
     pep: f32,
     isomer_confidence: Option<f32>,
+    /// The probability that all its variable modifications are on the right sites.
+    site_confidence: Option<f32>,
+    /// Its q-value if any placement counts as right.
+    sequence_q_value: Option<f32>,
     /// 1/K0 in V·s/cm², as measured and as the calibrated library has it.
     mobility: Option<f32>,
     predicted_mobility: Option<f32>,
@@ -129,6 +140,8 @@ impl PrecursorRow {
             q_value: found.q_value,
             pep: found.pep,
             isomer_confidence: found.isomer_confidence,
+            site_confidence: found.site_confidence,
+            sequence_q_value: found.sequence_q_value,
             mobility: found.mobility,
             predicted_mobility: found.predicted_mobility,
         }
@@ -167,6 +180,7 @@ fn passes(query: &Query, experiment: &Experiment, found: &Identification) -> boo
         && query.only.is_none_or(|only| match only {
             Only::Modified => peptide.modifications().iter().any(|one| one.unimod != CARBAMIDOMETHYL),
             Only::Isomers => found.isomer_confidence.is_some(),
+            Only::Unlocalised => true,
         })
         && ([peptide.sequence(), &proteins.accessions, &proteins.names, &proteins.genes]
             .into_iter()
@@ -180,7 +194,11 @@ fn ordered(experiment: &Experiment, query: &Query) -> Vec<usize> {
         let found = &run.identifications[position];
         (&library.precursors()[found.precursor as usize], found)
     };
-    let accepted = run.accepted(query.q).filter_map(|found| run.identifications.element_offset(found));
+    let listed: Vec<_> = match query.only {
+        Some(Only::Unlocalised) => run.unlocalised(query.q).collect(),
+        _ => run.accepted(query.q).collect(),
+    };
+    let accepted = listed.into_iter().filter_map(|found| run.identifications.element_offset(found));
     let mut order: Vec<_> = accepted.filter(|&position| passes(query, experiment, row(position).1)).collect();
     let Some(key) = query.sort else { return order };
     order.sort_by(|&first, &second| {
@@ -194,6 +212,9 @@ fn ordered(experiment: &Experiment, query: &Query) -> Vec<usize> {
             SortKey::Charge => a.charge.cmp(&b.charge),
             SortKey::Mz => a.mz.total_cmp(&b.mz),
             SortKey::Mobility => a_found.mobility.unwrap_or(0.0).total_cmp(&b_found.mobility.unwrap_or(0.0)),
+            SortKey::Probability => {
+                a_found.site_confidence.unwrap_or(-1.0).total_cmp(&b_found.site_confidence.unwrap_or(-1.0))
+            }
             SortKey::Time => a_found.apex.total_cmp(&b_found.apex),
             _ => Ordering::Equal,
         })
@@ -207,7 +228,9 @@ pub(crate) fn protein_table(quantities: &Quantities, query: &Query) -> Rows<Prot
     rows.retain(|row| {
         row.peptides >= query.fewest_peptides
             && (query.doubtful_proteins || row.q_value <= query.q as f32)
-            && [&row.accessions, &row.names, &row.genes].into_iter().any(|field| query.finds(field))
+            && [&row.accessions, &row.names, &row.genes, &row.description]
+                .into_iter()
+                .any(|field| query.finds(field))
     });
     rows.sort_by(|a, b| match query.sort {
         None => quantity(b).total_cmp(&quantity(a)),
@@ -217,6 +240,7 @@ pub(crate) fn protein_table(quantities: &Quantities, query: &Query) -> Rows<Prot
             SortKey::Gene => a.genes.cmp(&b.genes),
             SortKey::Quantity => quantity(a).total_cmp(&quantity(b)),
             SortKey::QValue => a.q_value.total_cmp(&b.q_value),
+            SortKey::Description => a.description.cmp(&b.description),
             SortKey::Peptides => a.peptides.cmp(&b.peptides),
             SortKey::Precursors => a.precursors.cmp(&b.precursors),
             _ => Ordering::Equal,

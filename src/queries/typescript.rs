@@ -1,5 +1,6 @@
 //! Keeps the page's TypeScript types equal to the Rust ones.
 
+use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -27,7 +28,12 @@ impl TypeVisitor for Declarations {
         // Only declared types have a path; numbers, lists and tuples do not.
         if T::output_path().is_some() {
             let text = format!("{}export {}\n", T::docs().unwrap_or_default(), T::decl(&self.config));
-            if self.by_name.insert(T::ident(&self.config), text).is_some() {
+            // In TypeScript, `Design` is the released name of a comparison's conditions.
+            let (name, text) = match TypeId::of::<T>() == TypeId::of::<crate::Design>() {
+                true => ("DesignTable".into(), text.replace("type Design ", "type DesignTable ")),
+                false => (T::ident(&self.config), text.replace(": Design,", ": DesignTable,")),
+            };
+            if self.by_name.insert(name, text).is_some() {
                 return;
             }
         }
@@ -43,6 +49,7 @@ fn typescript_types_are_current() {
     all.visit::<(Query, Rows<PrecursorRow>, ProteinRow, PeakView, ScanView, Quality)>();
     all.visit::<(Design, Comparison, ProteinProfile, SpectrumView, ShiftCount, Table, MatchTable)>();
     all.visit::<(FeatureView, Feature, UnmixedEnvelope, BuildSettings, BuildSummary, PatternRow, PatternView)>();
+    all.visit::<(PlacementView, crate::Preset)>();
     let declarations = all.by_name.into_values().collect::<Vec<_>>().join("\n").replace(" \n", "\n");
     let expected = format!("// Written by `make types` from the Rust types. Do not edit.\n\n{declarations}");
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("www/src/engine/types.ts");

@@ -13,12 +13,12 @@ use crate::pipeline::{
     Gathered, Inputs, Member, OpenRun, RunInput, Search, Store, Timing, gather, write_pseudo_spectra,
 };
 use crate::queries::{
-    Comparison, Design, FeatureView, PeakView, PrecursorRow, PrecursorTable, ProteinProfile, Quality, Query,
-    ScanView, ShiftCount, SpectrumView, protein_table,
+    Comparison, Design, FeatureView, PeakView, PlacementView, PrecursorRow, PrecursorTable, ProteinProfile,
+    Quality, Query, ScanView, ShiftCount, Signal, SiteTable, SpectrumView, protein_table,
 };
 use crate::report::{MatchTable, Summary, Table};
 use crate::run::{ScanSource, run_name};
-use crate::{Error, Result, Settings};
+use crate::{Error, Method, Result, Settings};
 
 /// Keeps results as the browser's files, outside wasm memory, and hands each to the page.
 struct BrowserStore<'a> {
@@ -55,6 +55,7 @@ pub struct Analysis {
     predicted: Option<Inputs>,
     timing: Timing,
     table: PrecursorTable,
+    sites: SiteTable,
     /// The whole result of the run whose matches were asked for last.
     saved: Option<(usize, SavedRun)>,
 }
@@ -89,7 +90,14 @@ impl Analysis {
         let store = &mut BrowserStore { earlier: inputs_of(results), on_result };
         let (gathered, timing) = metered(on_status, |monitor| search.run(store, monitor))?;
         let predicted = gathered.experiment.is_predicted().then_some(inputs);
-        Ok(Self { gathered, predicted, timing, table: PrecursorTable::default(), saved: None })
+        Ok(Self {
+            gathered,
+            predicted,
+            timing,
+            table: PrecursorTable::default(),
+            sites: SiteTable::default(),
+            saved: None,
+        })
     }
 
     /// The `runs` that the results are of give plots and a second pass.
@@ -108,7 +116,14 @@ impl Analysis {
         let store = &mut BrowserStore { earlier: Vec::new(), on_result };
         let (gathered, timing) =
             metered(on_status, |monitor| gather(members, &|_| {}, store, OpenRun::default(), monitor))?;
-        Ok(Self { gathered, predicted: None, timing, table: PrecursorTable::default(), saved: None })
+        Ok(Self {
+            gathered,
+            predicted: None,
+            timing,
+            table: PrecursorTable::default(),
+            sites: SiteTable::default(),
+            saved: None,
+        })
     }
 
     /// The timing, how many runs were resumed, whether there is a predicted library, and which runs' files are at hand.
@@ -121,6 +136,16 @@ impl Analysis {
     pub fn summary(&self, q: Option<f64>) -> Reply<String> {
         let quantities = self.at(q.unwrap_or(self.settings().q))?;
         Ok(serde_json::to_string(&Summary::new(&quantities)).map_err(JsError::from)?)
+    }
+
+    pub fn set_design(&mut self, design: &str) -> Reply<()> {
+        self.sites = SiteTable::default();
+        Ok(self.gathered.experiment.set_design(&from_json("design", design)?)?)
+    }
+
+    /// The names of the text tables that have something to say.
+    pub fn tables(&self) -> Reply {
+        to_js(&Table::of(&self.gathered.experiment).into_iter().map(Table::file_name).collect::<Vec<_>>())
     }
 
     pub fn table(&self, name: &str, q: f64) -> Reply<Blob> {
@@ -173,6 +198,33 @@ impl Analysis {
         to_js(&protein_table(&self.at(query.q)?, &query))
     }
 
+    pub fn sites(&mut self, query: &str) -> Reply {
+        let query: Query = from_json("query", query)?;
+        self.run(query.run)?;
+        self.settings_at(query.q)?;
+        to_js(&self.sites.rows(&self.gathered.experiment, &query))
+    }
+
+    pub fn placements(&mut self, run: usize, precursor: u32) -> Reply {
+        self.run(run)?;
+        let has_spectra =
+            self.gathered.experiment.provenance.is_dda || self.settings().method == Method::Ms2pep;
+        let signal = if has_spectra {
+            self.best_spectrum(run, precursor)?.map_or(Signal::Absent, Signal::Spectrum)
+        } else if self.gathered.members[run].run.is_some() {
+            let (scans, library, run) = self.scans(run)?;
+            return to_js(&PlacementView::read(Signal::Traces(scans), library, &run.result, precursor)?);
+        } else {
+            Signal::Absent
+        };
+        to_js(&PlacementView::read(
+            signal,
+            &self.gathered.experiment.library,
+            &self.run(run)?.result,
+            precursor,
+        )?)
+    }
+
     pub fn precursor(&self, run: usize, precursor: u32) -> Reply {
         to_js(&PrecursorRow::find(&self.gathered.experiment.library, &self.run(run)?.result, precursor)?)
     }
@@ -188,24 +240,8 @@ impl Analysis {
     }
 
     pub fn spectrum(&mut self, run: usize, precursor: u32) -> Reply {
-        self.saved(run)?;
-        let Gathered { experiment, members, open, .. } = &mut self.gathered;
-        let row = PrecursorRow::find(&experiment.library, &experiment.runs[run].result, precursor)?;
-        let scans = members[run].run.as_ref().map(|input| open.get(input, &mut |_| {})).transpose()?;
-        let view = self.saved.as_ref().map(|(_, saved)| {
-            SpectrumView::read(
-                saved,
-                scans.map(|scans| scans as &mut dyn ScanSource),
-                &experiment.library,
-                row,
-            )
-        });
-        to_js(
-            &view
-                .transpose()?
-                .flatten()
-                .ok_or_else(|| lacks(&experiment.runs[run].result.file_name, "spectrum matches"))?,
-        )
+        let (view, file) = (self.best_spectrum(run, precursor)?, &self.run(run)?.result.file_name);
+        to_js(&view.ok_or_else(|| lacks(file, "spectrum matches"))?)
     }
 
     pub fn shifts(&mut self, run: usize, q: f64) -> Reply {
@@ -267,6 +303,17 @@ impl Analysis {
 
     fn at(&self, q: f64) -> Result<Quantities<'_>> {
         Ok(self.gathered.experiment.at(self.settings_at(q)?.q))
+    }
+
+    fn best_spectrum(&mut self, run: usize, precursor: u32) -> Result<Option<SpectrumView>> {
+        self.saved(run)?;
+        let Gathered { experiment, members, open, .. } = &mut self.gathered;
+        let row = PrecursorRow::find(&experiment.library, &experiment.runs[run].result, precursor)?;
+        let scans = members[run].run.as_ref().map(|input| open.get(input, &mut |_| {})).transpose()?;
+        let scans = scans.map(|scans| scans as &mut dyn ScanSource);
+        self.saved
+            .as_ref()
+            .map_or(Ok(None), |(_, saved)| SpectrumView::read(saved, scans, &experiment.library, row))
     }
 
     fn compare(&self, design: &str) -> Result<Comparison> {

@@ -15,7 +15,7 @@ use wasm_bindgen::prelude::*;
 use web_sys::File;
 
 use crate::formats::{self, Depth, LibraryOptions};
-use crate::{Error, simulate};
+use crate::{Design, Error, Preset, simulate};
 pub use analysis::Analysis;
 pub use feature_map::Features;
 pub use library::{BuiltLibrary, PredictedLibrary};
@@ -78,6 +78,25 @@ pub fn inspect(file: File) -> Reply {
 pub fn describe(file: File) -> Reply {
     let inspection = formats::inspect(file::open(file).0, Depth::Quick, &mut |_| {})?;
     to_js(&(inspection.facts(), &inspection.warnings))
+}
+
+/// A preset's settings, as JSON text.
+#[wasm_bindgen]
+pub fn preset(name: &str) -> Reply<String> {
+    Ok(serde_json::to_string(&from_json::<Preset>("preset", name)?.settings()).map_err(JsError::from)?)
+}
+
+#[wasm_bindgen(js_name = readDesign)]
+pub fn read_design(file: File) -> Reply {
+    to_js(&formats::read_design(file::open(file).0)?)
+}
+
+/// Refuses a design that does not fit these runs, before they are searched.
+#[wasm_bindgen(js_name = checkDesign)]
+pub fn check_design(design: &str, runs: Vec<File>) -> Reply<()> {
+    let runs: Vec<_> = runs.into_iter().map(file::open_run).collect();
+    let names: Vec<&str> = runs.iter().map(|run| run.input.name()).collect();
+    Ok(from_json::<Design>("design", design)?.rows_of(&names).map(drop)?)
 }
 
 /// The example's run, library and FASTA file.

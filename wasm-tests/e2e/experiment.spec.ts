@@ -39,7 +39,8 @@ test("two conditions are compared, from the quantities that the command line giv
     "Variation between replicates",
     "Ratio against abundance",
     "Volcano plot",
-    /across runs$/,
+    "Principal components",
+    /across samples$/,
   ]) {
     await expect(figure(page, name)).toBeVisible();
   }

@@ -50,7 +50,8 @@ test("the tables search, sort and filter, and follow the threshold", async ({ pa
   await page.getByRole("tab", { name: "Proteins" }).click();
   await page.getByLabel("Find proteins").fill("sim002");
   await expect(page.getByRole("grid", { name: "proteins" })).toHaveAttribute("aria-rowcount", "2");
-  await page.getByRole("grid", { name: "proteins" }).press("Enter");
+  await expect(page.locator("unmix-protein")).toContainText("SIM002");
+  await button(page, "Show its precursors").click();
   await expect(grid).toHaveAttribute(
     "aria-rowcount",
     String(report.filter((row) => row["Protein.Group"] === "SIM002").length + 1),
@@ -112,7 +113,8 @@ for (const [colorScheme, width] of [
     await runExample(page);
     const landmarks = {
       Precursors: "Residual",
-      Proteins: "SIM",
+      Proteins: "Sequence coverage",
+      Sites: "Ions that decide the site",
       "MS1 features": "Observed and modelled envelope",
       Quality: "After calibration",
       Methods: "Simulated DIA data",
@@ -129,6 +131,7 @@ for (const [colorScheme, width] of [
 test("a table of two million rows holds only those in view, and reaches the last", async ({ page }) => {
   await runExample(page);
   await page.getByRole("tab", { name: "Proteins" }).click();
+  await expect(page.locator("unmix-protein h2")).toBeVisible();
   await page.locator("unmix-proteins unmix-table").evaluate((table) => {
     const source: TableSource<number> = {
       noun: "number",
@@ -146,6 +149,7 @@ test("a table of two million rows holds only those in view, and reaches the last
   await expect(grid).toHaveAttribute("aria-rowcount", "2000001");
   await grid.evaluate((scroller) => scroller.scrollTo({ top: scroller.scrollHeight }));
   await expect(grid.getByRole("gridcell").last()).toHaveText("1999999");
+  await grid.scrollIntoViewIfNeeded();
   await expect(grid.getByRole("gridcell").last()).toBeInViewport();
   expect(await grid.getByRole("row").count()).toBeLessThan(40);
 });

@@ -139,7 +139,7 @@ test("a list of peptides gives the command line's library, and only that loads t
 test("a FASTA file that is marked as foreign checks the error rate", async ({ page, example }, info) => {
   const [foreign, out] = [shared("reference/fasta/REF_EColi_K12_UPS1_combined.fasta"), info.outputPath("cli")];
   await choose(page, [example.run, example.fasta, foreign]);
-  await page.getByRole("listitem").filter({ hasText: "EColi" }).getByRole("checkbox").check();
+  await page.getByRole("listitem").filter({ hasText: "EColi" }).getByLabel("use it for entrapment").check();
   await review(page, info, "foreign");
   await button(page, "Search").click();
   await resultsShow(page);

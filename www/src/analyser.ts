@@ -8,6 +8,7 @@ import { type FoundFeatures, findFeatures } from "./api/features.ts";
 import { example } from "./api/files.ts";
 import { type BuiltLibrary, buildLibrary } from "./api/library.ts";
 import { type PredictedLibrary, type PredictInputs, predictLibrary } from "./api/prediction.ts";
+import { overPreset, presetSettings } from "./api/presets.ts";
 import type { WorkOptions } from "./api/work.ts";
 import type { AnalyserState, UnmixAnalyser } from "./element.ts";
 import { dropped } from "./engine/directories.ts";
@@ -15,10 +16,12 @@ import { messageOf, UnmixError } from "./engine/error.ts";
 import type { SettingsInput } from "./engine/protocol.ts";
 import { type Inputs, toFiles } from "./engine/sources.ts";
 import { availableThreads } from "./engine/threads.ts";
-import type { BuildSettings, FeatureSettings, Status } from "./engine/types.ts";
+import type { BuildSettings, FeatureSettings, Preset, Settings, Status } from "./engine/types.ts";
 import styles from "./styles/analyser.css?inline";
 import { dropZone, fileList } from "./ui/chooser.ts";
 import { define, download, problem } from "./ui/dom.ts";
+import { Latest } from "./ui/latest.ts";
+import { presetPicker } from "./ui/presets.ts";
 import { progress } from "./ui/progress.ts";
 import { StoredResults, storedList } from "./ui/stored-results.ts";
 import "./ui/results.ts";
@@ -46,9 +49,11 @@ type Options = WorkOptions & { signal: AbortSignal };
 
 class Analyser extends LitElement implements UnmixAnalyser {
   static override styles = unsafeCSS(styles);
-  static override properties = { settings: { attribute: false } };
+  static override properties = { settings: { attribute: false }, preset: { attribute: false } };
+  declare preset: Preset | undefined;
   declare settings: SettingsInput | undefined;
   readonly #chosen = new ChosenFiles(this);
+  readonly #presetSettings = new Latest<Settings | undefined>(this);
   readonly #stored = new StoredResults(this);
   #phase: Phase = { state: "choosing" };
   #dragging = false;
@@ -62,7 +67,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   get pristine(): boolean {
-    return this.state === "choosing" && this.#chosen.items.length === 0 && !this.settings;
+    return this.state === "choosing" && this.#chosen.items.length === 0 && !this.settings && !this.preset;
   }
 
   async load(inputs: Inputs, { start = false } = {}): Promise<void> {
@@ -75,7 +80,8 @@ class Analyser extends LitElement implements UnmixAnalyser {
           .flat()
           .filter((file) => file !== undefined),
       );
-      this.#chosen.markAsEntrapment(files.entrapmentFasta, true);
+      this.#chosen.mark(files.entrapmentFasta, "entrapment");
+      this.#chosen.mark(files.contaminants, "contaminants");
       return start ? this.#search(files, false, options) : { state: "choosing" };
     });
   }
@@ -124,6 +130,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     this.#enter({ state: "searching", status, cancel });
     const onProgress = (status: Status) => {
       if (this.#phase.state === "searching") this.#phase.status = status;
+      if (!cancel.signal.aborted) this.#emit("unmix-progress", status);
       this.requestUpdate();
     };
     try {
@@ -141,15 +148,21 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const settings = settingsFor(this.settings ?? {}, Boolean(inputs.library));
     const held = await search(
       { ...inputs, results },
-      { ...options, settings, onResult: simulated ? undefined : this.#stored.add },
+      {
+        ...options,
+        settings,
+        preset: this.preset,
+        design: simulated ? undefined : this.#chosen.of("design")[0],
+        onResult: simulated ? undefined : this.#stored.add,
+      },
     );
     return { state: "done", task: "search", held, simulated };
   }
 
   #open(results: File[]): Promise<void> {
-    const runs = this.#chosen.of("run");
+    const [runs, [design]] = [this.#chosen.of("run"), this.#chosen.of("design")];
     return this.#work("Opening the results", async (options) => {
-      const held = await combine({ results, runs }, { ...options, onResult: this.#stored.add });
+      const held = await combine({ results, runs }, { ...options, design, onResult: this.#stored.add });
       return { state: "done", task: "search", held, simulated: false };
     });
   }
@@ -181,9 +194,10 @@ class Analyser extends LitElement implements UnmixAnalyser {
   }
 
   #predict(sequences: PredictInputs, fragments?: number): Promise<void> {
-    const sequence = sequences.peptides ? undefined : this.settings?.sequence;
-    const settings = { ...(fragments && { fragments }), ...(sequence && { sequence }) };
     return this.#work("Starting the engine", async (options) => {
+      const preset = this.preset && (await presetSettings(this.preset, options));
+      const sequence = sequences.peptides ? undefined : overPreset(preset, this.settings ?? {}).sequence;
+      const settings = { ...(fragments && { fragments }), ...(sequence && { sequence }) };
       const held = await predictLibrary(sequences, { ...options, settings });
       return { state: "done", task: "prediction", held, sequences, fragments };
     });
@@ -196,6 +210,17 @@ class Analyser extends LitElement implements UnmixAnalyser {
     this.reset();
   }
 
+  /** What a preset decides starts afresh from it. */
+  #choosePreset(preset: Preset): void {
+    const { sequence: _, normalise: __, ...others } = this.settings ?? {};
+    [this.preset, this.settings] = [preset, others];
+  }
+
+  override willUpdate(): void {
+    const { preset } = this;
+    this.#presetSettings.request([preset], async () => preset && presetSettings(preset));
+  }
+
   override firstUpdated(): void {
     queueMicrotask(() => this.#readAttributes());
   }
@@ -203,6 +228,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
   #readAttributes(): void {
     if (this.hasAttribute("keep")) this.#stored.open();
     const attribute = (name: string) => this.getAttribute(name)?.trim() || undefined;
+    this.preset ??= attribute("preset") as Preset | undefined;
     try {
       this.settings ??= JSON.parse(attribute("settings") ?? "null") ?? undefined;
     } catch (error) {
@@ -213,6 +239,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
       runs: attribute("runs")?.split(/\s+/) ?? [],
       library: attribute("library"),
       fasta: attribute("fasta")?.split(/\s+/),
+      contaminants: attribute("contaminants")?.split(/\s+/),
       entrapmentFasta: attribute("entrapment-fasta")?.split(/\s+/),
     };
     if (this.hasAttribute("example")) void this.runExample();
@@ -246,7 +273,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
     const failure = this.#phase.state === "failed" ? this.#phase.error : undefined;
     const hasFiles = this.#chosen.items.length > 0;
     const form = {
-      settings: this.settings ?? {},
+      settings: overPreset(this.#presetSettings.value, this.settings ?? {}),
       hasLibrary: this.#chosen.of("library").length > 0 || this.#chosen.of("fasta").length === 0,
       hasManyRuns: this.#chosen.of("run").length > 1,
       open: failure instanceof UnmixError && failure.kind === "setting",
@@ -255,7 +282,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
       <slot></slot>
       <div class="start ${this.#dragging ? "dragging" : ""}">
         ${dropZone(this.#chosen)}
-        ${failure ? problem(messageOf(failure)) : nothing}
+        ${problem(failure ? messageOf(failure) : this.#presetSettings.error)}
         <div class="actions">
           <button class="large primary" ?disabled=${!inputs} @click=${start}>Search</button>
           ${task("Open the results", results && (() => this.#open(results)))}
@@ -265,6 +292,7 @@ class Analyser extends LitElement implements UnmixAnalyser {
           <button class="large" @click=${this.runExample}>Try the example</button>
           <span class="hint" role="status">${hasFiles ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
+        ${hasFiles || this.preset ? presetPicker(this.preset, (preset) => this.#choosePreset(preset)) : nothing}
         ${fileList(this.#chosen, (file) => this.#convert(file))}
         ${settingsForm(form, (settings) => (this.settings = settings))}
         ${storedList(this.#stored, (files) => this.#open(files))}

@@ -4,12 +4,15 @@ import type { Analysis } from "./api/analysis.ts";
 import type { UnmixError } from "./engine/error.ts";
 import type { SettingsInput } from "./engine/protocol.ts";
 import type { Inputs } from "./engine/sources.ts";
+import type { Preset, Status } from "./engine/types.ts";
 
 export type AnalyserState = "choosing" | "searching" | "done" | "failed";
 
 export interface UnmixAnalyser extends HTMLElement {
   /** The settings of the next search. The `settings` attribute gives their first value, as JSON. */
   settings: SettingsInput | undefined;
+  /** The usual job whose settings apply where `settings` is silent. The `preset` attribute gives its first value. */
+  preset: Preset | undefined;
   readonly state: AnalyserState;
   /** The search results on show. They are closed when the next task starts, or the element leaves the page. */
   readonly analysis: Analysis | undefined;
@@ -30,6 +33,7 @@ declare global {
   interface HTMLElementEventMap {
     "unmix-result": CustomEvent<Analysis>;
     "unmix-error": CustomEvent<UnmixError>;
+    "unmix-progress": CustomEvent<Status>;
     "unmix-state": CustomEvent<AnalyserState>;
   }
 }

@@ -4,10 +4,12 @@ import { defineAnalyser } from "./analyser.ts";
 
 export { type Analysis, type CombineOptions, combine, type SearchOptions, search } from "./api/analysis.ts";
 export { type Converted, convert } from "./api/convert.ts";
+export type { DesignInput } from "./api/design.ts";
 export { type FeatureMap, type FeatureOptions, type FoundFeatures, findFeatures } from "./api/features.ts";
 export { example, inspect } from "./api/files.ts";
 export { type BuildOptions, type BuiltLibrary, buildLibrary } from "./api/library.ts";
 export { type PredictedLibrary, type PredictInputs, type PredictOptions, predictLibrary } from "./api/prediction.ts";
+export { presetSettings } from "./api/presets.ts";
 export type { Abortable, WorkOptions } from "./api/work.ts";
 export type { AnalyserState, UnmixAnalyser } from "./element.ts";
 export { UnmixError, type UnmixErrorKind } from "./engine/error.ts";

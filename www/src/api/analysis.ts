@@ -5,15 +5,21 @@ import type { Outcome, SettingsInput } from "../engine/protocol.ts";
 import { type Inputs, type Source, toFiles } from "../engine/sources.ts";
 import type { Threads } from "../engine/threads.ts";
 import type * as types from "../engine/types.ts";
+import { type DesignInput, toDesign } from "./design.ts";
 import { type FeatureMap, featureMap } from "./features.ts";
+import { overPreset } from "./presets.ts";
 import { onOwnEngine, type WorkOptions } from "./work.ts";
 
 export interface CombineOptions extends WorkOptions {
+  /** Which runs are of which sample. One that lacks a run is refused, by a search before it starts. */
+  design?: DesignInput | undefined;
   /** Called with each run's `.unmix` result as soon as it is finished, and again after its second pass. */
   onResult?: ((result: File, label: types.ResultLabel) => void) | undefined;
 }
 
 export interface SearchOptions extends CombineOptions {
+  /** Settings for a usual job, which `settings` can override. */
+  preset?: types.Preset | undefined;
   settings?: SettingsInput | undefined;
 }
 
@@ -33,6 +39,10 @@ export interface Analysis {
   /** For each run, whether its file is at hand, as `peak`, `scan`, `features` and `pseudoSpectra` need. */
   readonly hasScans: readonly boolean[];
   readonly hasPredictedLibrary: boolean;
+  /** The text tables that have something to say of these runs. */
+  readonly tables: readonly types.TableName[];
+  /** From then on, quantities, matrices and comparisons are by sample. A design that is refused changes nothing. */
+  setDesign(design: DesignInput): Promise<void>;
   summaryAt(q: number): Promise<types.Summary>;
   /** `report.tsv`. */
   report(q?: number): Promise<Blob>;
@@ -47,6 +57,10 @@ export interface Analysis {
   precursors(query?: Partial<types.Query>): Promise<types.Rows<types.PrecursorRow>>;
   precursor(precursor: number, run?: number): Promise<types.PrecursorRow>;
   proteins(query?: Partial<types.Query>): Promise<types.Rows<types.ProteinRow>>;
+  /** The modified sites of all runs. */
+  sites(query?: Partial<types.Query>): Promise<types.Rows<types.ProteinSite>>;
+  /** A precursor's site probabilities, and the ions that decide between its placement and the runner-up. */
+  placements(precursor: number, run?: number): Promise<types.PlacementView>;
   /** The traces around a precursor's peak. */
   peak(precursor: number, run?: number): Promise<types.PeakView>;
   /** One MS2 scan, split among the precursors that explain it. */
@@ -59,7 +73,7 @@ export interface Analysis {
   comparison(design?: Partial<types.Design>): Promise<types.Comparison>;
   /** The comparison's changes as a table. */
   changes(design: Partial<types.Design>): Promise<Blob>;
-  /** A protein group and its precursors across the runs. */
+  /** A protein group with its precursors and sites across the samples. */
   profile(group: number, q?: number): Promise<types.ProteinProfile>;
   /** The run's MS1 features, with those that were identified. */
   features(run?: number, q?: number): Promise<FeatureMap>;
@@ -67,11 +81,22 @@ export interface Analysis {
 }
 
 async function analysis(engine: Engine, outcome: Outcome, signal: AbortSignal | undefined): Promise<Analysis> {
-  const summary = await engine.call("summary", [undefined], signal);
+  const overview = (signal?: AbortSignal) =>
+    Promise.all([engine.call("summary", [undefined], signal), engine.call("tables", [], signal)]);
+  let [summary, tables] = await overview(signal);
   const threshold = summary.settings.q;
   return {
     ...outcome,
-    summary,
+    get summary() {
+      return summary;
+    },
+    get tables() {
+      return tables;
+    },
+    async setDesign(design) {
+      await engine.call("setDesign", [await toDesign(engine, design)]);
+      [summary, tables] = await overview();
+    },
     threads: engine.threads,
     summaryAt: (q) => engine.call("summary", [q]),
     report: (q = threshold) => engine.call("table", ["report.tsv", q]),
@@ -83,6 +108,8 @@ async function analysis(engine: Engine, outcome: Outcome, signal: AbortSignal | 
     precursors: (query) => engine.call("precursors", [{ q: threshold, ...query }]),
     precursor: (precursor, run = 0) => engine.call("precursor", [run, precursor]),
     proteins: (query) => engine.call("proteins", [{ q: threshold, ...query }]),
+    sites: (query) => engine.call("sites", [{ q: threshold, ...query }]),
+    placements: (precursor, run = 0) => engine.call("placements", [run, precursor]),
     peak: (precursor, run = 0) => engine.call("peak", [run, precursor]),
     scan: (position, run = 0) => engine.call("scan", [run, position]),
     spectrum: (precursor, run = 0) => engine.call("spectrum", [run, precursor]),
@@ -99,11 +126,21 @@ async function analysis(engine: Engine, outcome: Outcome, signal: AbortSignal | 
 
 /** Searches runs against a library or FASTA files. Rejects with an `UnmixError`, or with the signal's reason. */
 export async function search(inputs: Inputs, options: SearchOptions = {}): Promise<Analysis> {
-  const { signal, settings = {} } = options;
+  const { signal, preset } = options;
   const files = await toFiles(inputs, signal);
   return onOwnEngine(options, async (engine) => {
     engine.onResult = options.onResult;
-    return analysis(engine, await engine.call("search", [files, settings], signal), signal);
+    const design = options.design && (await toDesign(engine, options.design, signal));
+    if (design) await engine.call("checkDesign", [design, files.runs], signal);
+    const base: SettingsInput | undefined = preset && (await engine.call("preset", [preset], signal));
+    // A library has its own peptides.
+    if (files.library) delete base?.sequence;
+    const settings = { ...overPreset(base, options.settings ?? {}) };
+    const contaminants = new Set([...(settings.contaminants ?? []), ...files.contaminants.map(({ name }) => name)]);
+    if (contaminants.size) settings.contaminants = [...contaminants];
+    const outcome = await engine.call("search", [files, settings], signal);
+    if (design) await engine.call("setDesign", [design], signal);
+    return analysis(engine, outcome, signal);
   });
 }
 
@@ -115,6 +152,9 @@ export async function combine(
   const files = await toFiles({ runs, results }, options.signal);
   return onOwnEngine(options, async (engine) => {
     engine.onResult = options.onResult;
-    return analysis(engine, await engine.call("combine", [files], options.signal), options.signal);
+    const design = options.design && (await toDesign(engine, options.design, options.signal));
+    const outcome = await engine.call("combine", [files], options.signal);
+    if (design) await engine.call("setDesign", [design], options.signal);
+    return analysis(engine, outcome, options.signal);
   });
 }

@@ -16,6 +16,12 @@ export type SettingsInput = Partial<Omit<types.Settings, "sequence">> & { sequen
 
 export type PredictSettingsInput = Partial<Omit<types.PredictSettings, "sequence">> & Pick<SettingsInput, "sequence">;
 
+/** A design whose rows need name only their runs. */
+export interface DesignRows {
+  name: string;
+  rows: readonly (Partial<types.DesignRow> & { run: string })[];
+}
+
 export interface PredictionSummary {
   precursors: number;
   warnings: string[];
@@ -36,10 +42,15 @@ export interface Commands {
   /** The content, its name and the warnings. */
   convert(run: File): [Blob, string, string[]];
   example(): { runs: File[]; library: File; fasta: File };
+  preset(name: types.Preset): types.Settings;
+  readDesign(file: File): types.DesignTable;
+  checkDesign(design: DesignRows, runs: File[]): void;
 
   search(files: Files, settings: SettingsInput): Outcome;
   combine(files: Files): Outcome;
   summary(q: number | undefined): types.Summary;
+  setDesign(design: DesignRows): void;
+  tables(): types.TableName[];
   table(name: types.TableName, q: number): Blob;
   result(run: number): File;
   matches(run: number, name: types.MatchTable, q: number): Blob;
@@ -48,6 +59,8 @@ export interface Commands {
   precursors(query: Partial<types.Query>): types.Rows<types.PrecursorRow>;
   precursor(run: number, precursor: number): types.PrecursorRow;
   proteins(query: Partial<types.Query>): types.Rows<types.ProteinRow>;
+  sites(query: Partial<types.Query>): types.Rows<types.ProteinSite>;
+  placements(run: number, precursor: number): types.PlacementView;
   peak(run: number, precursor: number): types.PeakView;
   scan(run: number, position: number): types.ScanView;
   spectrum(run: number, precursor: number): types.SpectrumView;

@@ -14,6 +14,8 @@ export interface Inputs {
   library?: Source | undefined;
   /** Proteins to search or, with a library, to name its peptides after. */
   fasta?: Source | readonly Source[] | undefined;
+  /** Proteins that are searched too, but are marked and stay out of normalisation. */
+  contaminants?: Source | readonly Source[] | undefined;
   /** Proteins of a species that is not in the sample, from which the true error rate is estimated. */
   entrapmentFasta?: Source | readonly Source[] | undefined;
   /** For the method `ms2pep`: `unimod.xml` or `unimod.obo`. */
@@ -25,7 +27,9 @@ export interface Inputs {
 export interface Files {
   runs: File[];
   library: File | undefined;
+  /** With the contaminants. */
   fasta: File[];
+  contaminants: File[];
   entrapmentFasta: File[];
   modifications: File | undefined;
   results: File[];
@@ -109,13 +113,22 @@ async function toRuns(sources: readonly Source[], signal?: AbortSignal): Promise
 }
 
 export async function toFiles(inputs: Inputs, signal?: AbortSignal): Promise<Files> {
-  const [runs, library, fasta, entrapmentFasta, modifications, results] = await Promise.all([
+  const [runs, library, fasta, contaminants, entrapmentFasta, modifications, results] = await Promise.all([
     toRuns(inputs.runs, signal),
     inputs.library ? toFile(inputs.library, "library", signal) : undefined,
     toFileList([inputs.fasta ?? []].flat(), "fasta", signal),
+    toFileList([inputs.contaminants ?? []].flat(), "contaminant", signal),
     toFileList([inputs.entrapmentFasta ?? []].flat(), "entrapment", signal),
     inputs.modifications ? toFile(inputs.modifications, "modifications", signal) : undefined,
     toFileList(inputs.results ?? [], "result", signal),
   ]);
-  return { runs, library, fasta, entrapmentFasta, modifications, results };
+  return {
+    runs,
+    library,
+    fasta: [...new Set([...fasta, ...contaminants])],
+    contaminants,
+    entrapmentFasta,
+    modifications,
+    results,
+  };
 }

@@ -25,7 +25,11 @@ anchors: number, ms2_shift_ppm: number, ms2_tolerance_ppm: number, ms1_shift_ppm
 /**
  * Points of (library time, minutes in the run). Empty where library times were not used.
  */
-time_curve: Array<[number, number]>, time_error_minutes: number | null, mobility: MobilitySummary | null, };
+time_curve: Array<[number, number]>, time_error_minutes: number | null, mobility: MobilitySummary | null,
+/**
+ * The time between two points of a chromatogram.
+ */
+cycle_seconds: number | null, };
 
 /**
  * Which spectrum of those not yet covered becomes the next pattern.
@@ -35,7 +39,7 @@ export type Centre = "most_neighbours" | "signal_to_noise";
 /**
  * A protein group that both conditions have.
  */
-export type Change = { group: number, accessions: string, genes: string, log2_ratio: number, log10_abundance: number,
+export type Change = { group: number, accessions: string, genes: string, description: string, is_contaminant: boolean, log2_ratio: number, log10_abundance: number,
 /**
  * By Welch's t-test on the logarithms, where each condition has two values.
  */
@@ -47,13 +51,17 @@ adjusted_p_value: number | null, };
 
 export type Comparison = {
 /**
- * Pearson's, of the logarithms of the protein quantities, for each pair of runs.
+ * Pearson's, of the logarithms of the protein quantities, for each pair of samples. Without a design, each run is one.
  */
 correlations: Array<Array<number | null>>, variation: Array<Variation>,
 /**
  * The most significant first.
  */
-changes: Array<Change>, };
+changes: Array<Change>,
+/**
+ * With at least three samples.
+ */
+projection: Projection | null, };
 
 export type Component = { precursor: number,
 /**
@@ -61,15 +69,66 @@ export type Component = { precursor: number,
  */
 peaks: Array<number>, intensities: Array<number>, };
 
+export type Coverage = { accession: string, sequence: string,
+/**
+ * Each accepted peptide's first residue and the one after its last, counted from 0.
+ */
+peptides: Array<[number, number]>, };
+
+/**
+ * An ion that only one of two placements gives.
+ */
+export type DecidingIon = { label: string, mz: number,
+/**
+ * Whether it is the reported placement's, rather than the runner-up's.
+ */
+is_own: boolean,
+/**
+ * In the matched spectrum, or summed between the peak's boundaries.
+ */
+intensity: number,
+/**
+ * Follows the view's minutes.
+ */
+trace: Array<number>, };
+
+/**
+ * Of the accepted precursors that have the modification.
+ */
+export type DecoySiteCheck = { precursors: number, on_decoy_sites: number,
+/**
+ * The share with a wrong site, decoy or real.
+ */
+estimated_flr: number, };
+
 export type Design = { q: number,
 /**
- * One name for each run. A run with an empty name belongs to none.
+ * One name for each run. A run with an empty name belongs to none. Without any, the experiment's design gives them.
  */
 conditions: Array<string>,
 /**
  * Ratios are the first condition over the second.
  */
 contrast: [string, string] | null, };
+
+/**
+ * Runs of one sample are its fractions, or repeated injections where their fraction is the same.
+ */
+export type DesignRow = {
+/**
+ * The run's name, or its file's.
+ */
+run: string,
+/**
+ * The run's name if it is empty.
+ */
+sample: string, condition: string, replicate: string, fraction: string, blank: boolean, };
+
+export type DesignTable = {
+/**
+ * The file's name, for messages.
+ */
+name: string, rows: Array<DesignRow>, };
 
 export type EntrapmentCheck = {
 /**
@@ -236,7 +295,7 @@ precursors: Array<number | null>,
  */
 unexplained_share: number | null, };
 
-export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod" | "peptides" | "thermo" | "bruker";
+export type Format = "mzml" | "mzxml" | "mgf" | "ms" | "table" | "parquet" | "blib" | "dlib" | "pqp" | "msp" | "mzspeclib" | "maxquant" | "fasta" | "unmix" | "pepxml" | "unimod" | "peptides" | "thermo" | "bruker" | "design";
 
 export type FragmentTrace = {
 /**
@@ -252,7 +311,7 @@ export type Inspection = { name: string, format: Format, bytes: number, gzipped:
 /**
  * False where the figures describe only the start of the file.
  */
-complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents | { "kind": "result", run: string | null, has_second_pass: boolean, } | { "kind": "matches", queries: number, matches: number, with_probability: number, } | { "kind": "modifications", modifications: number, } | { "kind": "peptides", precursors: number, });
+complete: boolean, warnings: Array<string>, } & ({ "kind": "run" } & RunContents | { "kind": "library" } & LibraryContents | { "kind": "fasta" } & FastaContents | { "kind": "result", run: string | null, has_second_pass: boolean, } | { "kind": "matches", queries: number, matches: number, with_probability: number, } | { "kind": "modifications", modifications: number, } | { "kind": "peptides", precursors: number, } | { "kind": "design", design: DesignTable, });
 
 /**
  * The precursor m/z range that was fragmented, from `low` up to but excluding `high`.
@@ -264,7 +323,7 @@ export type Isolation = { low: number, high: number, };
  */
 export type IsomerTrace = { precursor: number, chromatogram: Array<number>, };
 
-export type Kind = "run" | "library" | "fasta" | "result" | "matches" | "modifications" | "peptides";
+export type Kind = "run" | "library" | "fasta" | "result" | "matches" | "modifications" | "peptides" | "design";
 
 export type LibraryContents = {
 /**
@@ -363,7 +422,7 @@ precursor: Array<number>,
  */
 band: [number, number], };
 
-export type Only = "modified" | "isomers";
+export type Only = "modified" | "isomers" | "unlocalised";
 
 /**
  * The features that one λ gives.
@@ -396,6 +455,24 @@ export type PeakView = { row: PrecursorRow, evidence: Evidence,
  */
 isomers: Array<PrecursorLabel>, };
 
+export type PlacementView = { row: PrecursorRow, residues: string,
+/**
+ * Each possible site's residue, counted from 0, its probability, and whether the precursor has it.
+ */
+sites: Array<[number, number, boolean]>,
+/**
+ * The modified sequence with its least sure modification moved to the next best site, if there is one.
+ */
+runner_up: string | null,
+/**
+ * Empty where one spectrum was matched.
+ */
+minutes: Array<number>,
+/**
+ * The most intense first. Empty where the run's file is not at hand.
+ */
+ions: Array<DecidingIon>, };
+
 export type PrecursorLabel = { sequence: string, charge: number,
 /**
  * Whether the search found a peak for it, at any q-value.
@@ -415,6 +492,14 @@ precursor: number,
  */
 sequence: string, charge: number, mz: number, accessions: string, genes: string, apex: number, start: number, stop: number, quantity: number, q_value: number, pep: number, isomer_confidence: number | null,
 /**
+ * The probability that all its variable modifications are on the right sites.
+ */
+site_confidence: number | null,
+/**
+ * Its q-value if any placement counts as right.
+ */
+sequence_q_value: number | null,
+/**
  * 1/K0 in V·s/cm², as measured and as the calibrated library has it.
  */
 mobility: number | null, predicted_mobility: number | null, };
@@ -429,6 +514,25 @@ fragments: number,
  */
 sequence: SequenceSettings, };
 
+export type Preset = "proteome" | "phosphoproteome" | "pull_down" | "hla";
+
+/**
+ * A principal component analysis of log2 quantities, centred for each protein.
+ */
+export type Projection = {
+/**
+ * Each sample but the blanks, with its place on the two components.
+ */
+points: Array<[number, number, number]>,
+/**
+ * Their shares of the variance.
+ */
+shares: [number, number],
+/**
+ * It rests on the protein groups that all those samples have.
+ */
+proteins: number, };
+
 /**
  * The same for protein groups, at the precursors' ratio.
  */
@@ -440,13 +544,17 @@ export type ProteinEntrapment = { entrapments: number, accepted: number, estimat
 export type ProteinFdr = "decoy_count" | "decoy_tail";
 
 /**
- * One protein group's normalised quantities, with a place for each run.
+ * One protein group's normalised quantities, with a place for each sample. Without a design, each run is one.
  */
-export type ProteinProfile = { accessions: string, genes: string, quantities: Array<number | null>,
+export type ProteinProfile = { accessions: string, genes: string, description: string, is_contaminant: boolean, quantities: Array<number | null>,
 /**
  * Each one's sequence, charge and quantities, the most abundant first.
  */
-precursors: Array<[string, number, Array<number | null>]>, };
+precursors: Array<[string, number, Array<number | null>]>,
+/**
+ * Of the first of its proteins that a FASTA file has.
+ */
+coverage: Coverage | null, sites: Array<ProteinSite>, };
 
 /**
  * A protein group in one run.
@@ -455,11 +563,36 @@ export type ProteinRow = {
 /**
  * Its position among the experiment's groups.
  */
-group: number, accessions: string, names: string, genes: string, precursors: number, peptides: number,
+group: number, accessions: string, names: string, genes: string, description: string, is_contaminant: boolean, precursors: number, peptides: number,
 /**
  * MaxLFQ.
  */
 quantity: number | null, q_value: number, global_q_value: number, };
+
+/**
+ * A site at one multiplicity. A peptide that is phosphorylated twice may be regulated otherwise than one that is once.
+ */
+export type ProteinSite = { group: number | null, protein: string, gene: string,
+/**
+ * Counted from 1: in the protein if its sequence is known, and else in the peptide.
+ */
+position: number, is_in_protein: boolean, residue: string, modification: string, window: string,
+/**
+ * How often the peptide has this modification.
+ */
+multiplicity: number,
+/**
+ * The best in any run, with the precursor and the run that have it.
+ */
+probability: number, precursor: number, run: number, q_value: number, precursors: number,
+/**
+ * Whether it is on a residue that cannot carry the modification.
+ */
+is_decoy: boolean,
+/**
+ * MaxLFQ, as (sample, quantity).
+ */
+quantities: Array<[number, number]>, };
 
 export type Quality = {
 /**
@@ -490,7 +623,7 @@ export type QualityPoint = { minutes: number, library_time: number | null, raw_e
 mobility: number | null, predicted_mobility: number | null, };
 
 /**
- * Each table ignores the filters and sort keys that belong to the other.
+ * Each table ignores the filters and sort keys that belong to the others.
  */
 export type Query = {
 /**
@@ -498,7 +631,7 @@ export type Query = {
  */
 run: number, q: number,
 /**
- * Looked for in sequences, accessions, protein names and genes, in any letter case.
+ * Looked for in sequences, accessions, protein names, descriptions and genes, in any letter case.
  */
 text: string,
 /**
@@ -565,6 +698,27 @@ windows: Array<Isolation>, faims_volts: Array<number>,
  */
 has_mobility: boolean, };
 
+/**
+ * Of the accepted precursors. Widths and errors are medians.
+ */
+export type RunStats = { total_quantity: number, contaminant_share: number | null, fwhm_minutes: number | null,
+/**
+ * Scans between a peak's boundaries.
+ */
+points_per_peak: number | null,
+/**
+ * The fragments' signed error before calibration, and their absolute error after it.
+ */
+mass_error_ppm: number | null, calibrated_mass_error_ppm: number | null, time_error_minutes: number | null, mean_missed_cleavages: number | null,
+/**
+ * Of the charges 1, 2, 3, and 4 or more.
+ */
+charge_shares: [number, number, number, number],
+/**
+ * How it stands out from the other runs of its fraction, in plain words.
+ */
+flags: Array<string>, };
+
 export type RunSummary = { file: string,
 /**
  * The library precursors that some isolation window covers.
@@ -583,7 +737,7 @@ proteins: number, protein_fdr: ProteinFdr,
  */
 first_pass_precursors: number | null,
 /**
- * What its quantities are multiplied by. `None` where it shares too few precursors with the other runs.
+ * What its quantities are multiplied by. `None` for a blank, or a run that is unlike the others.
  */
 normalisation: number | null, alignment_error_minutes: number | null,
 /**
@@ -593,7 +747,28 @@ rounds: Array<Round>, ms1_features: number | null,
 /**
  * The fewer there are, the more the later rounds can add.
  */
-first_round_peptides_per_feature: number | null, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>, warnings: Array<string>, };
+first_round_peptides_per_feature: number | null, calibration: CalibrationSummary | null, entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>,
+/**
+ * The precursors that fail only because their sites are unsure.
+ */
+unlocalised: number, decoy_sites: DecoySiteCheck | null, design: DesignRow, stats: RunStats, warnings: Array<string>, };
+
+/**
+ * Shares of a scan's intensity, which add up to 1.
+ */
+export type ScanShares = { explained: number,
+/**
+ * At the m/z of b and y ions of the same precursors, beyond what their library patterns account for.
+ */
+other_fragments: number,
+/**
+ * Heavier isotope peaks of either.
+ */
+isotopes: number,
+/**
+ * Within the isolation window, where unfragmented precursors lie.
+ */
+in_window: number, unknown: number, };
 
 export type ScanView = {
 /**
@@ -603,7 +778,7 @@ position: number, minutes: number, isolations: Array<Isolation>, scan: UnmixedSc
 /**
  * One for each of the scan's components.
  */
-precursors: Array<PrecursorLabel>, };
+precursors: Array<PrecursorLabel>, shares: ScanShares, };
 
 export type ScoreBin = { low: number, high: number, targets: number, decoys: number, };
 
@@ -675,11 +850,20 @@ normalise: boolean,
 /**
  * For a search of a FASTA file.
  */
-sequence: SequenceSettings, };
+sequence: SequenceSettings,
+/**
+ * Lets a variable modification sit on residues that cannot carry it, to estimate the false localisation rate:
+ * `Acetyl@L`, or `A` for `Phospho@A`.
+ */
+decoy_sites?: string,
+/**
+ * The names of those among the FASTA files that hold contaminants.
+ */
+contaminants?: Array<string>, };
 
 export type ShiftCount = { name: string, mass: number, precursors: number, };
 
-export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors" | "spectra" | "patterns" | "mobility";
+export type SortKey = "name" | "protein" | "gene" | "quantity" | "q_value" | "charge" | "mz" | "time" | "peptides" | "precursors" | "spectra" | "patterns" | "mobility" | "description" | "probability" | "position" | "modification";
 
 export type Species = { monoisotopic_mz: number, charge: number,
 /**
@@ -738,12 +922,20 @@ precursors: number, proteins: number, protein_fdr: ProteinFdr,
 /**
  * Of what is accepted over the whole experiment.
  */
-entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>, runs: Array<RunSummary>, failures: Array<Failure>, warnings: Array<string>, };
+entrapment: EntrapmentCheck | null, entrapment_curve: Array<EntrapmentPoint>,
+/**
+ * Modified sites, each multiplicity counted apart.
+ */
+sites: number,
+/**
+ * Over all runs.
+ */
+decoy_sites: DecoySiteCheck | null, has_design: boolean, runs: Array<RunSummary>, failures: Array<Failure>, warnings: Array<string>, };
 
 /**
  * A table over all the runs of an experiment.
  */
-export type TableName = "report.tsv" | "report.parquet" | "proteins.tsv" | "pr_matrix.tsv" | "pg_matrix.tsv";
+export type TableName = "report.tsv" | "report.parquet" | "proteins.tsv" | "pr_matrix.tsv" | "pg_matrix.tsv" | "sites.tsv" | "site_matrix.tsv" | "unlocalised.tsv" | "stats.tsv" | "msstats_annotation.tsv";
 
 export type Timing = { seconds: number,
 /**
@@ -788,7 +980,7 @@ missed: number,
 false_matches: number, accuracy: number, };
 
 /**
- * Coefficients of variation, of what at least two of the condition's runs have.
+ * Coefficients of variation, of what at least two of the condition's samples have.
  */
 export type Variation = { condition: string,
 /**

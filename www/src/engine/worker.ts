@@ -52,6 +52,9 @@ const commands: Commands = {
     const [run, library, fasta] = wasm.example() as [File, File, File];
     return { runs: [run], library, fasta };
   },
+  preset: (name) => JSON.parse(wasm.preset(json(name))),
+  readDesign: (file) => wasm.readDesign(file),
+  checkDesign: (design, runs) => wasm.checkDesign(json(design), runs),
 
   search({ runs, library, fasta, entrapmentFasta, modifications, results }, settings) {
     const others = [library, modifications, ...entrapmentFasta];
@@ -59,6 +62,8 @@ const commands: Commands = {
   },
   combine: ({ results, runs }) => hold(wasm.Analysis.combine(results, runs, onStatus, onResult)),
   summary: (q) => JSON.parse(analysis.summary(q)),
+  setDesign: (design) => analysis.set_design(json(design)),
+  tables: () => analysis.tables(),
   table: (name, q) => analysis.table(json(name), q),
   result: (run) => analysis.result(run),
   matches: (run, name, q) => analysis.matches(run, json(name), q),
@@ -67,6 +72,8 @@ const commands: Commands = {
   precursors: (query) => analysis.precursors(json(query)),
   precursor: (run, precursor) => analysis.precursor(run, precursor),
   proteins: (query) => analysis.proteins(json(query)),
+  sites: (query) => analysis.sites(json(query)),
+  placements: (run, precursor) => analysis.placements(run, precursor),
   peak: (run, precursor) => analysis.peak(run, precursor),
   scan: (run, position) => analysis.scan(run, position),
   spectrum: (run, precursor) => analysis.spectrum(run, precursor),

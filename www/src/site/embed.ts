@@ -2,7 +2,7 @@
 
 import { messageOf } from "../engine/error.ts";
 import { folder } from "../engine/folders.ts";
-import type { Analysis, Inputs } from "../index.ts";
+import type { Analysis, Inputs, Preset } from "../index.ts";
 import { analyser, element, parameters } from "./page.ts";
 
 const PROTOCOL = "unmix/1";
@@ -25,21 +25,30 @@ function runOf(run: unknown): unknown {
 }
 
 /** Blobs only: the frame fetches nothing for its parent. */
-function inputsOf({ runs: given = [], library, fasta, entrapmentFasta }: Record<string, unknown>): Inputs {
+function inputsOf({
+  runs: given = [],
+  library,
+  fasta,
+  contaminants,
+  entrapmentFasta,
+}: Record<string, unknown>): Inputs {
   const runs = Array.isArray(given) ? given.map(runOf) : given;
   const optional = (value: unknown): value is Blob | undefined => value === undefined || value instanceof Blob;
   const list = (value: unknown): value is Blob[] => Array.isArray(value) && value.every((one) => one instanceof Blob);
   const either = (value: unknown) => optional(value) || list(value);
-  if (list(runs) && optional(library) && either(fasta) && either(entrapmentFasta)) {
-    return { runs, library, fasta, entrapmentFasta };
+  if (list(runs) && optional(library) && either(fasta) && either(contaminants) && either(entrapmentFasta)) {
+    return { runs, library, fasta, contaminants, entrapmentFasta };
   }
-  throw new Error("`runs` must be a list of files, `library` a file, and `fasta` either, as must `entrapmentFasta`.");
+  throw new Error(
+    "`runs` must be a list of files, `library` a file, and `fasta` either, as must `entrapmentFasta` and `contaminants`.",
+  );
 }
 
 function obey(message: Record<string, unknown>): void {
   if (message.type === "reset") analyser.reset();
   else if (message.type === "load" || message.type === "example") {
     const inputs = inputsOf(message);
+    if (message.preset) analyser.preset = message.preset as Preset;
     if (message.settings) analyser.settings = message.settings;
     void (message.type === "load" ? analyser.load(inputs, { start: message.start === true }) : analyser.runExample());
   } else throw new Error(`There is no message of the type ${String(message.type)}.`);
@@ -69,7 +78,7 @@ function connect(origin: string): void {
   analyser.addEventListener("unmix-state", ({ detail }) => send({ type: "state", state: detail }));
   analyser.addEventListener("unmix-result", ({ detail }) => {
     const extra = sharesReport ? ", and report.tsv with every precursor" : "";
-    const what = `file names, settings, counts, calibration and warnings${extra}, at q ≤ ${detail.summary.settings.q}`;
+    const what = `file and sample names, settings, counts, calibration and warnings${extra}, at q ≤ ${detail.summary.settings.q}`;
     question.textContent = `Share with ${origin}? It would get ${what}. It never gets your files from this frame.`;
     share.hidden = buttons.hidden = false;
   });
@@ -84,5 +93,6 @@ function connect(origin: string): void {
 }
 
 document.documentElement.dataset.theme = parameters.get("theme") ?? "";
+analyser.preset = (parameters.get("preset") || undefined) as Preset | undefined;
 const origin = namedOrigin();
 if (origin && parent !== window) connect(origin);

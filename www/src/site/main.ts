@@ -1,3 +1,4 @@
+import { attendSearches } from "./long-search.ts";
 import { keepOffline } from "./offline.ts";
 import { analyser, element } from "./page.ts";
 
@@ -15,9 +16,7 @@ try {
   // Where storage is blocked, the choice lasts for this visit.
 }
 
-addEventListener("beforeunload", (event) => {
-  if (analyser.state === "searching") event.preventDefault();
-});
+attendSearches(analyser);
 
 keepOffline(
   () => analyser.pristine,

@@ -14,13 +14,21 @@ const KINDS = {
   matches: "pepXML",
   modifications: "Unimod",
   peptides: "Peptides",
+  design: "Design",
 };
 const ORDER = Object.keys(KINDS);
 
-function entrapmentSwitch({ file, isEntrapment = false }: ChosenFile, chosen: ChosenFiles): TemplateResult {
-  return html`<label class="hint switch">
-    <input type="checkbox" .checked=${isEntrapment} @change=${() => chosen.markAsEntrapment([file], !isEntrapment)} />
-    This species is not in the sample: use it for entrapment, to count errors</label>`;
+const ROLES = [
+  ["contaminants", "These are contaminants: mark them, and leave them out of normalisation"],
+  ["entrapment", "This species is not in the sample: use it for entrapment, to count errors"],
+] as const;
+
+function roleSwitches({ file, role }: ChosenFile, chosen: ChosenFiles): TemplateResult[] {
+  return ROLES.map(
+    ([own, label]) => html`<label class="hint switch">
+      <input type="checkbox" .checked=${role === own} @change=${() => chosen.mark([file], role === own ? undefined : own)} />
+      ${label}</label>`,
+  );
 }
 
 function fileCard(item: ChosenFile, chosen: ChosenFiles, onConvert: (run: File) => void): TemplateResult {
@@ -34,7 +42,7 @@ function fileCard(item: ChosenFile, chosen: ChosenFiles, onConvert: (run: File) 
       <div>
         <strong>${file.name}</strong> <span class="hint">${bytes(file.size)}</span>
         ${converts ? convert : nothing}
-        ${kind === "fasta" && !error ? entrapmentSwitch(item, chosen) : nothing}
+        ${kind === "fasta" && !error ? roleSwitches(item, chosen) : nothing}
         ${facts ? html`<dl class="facts">${facts}</dl>` : nothing}
         ${facts || error ? nothing : html`<p class="hint">Reading… You need not wait for this.</p>`}
         ${description?.warnings.map((warning) => html`<p class="notice warn">${warning}</p>`)}
@@ -65,7 +73,7 @@ export function dropZone(chosen: ChosenFiles): TemplateResult {
       <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M13 3H7a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h10a2 2 0 0 0 2-2V9zm0 0v6h6M9 18v-3m3 3v-6m3 6v-2"/></svg>
       <strong>Drop your runs and a spectral library or FASTA here, or <span class="link">choose files</span> or
         <button class="link" aria-label="Choose a folder" @click=${pickFolder}>a folder</button></strong>
-      <span class="hint">Runs as Thermo .raw, Bruker .d, mzML or mzXML, or a folder of them. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or saved results, msms.txt, or a list of peptides.</span>
+      <span class="hint">Runs as Thermo .raw, Bruker .d, mzML or mzXML, or a folder of them. A library as .tsv, .blib, .dlib, .parquet, .msp and more. Or a design, saved results, msms.txt, or a list of peptides.</span>
       <span class="hint">Your files stay on this computer. Nothing is uploaded.</span>
     </label>
     ${problem(chosen.problem)}`;

@@ -11,8 +11,8 @@ export interface ChosenFile {
   file: File;
   /** Unknown until the file's first bytes have been read. */
   kind?: Kind;
-  /** For a FASTA file: that it is of a species that is not in the sample. */
-  isEntrapment?: boolean;
+  /** For a FASTA file: that it is of a species that is not in the sample, or holds contaminants. */
+  role?: "entrapment" | "contaminants" | undefined;
   /** Whether it came with the folder around it, and is dropped if it turns out to be of no use. */
   isIncidental?: boolean;
   description?: Description;
@@ -40,12 +40,16 @@ export class ChosenFiles {
 
   /** The usable files of one kind, either the sample's or the entrapments. */
   of(kind: Kind, entrapments = false): File[] {
-    const isWanted = (item: ChosenFile) => item.kind === kind && Boolean(item.isEntrapment) === entrapments;
+    const isWanted = (item: ChosenFile) => item.kind === kind && (item.role === "entrapment") === entrapments;
     return this.items.filter((item) => isWanted(item) && !item.error).map(({ file }) => file);
   }
 
-  markAsEntrapment(files: readonly File[], isEntrapment: boolean): void {
-    for (const item of this.items.filter(({ file }) => files.includes(file))) item.isEntrapment = isEntrapment;
+  get contaminants(): File[] {
+    return this.items.filter(({ role, error }) => role === "contaminants" && !error).map(({ file }) => file);
+  }
+
+  mark(files: readonly File[], role: ChosenFile["role"]): void {
+    for (const item of this.items.filter(({ file }) => files.includes(file))) item.role = role;
     this.#host.requestUpdate();
   }
 

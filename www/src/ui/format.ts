@@ -54,6 +54,18 @@ export function precursorName({ sequence, charge }: { sequence: string; charge: 
   return `${shortSequence(sequence)} ${charge}+`;
 }
 
+export function siteName({
+  residue,
+  position,
+  is_decoy,
+}: {
+  residue: string;
+  position: number;
+  is_decoy: boolean;
+}): string {
+  return `${residue}${position}${is_decoy ? " (decoy)" : ""}`;
+}
+
 /** `y8^2` as `y8²⁺`. */
 export function ionName(label: string): string {
   return label.replace(/\^(\d)$/, (_, charge: string) => `${"⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(charge)]}⁺`);

@@ -1,9 +1,32 @@
 /** The files that a search's results can be saved as. */
 
-import type { TableName } from "../engine/types.ts";
+import type { Summary, TableName } from "../engine/types.ts";
 import type { Context } from "../views/context.ts";
 import { type Download, jsonBlob } from "./downloads.ts";
 import { runName } from "./format.ts";
+
+/** The tables that go in the menu, where the search has them. */
+const RARER: Partial<Record<TableName, string>> = {
+  "pg_matrix.tsv": "Protein quantities, with a column for each sample",
+  "pr_matrix.tsv": "The same for precursors",
+  "stats.tsv": "Each run's figures of quality",
+  "sites.tsv": "The modified sites",
+  "site_matrix.tsv": "Their quantities in each sample",
+  "unlocalised.tsv": "Precursors whose sites are unsure",
+  "msstats_annotation.tsv": "The design, for MSstats",
+};
+
+/** With names made safe for spreadsheets, as in the engine's tables. */
+function designTable({ runs }: Summary): Blob {
+  const cell = (name: string) => {
+    const text = name.replace(/\p{Cc}/gu, " ").replace(/(?<=^|[;,])(?=[=+@-])/g, "'");
+    return text.includes('"') ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  const lines = runs.map(({ design: { run, sample, condition, replicate, fraction, blank } }) =>
+    [run, sample, condition, replicate, fraction, blank ? "yes" : "no"].map(cell).join("\t"),
+  );
+  return new Blob([["run\tsample\tcondition\treplicate\tfraction\tblank", ...lines, ""].join("\n")]);
+}
 
 export function resultFiles({ analysis, summary, run, q }: Context): Download[] {
   const table = (name: TableName) => ({ name, content: () => analysis.table(name, q) });
@@ -13,8 +36,14 @@ export function resultFiles({ analysis, summary, run, q }: Context): Download[] 
     table("report.tsv"),
     table("proteins.tsv"),
     { name: "summary.json", content: async () => jsonBlob(await analysis.summaryAt(q)) },
-    { ...table("pg_matrix.tsv"), about: "Protein quantities, with a column for each run" },
-    { ...table("pr_matrix.tsv"), about: "The same for precursors" },
+    ...(Object.entries(RARER) as [TableName, string][]).map(
+      ([name, about]) => analysis.tables.includes(name) && { ...table(name), about },
+    ),
+    summary.has_design && {
+      name: "design.tsv",
+      about: "The design, to use again",
+      content: async () => designTable(analysis.summary),
+    },
     { ...table("report.parquet"), about: "The report as Parquet" },
     {
       name: `${stem}.unmix`,

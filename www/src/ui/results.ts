@@ -2,6 +2,7 @@
 
 import { html, nothing, type TemplateResult } from "lit";
 import type { Analysis } from "../api/analysis.ts";
+import type { DesignInput } from "../api/design.ts";
 import type { RunSummary, Summary } from "../engine/types.ts";
 import type { Context } from "../views/context.ts";
 import { type Tab, tabsFor } from "../views/index.ts";
@@ -34,6 +35,7 @@ class Results extends Part {
     run: { state: true },
     tab: { state: true },
     protein: { state: true },
+    revision: { state: true },
   };
   declare analysis: Analysis;
   declare simulated: boolean;
@@ -42,6 +44,7 @@ class Results extends Part {
   declare run: number;
   declare tab: number;
   declare protein: string | undefined;
+  declare revision: number;
   readonly #summary = new Latest<Summary>(this);
   /** A tab is built when first shown, and then keeps its state. */
   readonly #panels: unknown[] = [];
@@ -49,13 +52,18 @@ class Results extends Part {
 
   constructor() {
     super();
-    [this.run, this.tab] = [0, 0];
+    [this.run, this.revision] = [0, 0];
   }
 
   override willUpdate(): void {
-    this.#shown = tabsFor(this.analysis.summary);
+    this.#shown = tabsFor(this.analysis);
+    // An experiment opens on its quality.
+    this.tab ??= Math.max(
+      0,
+      this.#shown.findIndex(({ label }) => label === "Experiment"),
+    );
     this.q ??= this.analysis.summary.settings.q;
-    this.#summary.request(this.q, () => this.analysis.summaryAt(this.q));
+    this.#summary.request([this.q, this.revision], () => this.analysis.summaryAt(this.q));
   }
 
   #showProtein(accessions: string | undefined): void {
@@ -134,12 +142,16 @@ class Results extends Part {
   }
 
   override render(): unknown {
-    const { analysis, run, q, simulated, protein } = this;
+    const { analysis, run, q, simulated, protein, revision } = this;
     const summary = this.#summary.value ?? analysis.summary;
     const shown = summary.runs[run];
     if (!shown) return nothing;
     const showProtein = (accessions: string | undefined) => this.#showProtein(accessions);
-    const context = { analysis, summary, run, q, simulated, protein, showProtein };
+    const setDesign = async (design: DesignInput) => {
+      await analysis.setDesign(design);
+      this.revision++;
+    };
+    const context = { analysis, summary, run, q, simulated, protein, revision, setDesign, showProtein };
     return html`
       <div class="results-head">${this.#title(summary)}<button @click=${this.onRestart}>New search</button></div>
       ${this.#counts(shown, context)}

@@ -67,8 +67,11 @@ function read(form: HTMLFormElement, { settings, hasLibrary, hasManyRuns }: Form
     variable_modifications: rules("variable_modifications"),
     rounds,
   });
+  const { decoy_sites: __, ...others } = settings;
+  const decoy_sites = String(data.get("decoy_sites")).trim();
   return {
-    ...settings,
+    ...others,
+    ...(decoy_sites && { decoy_sites }),
     method: data.get("method") as Method,
     q,
     tolerance: tolerance === undefined ? null : data.get("unit") === "mz" ? { mz: tolerance } : { ppm: tolerance },
@@ -138,7 +141,7 @@ function sequenceFields(sequence: Partial<SequenceSettings>): TemplateResult[] {
 
 export function settingsForm(form: Form, onChange: (settings: SettingsInput) => void): TemplateResult {
   const { hasLibrary, hasManyRuns, open } = form;
-  const { method, q, tolerance, time_window, entrapment, second_pass, normalise, sequence } = settingsFor(
+  const { method, q, tolerance, time_window, entrapment, decoy_sites, second_pass, normalise, sequence } = settingsFor(
     form.settings,
     hasLibrary,
   );
@@ -182,6 +185,7 @@ export function settingsForm(form: Form, onChange: (settings: SettingsInput) => 
         ${field("tolerance", "Fragment tolerance", width, "How far a peak may lie from its expected m/z. Leave it empty unless your instrument has low resolution.")}
         ${specter ? field("time_window", "Time window (min)", numberInput("time_window", time_window, "Whole run"), "Looks only this close to each library time. Use it when those times are minutes on the same gradient.") : nothing}
         ${field("entrapment", "Check the error rate", checkbox("entrapment", entrapment ?? false), "Adds shuffled precursors that cannot be in your sample, and counts how many get through. Another species' FASTA file, marked as such, is a stricter check and takes their place.")}
+        ${field("decoy_sites", "Decoy sites", textInput("decoy_sites", decoy_sites ?? ""), "Estimates how many sites are wrong, by letting a variable modification sit where it cannot: A for phosphate on alanine, or as in Acetyl@L.")}
         ${hasManyRuns ? experiment : nothing}
         ${hasLibrary ? nothing : sequenceFields(sequence ?? {})}
       </form>

@@ -26,6 +26,8 @@ export interface TableSource<Row> {
   noun: string;
   columns: Column<Row>[];
   query: Partial<Query>;
+  /** Rows are fetched again when this changes. */
+  revision?: number;
   fetch(query: Partial<Query>): Promise<Rows<Row>>;
   isSelected?(row: Row): boolean;
   /** Called for a click, and as the cursor moves if the table has a selection. */
@@ -78,7 +80,7 @@ class Table<Row> extends Part {
 
   override willUpdate(): void {
     const query = { ...this.source.query, ...this.order };
-    const key = JSON.stringify(query);
+    const key = JSON.stringify([query, this.source.revision]);
     if (key !== this.#queryKey) {
       [this.#queryKey, this.first, this.cursor] = [key, 0, 0];
       this.#scroller?.scrollTo({ top: 0 });

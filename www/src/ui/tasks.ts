@@ -32,6 +32,7 @@ function searchPlan(chosen: ChosenFiles): Plan {
   if (libraries.length > 1)
     return { note: "A search uses one library. Remove the others, or build one from them all." };
   if (unimod.length > 1) return { note: "A search uses one Unimod file. Remove the others." };
+  const { contaminants } = chosen;
   const entrapmentFasta = chosen.of("fasta", true);
   const notes = [
     libraries.length === 0 && "With no library, the search uses the FASTA alone.",
@@ -39,12 +40,21 @@ function searchPlan(chosen: ChosenFiles): Plan {
     runs.length > 1 && `The ${runs.length} runs are analysed as one experiment.`,
     chosen.items.some(({ error }) => error) && "Files with an error are left out.",
   ];
-  const inputs = { runs, library: libraries[0], fasta, entrapmentFasta, modifications: unimod[0], results };
+  const inputs = {
+    runs,
+    library: libraries[0],
+    fasta,
+    contaminants,
+    entrapmentFasta,
+    modifications: unimod[0],
+    results,
+  };
   return { inputs, note: notes.filter(Boolean).join(" ") };
 }
 
 export function plan(chosen: ChosenFiles): Plan {
   if (chosen.sorting) return { note: "Looking at your files…" };
+  if (chosen.of("design").length > 1) return { note: "An experiment has one design. Remove the others." };
   const [runs, results, matches] = [chosen.of("run"), chosen.of("result"), chosen.of("matches")];
   const spectra = [...chosen.of("library"), ...results, ...matches];
   const [lists, fasta] = [chosen.of("peptides"), chosen.of("fasta")];

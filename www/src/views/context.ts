@@ -1,5 +1,6 @@
 import { html, type TemplateResult } from "lit";
 import type { Analysis } from "../api/analysis.ts";
+import type { DesignInput } from "../api/design.ts";
 import type { Summary } from "../engine/types.ts";
 import { Part } from "../ui/dom.ts";
 
@@ -14,6 +15,9 @@ export interface Context {
   simulated: boolean;
   /** The accessions to which the precursor table is narrowed. */
   protein: string | undefined;
+  /** Rises with each change of the design, which changes the quantities. */
+  revision: number;
+  setDesign(design: DesignInput): Promise<void>;
   showProtein(accessions: string | undefined): void;
 }
 

@@ -1,13 +1,13 @@
-/** How well each pair of runs agrees. */
+/** How well each pair of samples agrees. */
 
 import { median } from "d3-array";
 import { html } from "lit";
 import { colour, named, unzip } from "../plot/figure.ts";
 import { plot } from "../plot/plot.ts";
 
-/** With more runs, a table would be unreadable. */
+/** With more samples, a table would be unreadable. */
 const MOST_IN_TABLE = 24;
-const TITLE = "Run-to-run correlation";
+const TITLE = "Correlation between samples";
 const CAPTION = "Pearson's r of the logarithms of the protein quantities.";
 
 export function correlations(rows: (number | null)[][], names: string[]): unknown {
@@ -15,8 +15,8 @@ export function correlations(rows: (number | null)[][], names: string[]): unknow
     const typical = rows.map((row, run) => [run, median(row.filter((_, other) => other !== run)) ?? 0] as const);
     return plot({
       title: TITLE,
-      caption: `${CAPTION} Each dot is a run's median over the others.`,
-      x: named("Run", names),
+      caption: `${CAPTION} Each dot is a sample's median over the others.`,
+      x: named("Sample", names),
       y: { label: "Median r", floating: true },
       series: [{ kind: "dots", size: "large", colour: colour(0), ...unzip(typical) }],
       subject: "correlations",

@@ -1,51 +1,77 @@
 /** The plots that compare runs and conditions. */
 
 import { median } from "d3-array";
-import type { Change, ProteinProfile, Summary, Variation } from "../engine/types.ts";
-import { COLOURS, colour, columns, type Figure, GREY, INK, named, type Series, unzip } from "../plot/figure.ts";
-import { count, percent, precursorName, runName } from "../ui/format.ts";
+import type { Change, DesignRow, Projection, ProteinProfile, Summary, Variation } from "../engine/types.ts";
+import { COLOURS, colour, type Figure, GREY, INK, named, type Series, unzip } from "../plot/figure.ts";
+import { count, percent, precursorName } from "../ui/format.ts";
+import { cohortBars, cohorts, sampleAxis, shortNames } from "./samples.ts";
 
 const SIGNIFICANT = 0.05;
 const MOST_CV = 60;
 
-/** Names runs without the words that they all start with, since there is little room. */
-function runAxis({ runs }: Summary): Figure["x"] {
-  const names = runs.map(({ file }) => runName(file));
-  const words = (names[0] ?? "").match(/[^-_. ]*[-_. ]/g) ?? [];
-  const starts = words.map((_, at) => words.slice(0, at + 1).join(""));
-  const shared = starts.findLast((start) => names.every((name) => name.startsWith(start) && name !== start)) ?? "";
-  return named(
-    "Run",
-    names.map((name) => name.slice(shared.length)),
-  );
+export function identificationsFigures(summary: Summary, rows: DesignRow[]): Figure[] {
+  const { runs, has_second_pass } = summary;
+  const shared = { x: named("Run", shortNames(rows.map(({ run }) => run))), subject: "runs" };
+  const first: Series = {
+    kind: "dots",
+    size: "large",
+    colour: INK,
+    name: "After the first pass",
+    ...unzip(runs.map((run, place) => [place, run.first_pass_precursors ?? 0] as const)),
+  };
+  return [
+    {
+      ...shared,
+      title: "Identifications in each run",
+      caption: `Over all runs: ${count(summary.precursors, "precursor")}.`,
+      y: { label: "Precursors (count)" },
+      series: [
+        ...cohortBars(
+          rows,
+          runs.map((run) => run.precursors),
+        ),
+        ...(has_second_pass ? [first] : []),
+      ],
+    },
+    {
+      ...shared,
+      title: "Protein groups in each run",
+      caption: `Over all runs: ${count(summary.proteins, "protein group")}.`,
+      y: { label: "Protein groups (count)" },
+      series: cohortBars(
+        rows,
+        runs.map((run) => run.proteins),
+      ),
+    },
+  ];
 }
 
-export function identificationsFigure(summary: Summary): Figure {
-  const { runs, has_second_pass } = summary;
-  const counts: [string, number[]][] = [
-    ["Precursors", runs.map((run) => run.precursors)],
-    ["Protein groups", runs.map((run) => run.proteins)],
-  ];
-  if (has_second_pass) counts.splice(1, 0, ["After the first pass", runs.map((run) => run.first_pass_precursors ?? 0)]);
-  const edge = (index: number) => -0.4 + (0.8 * index) / counts.length;
+export function projectionFigure(projection: Projection | null, samples: DesignRow[]): Figure | undefined {
+  if (!projection) return undefined;
+  const { points, shares, proteins } = projection;
+  const names = shortNames(samples.map(({ sample }) => sample));
+  // One scale for both, so that a small component looks small.
+  const reach = 1.3 * Math.max(...points.flatMap(([, x, y]) => [Math.abs(x), Math.abs(y)]));
+  const series = cohorts(samples).map(({ name, colour, members }): Series => {
+    const own = points.filter(([sample]) => members.includes(sample));
+    return { kind: "dots", size: "large", name, colour, ...unzip(own.map(([, x, y]) => [x, y] as const)) };
+  });
   return {
-    title: "Identifications in each run",
-    caption: `Over all runs: ${count(summary.precursors, "precursor")} and ${count(summary.proteins, "protein group")}.`,
-    x: runAxis(summary),
-    y: { label: "Count" },
-    series: counts.map(([name, values], index) => ({
-      ...columns(values, [edge(index), edge(index + 1)]),
-      colour: colour(index),
-      name,
-    })),
-    subject: "runs",
+    title: "Principal components",
+    caption: `Of the log₂ quantities of the ${count(proteins, "protein group")} that every sample has. Replicates should lie together.`,
+    x: { label: `Component 1 (${percent(shares[0])} of the variance)`, range: [-reach, reach] },
+    y: { label: `Component 2 (${percent(shares[1])})`, range: [-reach, reach] },
+    series: series.filter(({ x }) => x.length),
+    labels: points.map(([sample, x, y]) => ({ x, y, text: names[sample] ?? "" })),
+    subject: projection,
   };
 }
 
 export function variationFigure(all: Variation[]): Figure | undefined {
   const replicated = all.filter(({ protein_cvs }) => protein_cvs.length);
   if (replicated.length === 0) return undefined;
-  const series = replicated.map(({ condition, protein_cvs }, index): Series => {
+  const series = replicated.map(({ condition, protein_cvs }): Series => {
+    const index = all.findIndex((one) => one.condition === condition);
     const stride = Math.ceil(protein_cvs.length / 300);
     const points = protein_cvs.map((cv, rank) => [100 * cv, (100 * (rank + 1)) / protein_cvs.length] as const);
     const name = `${condition}: median ${percent(median(protein_cvs) ?? 0)}`;
@@ -128,7 +154,10 @@ export function changeFigures(
   return figures.slice(0, tested.length ? 2 : 1);
 }
 
-export function profileFigure({ accessions, genes, quantities, precursors }: ProteinProfile, summary: Summary): Figure {
+export function profileFigure(
+  { accessions, genes, quantities, precursors }: ProteinProfile,
+  samples: DesignRow[],
+): Figure {
   const trace = (values: (number | null)[], look: Pick<Series, "colour" | "name" | "dashed">): Series[] => {
     const points = unzip(values.flatMap((value, run) => (value ? [[run, Math.log10(value)] as const] : [])));
     return [
@@ -143,9 +172,9 @@ export function profileFigure({ accessions, genes, quantities, precursors }: Pro
     ),
   );
   return {
-    title: `${accessions}${genes ? ` (${genes})` : ""} across runs`,
+    title: `${genes ? `${genes} (${accessions})` : accessions} across samples`,
     caption: `Its ${count(precursors.length, "precursor")} should rise and fall together.`,
-    x: runAxis(summary),
+    x: sampleAxis(samples),
     y: { label: "log₁₀ normalised quantity (a.u.)", floating: true },
     series: [
       ...series.slice(COLOURS),

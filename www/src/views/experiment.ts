@@ -3,23 +3,39 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { guard } from "lit/directives/guard.js";
 import { keyed } from "lit/directives/keyed.js";
-import type { Change, Comparison, Design, ProteinProfile, ProteinRow, Query, Rows } from "../engine/types.ts";
+import type {
+  Change,
+  Comparison,
+  Design,
+  DesignRow,
+  ProteinProfile,
+  ProteinRow,
+  Query,
+  Rows,
+} from "../engine/types.ts";
 import { plot } from "../plot/plot.ts";
 import { define, entered, problem } from "../ui/dom.ts";
 import { downloads } from "../ui/downloads.ts";
-import { probability, runName, signed, whole } from "../ui/format.ts";
+import { probability, signed, whole } from "../ui/format.ts";
 import { Latest } from "../ui/latest.ts";
 import { type Column, table } from "../ui/table.ts";
 import { View } from "./context.ts";
 import { correlations } from "./correlations.ts";
-import { changeFigures, identificationsFigure, profileFigure, variationFigure } from "./experiment-figures.ts";
+import "./design.ts";
+import { guessDesign } from "./design-guess.ts";
+import {
+  changeFigures,
+  identificationsFigures,
+  profileFigure,
+  projectionFigure,
+  variationFigure,
+} from "./experiment-figures.ts";
+import { NAMES } from "./proteins.ts";
+import { runStats } from "./run-stats.ts";
+import { conditionsOf, designOf, samplesOf } from "./samples.ts";
 
-type Group = Pick<Change, "group" | "accessions" | "genes">;
+type Group = Pick<Change, "group">;
 
-const NAMES: Column<Group>[] = [
-  { label: "Protein", sort: "protein", width: "minmax(6em, 1fr)", text: (row) => row.accessions },
-  { label: "Gene", sort: "gene", width: "minmax(4em, 1fr)", text: (row) => row.genes },
-];
 const number = { width: "7.5em", numeric: true };
 const PEPTIDES: Column<ProteinRow> = {
   ...number,
@@ -37,19 +53,19 @@ const CHANGES: Column<Change>[] = [
   },
 ];
 
-/** Takes a run's name without its replicate number, where that makes groups. */
-function guessConditions(names: string[]): string[] {
-  const stems = names.map((name) => name.replace(/[-_. ]*(rep|r)?\d+$/i, ""));
-  return new Set(stems).size < names.length ? stems : names.map(() => "");
-}
+/** With the design and the samples that it was made for. */
+type Compared = Comparison & { design: Design; rows: DesignRow[]; revision: number };
 
 function changeRows(
   changes: Change[],
   { text = "", sort, descending, offset = 0, limit }: Partial<Query>,
 ): Rows<Change> {
   const wanted = text.trim().toLowerCase();
-  const rows = changes.filter(({ accessions, genes }) => `${accessions} ${genes}`.toLowerCase().includes(wanted));
-  const name = (row: Change) => (sort === "gene" ? row.genes : row.accessions);
+  const rows = changes.filter(({ accessions, genes, description }) =>
+    `${accessions} ${genes} ${description}`.toLowerCase().includes(wanted),
+  );
+  const name = (row: Change) =>
+    sort === "gene" ? row.genes : sort === "description" ? row.description : row.accessions;
   if (sort === "quantity") rows.sort((a, b) => a.log2_ratio - b.log2_ratio);
   else if (sort && sort !== "q_value") rows.sort((a, b) => name(a).localeCompare(name(b)));
   if (descending) rows.reverse();
@@ -58,49 +74,48 @@ function changeRows(
 
 class Experiment extends View {
   static override properties = {
-    conditions: { state: true },
     chosen: { state: true },
     selected: { state: true },
     text: { state: true },
   };
-  declare conditions: string[];
   declare chosen: string[] | undefined;
   declare selected: number | undefined;
   declare text: string | undefined;
-  readonly #comparison = new Latest<Comparison & { design: Design }>(this);
-  readonly #profile = new Latest<ProteinProfile>(this);
+  readonly #comparison = new Latest<Compared>(this);
+  readonly #profile = new Latest<ProteinProfile & { samples: DesignRow[] }>(this);
 
-  get #names(): string[] {
-    return this.context.summary.runs.map(({ file }) => runName(file));
+  /** Until there is a design, guessed conditions stand in, unless they would take fractions for replicates. */
+  get #rows(): DesignRow[] {
+    const { summary } = this.context.analysis;
+    const rows = designOf(summary);
+    if (summary.has_design) return rows;
+    const guess = guessDesign(rows.map(({ run }) => run));
+    return guess.some(({ fraction }) => fraction) ? rows : guess.map((row) => ({ ...row, blank: false }));
   }
 
   get #named(): string[] {
-    return [...new Set(this.conditions)].filter(Boolean);
-  }
-
-  get #design(): Design {
-    const named = this.#named;
-    const [above, below] = this.chosen?.every((name) => named.includes(name)) ? this.chosen : [named[1], named[0]];
-    return { q: this.context.q, conditions: this.conditions, contrast: above && below ? [above, below] : null };
+    return conditionsOf(this.#rows);
   }
 
   override willUpdate(): void {
-    this.conditions ??= guessConditions(this.#names);
-    const [{ analysis, q }, design, group] = [this.context, this.#design, this.selected];
-    this.#comparison.request(design, async () => ({ ...(await analysis.comparison(design)), design }));
-    if (group !== undefined) this.#profile.request([group, q], () => analysis.profile(group, q));
+    const [{ analysis, q, revision }, rows, named, group] = [this.context, this.#rows, this.#named, this.selected];
+    const [above, below] = this.chosen?.every((name) => named.includes(name)) ? this.chosen : [named[1], named[0]];
+    const conditions = rows.map(({ condition }) => condition);
+    const design: Design = { q, conditions, contrast: above && below ? [above, below] : null };
+    this.#comparison.request([design, revision], async () => ({
+      ...(await analysis.comparison(design)),
+      design,
+      rows,
+      revision,
+    }));
+    if (group === undefined) return;
+    this.#profile.request([group, q, revision], async () => ({
+      ...(await analysis.profile(group, q)),
+      samples: samplesOf(rows),
+    }));
   }
 
-  #assignment(): TemplateResult {
-    const input = (name: string, run: number) => html`<label><span>${name}</span><input type="text" placeholder="None"
-      aria-label="Condition of ${name}" .value=${this.conditions[run] ?? ""}
-      @change=${(event: Event) => (this.conditions = this.conditions.with(run, entered(event).trim()))} /></label>`;
-    return html`<section class="card passage">
-      <div class="plot-head"><h3>Conditions</h3><span class="hint">Give replicates the same name. These were guessed from the file names.</span></div>
-      <div class="conditions">${this.#names.map(input)}</div></section>`;
-  }
-
-  #contrast({ changes, design }: Comparison & { design: Design }): unknown {
+  #contrast({ changes, design }: Compared): unknown {
     const { contrast } = design;
     if (!contrast) return html`<p class="notice">Name two conditions to compare them.</p>`;
     const side = (label: string, place: number) => html`<select aria-label=${label}
@@ -115,10 +130,11 @@ class Experiment extends View {
       <div class="plots roomy">${guard([changes, this.selected], figures)}</div>`;
   }
 
-  #proteins({ changes, design }: Comparison & { design: Design }): TemplateResult {
+  #proteins({ changes, design, revision }: Compared): TemplateResult {
     const { analysis, run, q } = this.context;
     const shared = {
       noun: "protein group",
+      revision,
       isSelected: (row: Group) => row.group === this.selected,
       onSelect: (row: Group) => (this.selected = row.group),
       onFirstRow: (row: Group | undefined) => (this.selected = row?.group ?? this.selected),
@@ -142,18 +158,28 @@ class Experiment extends View {
   override render(): unknown {
     const [{ summary }, comparison, profile] = [this.context, this.#comparison.value, this.#profile.value];
     if (!comparison) return problem(this.#comparison.error);
+    const samples = samplesOf(comparison.rows);
     const overview = () =>
-      [identificationsFigure(summary), variationFigure(comparison.variation)].map((figure) =>
-        plot(figure && { ...figure, height: 240 }),
-      );
+      [
+        ...identificationsFigures(summary, comparison.rows),
+        variationFigure(comparison.variation),
+        projectionFigure(comparison.projection, samples),
+      ].map((figure) => plot(figure && { ...figure, height: 240 }));
     return html`
-      ${this.#assignment()}
-      <div class="plots roomy">${guard([summary, comparison], () => [...overview(), correlations(comparison.correlations, this.#names)])}</div>
+      <div class="plots roomy">${guard([summary, comparison], () => [
+        ...overview(),
+        correlations(
+          comparison.correlations,
+          samples.map(({ sample }) => sample),
+        ),
+      ])}</div>
+      ${runStats(summary)}
+      <unmix-design .context=${this.context}></unmix-design>
       ${this.#contrast(comparison)}
       <div class="split short">
         <div class="card list"><div class="toolbar"><input type="search" aria-label="Find protein groups"
           placeholder="Find a protein or gene" @input=${(event: Event) => (this.text = entered(event))} /></div>${keyed(Boolean(comparison.design.contrast), this.#proteins(comparison))}</div>
-        ${profile ? guard([profile], () => plot(profileFigure(profile, summary))) : nothing}
+        ${profile ? guard([profile], () => plot(profileFigure(profile, profile.samples))) : nothing}
       </div>
       ${problem(this.#profile.error)}`;
   }

@@ -1,7 +1,7 @@
 /** The tabs of the results. A new view is one element and one entry here. */
 
 import { html, type TemplateResult } from "lit";
-import type { Summary } from "../engine/types.ts";
+import type { Analysis } from "../api/analysis.ts";
 import type { Context } from "./context.ts";
 import "./experiment.ts";
 import "./identified-features.ts";
@@ -11,16 +11,22 @@ import "./precursors.ts";
 import "./proteins.ts";
 import "./quality.ts";
 import { rounds } from "./rounds.ts";
+import "./sites.ts";
 
 export interface Tab {
   label: string;
   render(context: Context): TemplateResult;
 }
 
-export function tabsFor({ runs, is_dda, settings }: Summary): Tab[] {
+export function tabsFor({ summary, tables }: Analysis): Tab[] {
+  const { runs, is_dda, settings } = summary;
   const tabs: (Tab | false)[] = [
     { label: "Precursors", render: (context) => html`<unmix-precursors .context=${context}></unmix-precursors>` },
     { label: "Proteins", render: (context) => html`<unmix-proteins .context=${context}></unmix-proteins>` },
+    tables.includes("sites.tsv") && {
+      label: "Sites",
+      render: (context) => html`<unmix-sites .context=${context}></unmix-sites>`,
+    },
     runs.length > 1 && {
       label: "Experiment",
       render: (context) => html`<unmix-experiment .context=${context}></unmix-experiment>`,

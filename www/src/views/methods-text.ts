@@ -64,6 +64,8 @@ export function methodsParagraph(summary: Summary, simulated: boolean): string {
     `Proteins were grouped by parsimony and quantified by MaxLFQ${runs.length > 1 && settings.normalise ? ", after normalising the runs by the mode of their precursor ratios" : ""}.`,
     `Precursors and protein groups were accepted at a q-value of at most ${q}.`,
     `False protein groups were estimated by picked target-decoy competition${summary.protein_fdr === "decoy_tail" ? ", with an exponential fit to the best decoys' scores" : ""}.`,
+    summary.decoy_sites &&
+      `Decoy sites (${settings.decoy_sites}) put the false localisation rate at ${percent(summary.decoy_sites.estimated_flr)}.`,
     estimates.length &&
       `Entrapment with ${summary.entrapment_fastas.join(", ") || "shuffled precursors"} put the false discovery proportion at ${estimates.join(", ")}.`,
   ];
@@ -105,7 +107,7 @@ export function commandLine(summary: Summary): string {
     "unmix search",
     ...runs.map(({ file }) => path(file)),
     library.file && `--library ${path(library.file)}`,
-    ...fastas.map((fasta) => `--fasta ${path(fasta)}`),
+    ...fastas.map((fasta) => `${settings.contaminants?.includes(fasta) ? "--contaminants" : "--fasta"} ${path(fasta)}`),
     ...summary.entrapment_fastas.map((fasta) => `--entrapment-fasta ${path(fasta)}`),
     modifications && `--modifications ${path(modifications)}`,
     method !== "unmix" && `--method ${method}`,
@@ -113,6 +115,8 @@ export function commandLine(summary: Summary): string {
     tolerance && ("ppm" in tolerance ? `--ppm ${tolerance.ppm}` : `--mz ${tolerance.mz}`),
     time_window && `--time-window ${time_window}`,
     entrapment && "--entrapment",
+    settings.decoy_sites && `--decoy-sites ${quoted(settings.decoy_sites)}`,
+    summary.has_design && "--design design.tsv",
     !settings.second_pass && "--no-second-pass",
     !settings.normalise && "--no-normalise",
     ...(library.file ? [] : sequenceFlags(summary)),

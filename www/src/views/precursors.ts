@@ -40,6 +40,15 @@ const MOBILITY: Column<PrecursorRow> = {
   numeric: true,
   text: (row) => row.mobility?.toFixed(3) ?? "",
 };
+
+export const SITE_CONFIDENCE: Column<PrecursorRow> = {
+  label: "Site",
+  help: "The probability that its modifications are on the right sites",
+  sort: "probability",
+  width: "3.4em",
+  numeric: true,
+  text: (row) => row.site_confidence?.toFixed(2) ?? "",
+};
 const WITH_MOBILITY = COLUMNS.flatMap((column) => (column.sort === "time" ? [column, MOBILITY] : column));
 
 const FILTERS: Record<string, Partial<Query>> = {
@@ -111,7 +120,10 @@ class Precursors extends View {
     const { analysis, summary, run, q, protein } = this.context;
     const rows = table<PrecursorRow>({
       noun: "precursor",
-      columns: summary.runs[run]?.calibration?.mobility ? WITH_MOBILITY : COLUMNS,
+      columns: [
+        ...(summary.runs[run]?.calibration?.mobility ? WITH_MOBILITY : COLUMNS),
+        ...(analysis.tables.includes("sites.tsv") ? [SITE_CONFIDENCE] : []),
+      ],
       query: {
         run,
         q,

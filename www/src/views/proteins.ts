@@ -1,17 +1,29 @@
-import { html, type TemplateResult } from "lit";
+import { html, nothing, type TemplateResult } from "lit";
 import type { ProteinRow } from "../engine/types.ts";
 import { define, entered } from "../ui/dom.ts";
 import { compact, probability, whole } from "../ui/format.ts";
 import { type Column, table } from "../ui/table.ts";
 import { View } from "./context.ts";
+import "./protein.ts";
 
-const number = { width: "minmax(6em, 0.5fr)", numeric: true };
+type Named = Pick<ProteinRow, "accessions" | "genes" | "description" | "is_contaminant">;
+
+export const NAMES: Column<Named>[] = [
+  { label: "Gene", sort: "gene", width: "minmax(5em, 0.4fr)", text: (row) => row.genes },
+  {
+    label: "Description",
+    sort: "description",
+    width: "minmax(7em, 1fr)",
+    text: (row) => [row.is_contaminant && "Contaminant", row.description].filter(Boolean).join(": "),
+  },
+  { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.4fr)", text: (row) => row.accessions },
+];
+
+const number = { width: "5.4em", numeric: true };
 const COLUMNS: Column<ProteinRow>[] = [
-  { label: "Protein", sort: "protein", width: "minmax(6em, 1fr)", text: (row) => row.accessions },
-  { label: "Name", sort: "name", width: "minmax(5em, 1fr)", text: (row) => row.names },
-  { label: "Gene", sort: "gene", width: "minmax(4em, 0.6fr)", text: (row) => row.genes },
+  ...NAMES,
   { ...number, label: "Peptides", sort: "peptides", text: (row) => whole(row.peptides) },
-  { ...number, label: "Precursors", sort: "precursors", text: (row) => whole(row.precursors) },
+  { ...number, label: "Precursors", width: "6.4em", sort: "precursors", text: (row) => whole(row.precursors) },
   {
     ...number,
     label: "Quantity",
@@ -29,12 +41,13 @@ const COLUMNS: Column<ProteinRow>[] = [
 ];
 
 class Proteins extends View {
-  static override properties = { text: { state: true }, peptides: { state: true } };
+  static override properties = { text: { state: true }, peptides: { state: true }, selected: { state: true } };
+  declare selected: number | undefined;
   declare text: string | undefined;
   declare peptides: number | undefined;
 
   override render(): TemplateResult {
-    const { analysis, run, q, showProtein } = this.context;
+    const { analysis, run, q, revision } = this.context;
     const rows = table<ProteinRow>({
       noun: "protein",
       columns: COLUMNS,
@@ -46,14 +59,17 @@ class Proteins extends View {
         doubtful_proteins: this.peptides === 0,
       },
       fetch: analysis.proteins,
-      onSelect: (row) => showProtein(row.accessions),
+      revision,
+      isSelected: (row) => row.group === this.selected,
+      onSelect: (row) => (this.selected = row.group),
+      onFirstRow: (row) => (this.selected = row?.group),
     });
     return html`
       <p class="hint">
         The fewest protein groups that explain the peptides, each with a q-value of its own. It takes at least
-        ${Math.ceil(1 / q)} groups for any to pass ${q}. Choose a group to see its precursors.
+        ${Math.ceil(1 / q)} groups for any to pass ${q}.
       </p>
-      <div class="card list tall">
+      <div class="split"><div class="card list">
         <div class="toolbar">
           <input type="search" aria-label="Find proteins" placeholder="Find a protein or gene"
             @input=${(event: Event) => (this.text = entered(event))} />
@@ -65,7 +81,8 @@ class Proteins extends View {
           </select>
         </div>
         ${rows}
-      </div>`;
+      </div>
+      ${this.selected === undefined ? nothing : html`<unmix-protein .context=${this.context} .group=${this.selected}></unmix-protein>`}</div>`;
   }
 }
 

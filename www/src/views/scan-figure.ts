@@ -91,10 +91,10 @@ export function scanFigure(
     );
   const rest = parts.filter(({ precursor }) => colourOf(precursor) < 0);
   if (rest.length) series.push({ ...stack(rest), colour: INK, name: count(rest.length, "other precursor") });
-  const explained = percent(sum(top) / (sum(intensity) || 1));
+  const { explained, other_fragments, isotopes, in_window, unknown } = view.shares;
   return {
     title: "One scan, unmixed",
-    caption: `The library explains ${explained} of this scan's intensity. Grey is isotopes, unlisted fragments and peptides, and noise.`,
+    caption: `The library explains ${percent(explained)} of this scan's intensity. The grey rest is further b and y ions of the same peptides (${percent(other_fragments)}), isotope peaks (${percent(isotopes)}), ions left in the isolation window (${percent(in_window)}), and unidentified peptides, other ion types and noise (${percent(unknown)}).`,
     ...axes(view, peak, fitted),
     series: [{ kind: "sticks", colour: GREY, name: "Residual", x: mz, y: intensity, base: top }, ...series],
     labels: fragmentLabels(view, peak),

@@ -1,0 +1,71 @@
+//! One protein group: its quantities, its coverage and its sites.
+
+use serde::Serialize;
+
+use crate::experiment::{ProteinSite, Quantities};
+use crate::math::sort;
+
+/// One protein group's normalised quantities, with a place for each sample. Without a design, each run is one.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct ProteinProfile {
+    accessions: String,
+    genes: String,
+    description: String,
+    is_contaminant: bool,
+    quantities: Vec<Option<f32>>,
+    /// Each one's sequence, charge and quantities, the most abundant first.
+    precursors: Vec<(String, u8, Vec<Option<f32>>)>,
+    /// Of the first of its proteins that a FASTA file has.
+    coverage: Option<Coverage>,
+    sites: Vec<ProteinSite>,
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Coverage {
+    accession: String,
+    sequence: String,
+    /// Each accepted peptide's first residue and the one after its last, counted from 0.
+    peptides: Vec<(usize, usize)>,
+}
+
+impl ProteinProfile {
+    pub fn new(quantities: &Quantities, group: u32) -> Option<Self> {
+        let experiment = quantities.experiment;
+        let (library, catalogue) = (experiment.library.precursors(), &experiment.catalogue);
+        let proteins = experiment.groups.proteins.get(group as usize)?;
+        let spread = |row: &[(u32, f32)]| {
+            let mut values = vec![None; experiment.samples.each().len()];
+            row.iter().for_each(|&(sample, value)| values[sample as usize] = Some(value));
+            values
+        };
+        let all = library.iter().zip(&experiment.groups.of).zip(quantities.precursors());
+        let own = all.filter(|((_, of), row)| **of == Some(group) && !row.is_empty());
+        let mut precursors: Vec<_> =
+            own.map(|((one, _), row)| (one.peptide.to_string(), one.charge, spread(&row))).collect();
+        sort::by(&mut precursors, |one| sort::falling(one.2.iter().flatten().sum()));
+        let coverage = proteins.each_accession().find_map(|accession| {
+            let entry = catalogue.get(accession)?;
+            let accepted = experiment.runs.iter().flat_map(|run| run.result.accepted(quantities.q));
+            let own = accepted
+                .map(|found| found.precursor as usize)
+                .filter(|&one| experiment.groups.of[one] == Some(group));
+            let span = |peptide: &str| entry.find(peptide).map(|start| (start, start + peptide.len()));
+            let mut peptides: Vec<_> = own.filter_map(|one| span(library[one].peptide.sequence())).collect();
+            sort::by(&mut peptides, |&(start, end)| (start as u64) << 32 | end as u64);
+            peptides.dedup();
+            Some(Coverage { accession: accession.into(), sequence: entry.sequence.clone(), peptides })
+        });
+        Some(Self {
+            accessions: proteins.accessions.clone(),
+            genes: proteins.genes.clone(),
+            description: catalogue.description(proteins).into(),
+            is_contaminant: catalogue.is_contaminant(proteins),
+            quantities: spread(&quantities.proteins[group as usize]),
+            precursors,
+            coverage,
+            sites: quantities.sites().into_iter().filter(|site| site.group == Some(group)).collect(),
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! The samples on the first two principal components of their protein quantities.
+
+use serde::Serialize;
+
+use crate::experiment::Quantities;
+
+const FEWEST_SAMPLES: usize = 3;
+const FEWEST_PROTEINS: usize = 5;
+const ITERATIONS: usize = 300;
+
+/// A principal component analysis of log2 quantities, centred for each protein.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Projection {
+    /// Each sample but the blanks, with its place on the two components.
+    points: Vec<(u32, f64, f64)>,
+    /// Their shares of the variance.
+    shares: (f64, f64),
+    /// It rests on the protein groups that all those samples have.
+    proteins: usize,
+}
+
+impl Projection {
+    pub fn new(quantities: &Quantities, groups: &[u32]) -> Option<Self> {
+        let numbered = (0..).zip(quantities.experiment.samples.each());
+        let samples: Vec<u32> = numbered.filter(|(_, row)| !row.blank).map(|(sample, _)| sample).collect();
+        let complete = |&group: &u32| {
+            let own = quantities.proteins[group as usize]
+                .iter()
+                .filter(|one| samples.binary_search(&one.0).is_ok());
+            Some(own.map(|one| libm::log2(one.1.into())).collect::<Vec<_>>())
+                .filter(|logs| logs.len() == samples.len())
+        };
+        Self::of(&samples, &groups.iter().filter_map(complete).collect::<Vec<_>>())
+    }
+
+    fn of(samples: &[u32], proteins: &[Vec<f64>]) -> Option<Self> {
+        let size = samples.len();
+        let mut products = vec![vec![0.0; size]; size];
+        for logs in proteins {
+            let mean = logs.iter().sum::<f64>() / size as f64;
+            for (row, first) in products.iter_mut().zip(logs) {
+                row.iter_mut().zip(logs).for_each(|(sum, second)| *sum += (first - mean) * (second - mean));
+            }
+        }
+        let total: f64 = (0..size).map(|sample| products[sample][sample]).sum();
+        (size >= FEWEST_SAMPLES && proteins.len() >= FEWEST_PROTEINS && total > 0.0).then(|| {
+            let [(first, x), (second, y)] = [(); 2].map(|()| take_component(&mut products));
+            Self {
+                points: samples.iter().zip(x).zip(y).map(|((&sample, x), y)| (sample, x, y)).collect(),
+                shares: (first / total, second / total),
+                proteins: proteins.len(),
+            }
+        })
+    }
+}
+
+/// The largest eigenvalue and its scores by power iteration, which are then removed from the matrix.
+fn take_component(products: &mut [Vec<f64>]) -> (f64, Vec<f64>) {
+    let mut direction: Vec<f64> = (1..=products.len()).map(|place| 1.0 / place as f64).collect();
+    let mut variance = 0.0;
+    for _ in 0..ITERATIONS {
+        let next: Vec<f64> =
+            products.iter().map(|row| row.iter().zip(&direction).map(|(a, b)| a * b).sum()).collect();
+        variance = next.iter().map(|one| one * one).sum::<f64>().sqrt();
+        direction = next.iter().map(|one| one / variance.max(f64::MIN_POSITIVE)).collect();
+    }
+    for (row, first) in products.iter_mut().zip(&direction) {
+        row.iter_mut().zip(&direction).for_each(|(sum, second)| *sum -= variance * first * second);
+    }
+    (variance, direction.iter().map(|one| one * variance.sqrt()).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_larger_difference_comes_first() {
+        let mut proteins = vec![vec![12.0, 12.0, 8.0, 8.0]; 4];
+        proteins.push(vec![21.0, 19.0, 21.0, 19.0]);
+        let Projection { points, shares, .. } = Projection::of(&[0, 1, 2, 3], &proteins).unwrap();
+        assert!((shares.0 - 16.0 / 17.0).abs() < 1e-9 && (shares.1 - 1.0 / 17.0).abs() < 1e-9);
+        assert!((points[1].1 - 4.0).abs() < 1e-9 && (points[1].2 + 1.0).abs() < 1e-9);
+    }
+}
