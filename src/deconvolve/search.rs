@@ -92,7 +92,7 @@ fn run_search(
             search_shortlist(run, &mut LargeLibrary::new(library, is_searchable), settings, progress, sink)?
         } else {
             let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
-            let calibration = calibrator.from_scratch(|guess| {
+            let calibration = calibrator.first_anchored(|guess| {
                 Ok(calibrator.refine(run, library.into(), guess, Purpose::Model, &mut report)?.0)
             })?;
             search_calibrated(run, library.into(), &scheme, &calibration, progress, sink)?

@@ -53,10 +53,10 @@ pub fn search_space(
             pairs.flat_map(|pair| [Role::Target, Role::Decoy].map(|role| Pick::unseen(pair, role))).collect();
         let learner = Learner { calibrator, picks: &picks, out_of: searched };
         let mut report = |share| progress(Progress::new(Stage::Calibrating, share));
-        calibration = calibrator.from_scratch(|guess| learner.learn(run, space, guess, &mut report))?;
+        calibration = calibrator.first_anchored(|guess| learner.learn(run, space, guess, &mut report))?;
     } else {
         let mut report = |share| progress(Progress::new(Stage::LearningRun, share));
-        calibration = calibrator.from_scratch(|guess| {
+        calibration = calibrator.first_anchored(|guess| {
             let surveyed = survey(run, space, &scheme, &guess, &mut |share| report(0.5 * share))?;
             let learner = Learner { calibrator, picks: &surveyed, out_of: searched };
             learner.learn(run, space, guess, &mut |share| report(0.5 + 0.5 * share))

@@ -5,6 +5,9 @@ use crate::calibration::{Anchor, MobilityModel};
 use crate::math::stats::robust_spread;
 use crate::math::{Curve, fast};
 
+/// An anchor's place in the library, its time, and how far its mobility is from the library's.
+type Shift = (f32, f32, f32);
+
 const FEWEST_ANCHORS: usize = 10;
 const ANCHORS_PER_KNOT: usize = 150;
 /// A precursor's centre is known no better than this, and nor is its prediction.
@@ -15,11 +18,11 @@ pub fn learn(anchors: &[Anchor], old: &MobilityModel) -> Option<MobilityModel> {
         let library = fast::ln(anchor.library_mobility?);
         Some((library, anchor.elution.apex, anchor.elution.ln_mobility? - library))
     };
-    let shifts: Vec<(f32, f32, f32)> = anchors.iter().filter_map(shift_of).collect();
+    let shifts: Vec<Shift> = anchors.iter().filter_map(shift_of).collect();
     if shifts.len() < FEWEST_ANCHORS {
         return None;
     }
-    let fit = |point: &dyn Fn(&(f32, f32, f32)) -> (f32, f32)| {
+    let fit = |point: &dyn Fn(&Shift) -> (f32, f32)| {
         Curve::through_medians(&shifts.iter().map(point).collect::<Vec<_>>(), ANCHORS_PER_KNOT, 5)
     };
     let shift = fit(&|&(library, seconds, shift)| (library, shift - old.drift.at(seconds)))?;

@@ -66,7 +66,7 @@ impl Calibrator {
     }
 
     /// The first of `attempt`'s calibrations that finds anchors, from ever wider first guesses.
-    pub fn from_scratch(
+    pub fn first_anchored(
         self,
         mut attempt: impl FnMut(Calibration) -> Result<Calibration>,
     ) -> Result<Calibration> {

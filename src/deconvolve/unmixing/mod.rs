@@ -34,9 +34,8 @@ pub fn search_block(
     coefficients: Option<&mut Vec<Coefficient>>,
 ) -> Vec<Match> {
     let mut candidates = propose(context, schedule);
-    let least_score = rivals::least_contesting_score(schedule.is_large);
-    placements::add_placements(context, sought, siblings, least_score, &mut candidates);
-    rivals::settle(context, least_score, siblings, &mut candidates);
+    placements::add_placements(context, sought, siblings, &mut candidates);
+    rivals::settle(context, schedule.is_large, siblings, &mut candidates);
     // A derived isomer has no standing but that of having beaten its siblings.
     candidates.retain(|one| {
         one.outcome.is_some() || !context.library.precursors()[one.precursor as usize].is_derived

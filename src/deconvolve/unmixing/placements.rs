@@ -8,12 +8,15 @@ use crate::deconvolve::sought::Sought;
 use crate::library::Siblings;
 use crate::math::sort;
 
+/// Random matches reach about this, and a weaker one is not worth localising.
+const LEAST_SCORE: f32 = 8.0;
+
 /// Keeps the order that [`super::propose`] gives.
 pub fn add_placements(
     context: &Context,
     sought: Sought,
     siblings: &Siblings,
-    least_score: f32,
+
     candidates: &mut Vec<Candidate>,
 ) {
     let family =
@@ -26,7 +29,7 @@ pub fn add_placements(
     sort::by(&mut isomers, |one| family(one).unwrap_or_default());
     let complete = |workspace: &mut Workspace, proposed: &[Candidate]| {
         let mut all = proposed.to_vec();
-        for (place, leader) in proposed.iter().enumerate().take_while(|(_, one)| one.score >= least_score) {
+        for (place, leader) in proposed.iter().enumerate().take_while(|(_, one)| one.score >= LEAST_SCORE) {
             if is_new_peak(&proposed[..place], leader.elution.apex) {
                 for &precursor in siblings.of(leader.precursor) {
                     let ln_prior = sought.ln_prior(precursor)

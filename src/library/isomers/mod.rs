@@ -135,7 +135,7 @@ impl Siblings {
 
     /// ln of a placement's odds against a listed one. That was seen in some sample, and another only might be.
     pub fn ln_prior(&self, precursor: &Precursor) -> f32 {
-        const UNLISTED: f32 = -3.5;
+        const UNLISTED: f32 = -4.0;
         if precursor.is_derived { UNLISTED + self.residues.ln_odds(precursor) } else { 0.0 }
     }
 

@@ -19,7 +19,7 @@ const MOST_PRESENT: u32 = 4;
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
 const COST_OF_A_RIVAL: f32 = 2.5;
 /// Only combinations within this much of the best so far are tried with one more rival.
-const WORTH_EXTENDING: f32 = 6.0;
+const WORTH_EXTENDING: f32 = 4.0;
 /// What an unlisted isomer pays on top for standing beside a sibling. Among many, one will find ions by chance.
 const COST_OF_AN_UNLISTED_COMPANION: f32 = 3.0;
 const FITTED_HEIGHT_ERROR: f32 = 0.4;

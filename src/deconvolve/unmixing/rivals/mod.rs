@@ -93,27 +93,32 @@ impl Candidate {
     }
 }
 
-pub fn least_contesting_score(is_large: bool) -> f32 {
-    if is_large { LEAST_CONTESTING_SCORE_AMONG_MANY } else { LEAST_CONTESTING_SCORE }
-}
-
 /// Holds the contests, and ranks all candidates.
-pub fn settle(context: &Context, least_score: f32, siblings: &Siblings, candidates: &mut [Candidate]) {
+pub fn settle(context: &Context, is_large: bool, siblings: &Siblings, candidates: &mut [Candidate]) {
     let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
     sort::by(&mut order, |&index| sort::falling(candidates[index as usize].score));
     (0..).zip(order).for_each(|(rank, index)| candidates[index as usize].rank = rank);
 
+    let least_score = if is_large { LEAST_CONTESTING_SCORE_AMONG_MANY } else { LEAST_CONTESTING_SCORE };
     let lane_start = |lane: usize| candidates.partition_point(|candidate| (candidate.lane as usize) < lane);
     let in_lane = |lane: usize| {
         families(context, candidates, siblings, least_score, lane_start(lane)..lane_start(lane + 1))
     };
-    let families: Vec<Vec<usize>> = (0..context.lanes.len()).into_par_iter().flat_map_iter(in_lane).collect();
-    let hold = |workspace: &mut Workspace, family: &Vec<usize>| {
-        take_turns(context, siblings, family.iter().map(|&index| &candidates[index]).collect(), workspace)
+    let families: Vec<Vec<Member>> =
+        (0..context.lanes.len()).into_par_iter().flat_map_iter(in_lane).collect();
+    let hold = |workspace: &mut Workspace, family: &Vec<Member>| {
+        take_turns(
+            context,
+            siblings,
+            family.iter().map(|member| &candidates[member.index]).collect(),
+            workspace,
+        )
     };
     let outcomes: Vec<Vec<Candidate>> = families.par_iter().map_init(Workspace::default, hold).collect();
-    for (&index, outcome) in families.iter().flatten().zip(outcomes.into_iter().flatten()) {
-        candidates[index] = outcome;
+    for (member, outcome) in families.iter().flatten().zip(outcomes.into_iter().flatten()) {
+        if !member.is_guest {
+            candidates[member.index] = outcome;
+        }
     }
 }
 
@@ -143,6 +148,12 @@ fn take_turns(
     settled
 }
 
+struct Member {
+    index: usize,
+    /// A site isomer that another family settles. Without it, a second match to its peak would have no opponent.
+    is_guest: bool,
+}
+
 struct Contender {
     index: usize,
     /// Ascending, and padded with infinity.
@@ -156,7 +167,7 @@ fn families(
     siblings: &Siblings,
     least_score: f32,
     lane: std::ops::Range<usize>,
-) -> Vec<Vec<usize>> {
+) -> Vec<Vec<Member>> {
     let mut pattern = Pattern::default();
     let contender = |index: usize| {
         candidates[index].fill(context, &mut pattern);
@@ -208,9 +219,26 @@ fn families(
             }
             next += 1;
         }
+        let own = members.len();
+        let is_guest = |&other: &usize| {
+            are_siblings(siblings, about(&pool[leader]), about(&pool[other]))
+                && are_rivals(&pool[leader], &pool[other])
+        };
+        let mut guests: Vec<usize> = (first..last).filter(is_guest).collect();
+        sort::by(&mut guests, |&guest| about(&pool[guest]).rank.into());
+        for guest in guests {
+            if members.iter().all(|&known| about(&pool[known]).precursor != about(&pool[guest]).precursor) {
+                members.push(guest);
+            }
+        }
         if members.len() > 1 {
-            sort::by(&mut members, |&member| about(&pool[member]).rank.into());
-            families.push(members.iter().map(|&member| pool[member].index).collect());
+            let member = |(place, &member): (usize, &usize)| Member {
+                index: pool[member].index,
+                is_guest: place >= own,
+            };
+            let mut family: Vec<Member> = members.iter().enumerate().map(member).collect();
+            sort::by(&mut family, |member| candidates[member.index].rank.into());
+            families.push(family);
         }
     }
     families
