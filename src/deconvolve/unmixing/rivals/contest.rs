@@ -1,5 +1,6 @@
 //! Weighs combinations of rivals on the ions that tell them apart.
 
+use super::combinations::{explore, members};
 use super::fit::{Fitted, JointFit, Profiles};
 use super::{IsomerOutcome, MOST_RIVALS, SharedIon, are_siblings};
 use crate::calibration::{Elution, GRID};
@@ -14,12 +15,8 @@ use crate::library::Siblings;
 use crate::math::{fast, sort};
 use crate::result::Role;
 
-/// More rivals than this at one time are not told apart.
-const MOST_PRESENT: u32 = 4;
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
 const COST_OF_A_RIVAL: f32 = 2.5;
-/// Only combinations within this much of the best so far are tried with one more rival.
-const WORTH_EXTENDING: f32 = 4.0;
 /// What an unlisted isomer pays on top for standing beside a sibling. Among many, one will find ions by chance.
 const COST_OF_AN_UNLISTED_COMPANION: f32 = 3.0;
 const FITTED_HEIGHT_ERROR: f32 = 0.4;
@@ -138,27 +135,12 @@ pub fn hold(
             hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
         }
     };
-    let mut parents = vec![0u32];
-    for _ in 0..MOST_PRESENT {
-        let extended = |&parent: &u32| members(distinct & !parent).map(move |rival| parent | 1 << rival);
-        let (mut combinations, first): (Vec<u32>, _) =
-            (parents.iter().flat_map(extended).collect(), hypotheses.len());
-        combinations.sort_unstable();
-        combinations.dedup();
-        combinations
-            .into_iter()
-            .flat_map(ways)
-            .for_each(|(present, profiles)| weigh(&mut hypotheses, present, profiles));
-        let least = hypotheses.iter().map(|one| one.log_odds).fold(f32::MIN, f32::max) - WORTH_EXTENDING;
-        parents =
-            hypotheses[first..].iter().filter(|one| one.log_odds >= least).map(|one| one.present).collect();
-    }
+    explore(distinct, |present| {
+        ways(present).for_each(|(present, profiles)| weigh(&mut hypotheses, present, profiles));
+        hypotheses.last().filter(|last| last.present == present).map(|last| last.log_odds)
+    });
     assign_confidence(&mut rivals, siblings, &patterns, &rows, &hypotheses);
     rivals
-}
-
-fn members(present: u32) -> impl Iterator<Item = usize> + Clone {
-    (0..MOST_RIVALS).filter(move |rival| present >> rival & 1 == 1)
 }
 
 fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {

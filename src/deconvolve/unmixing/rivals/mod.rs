@@ -1,6 +1,7 @@
 //! Decides among candidates that share fragments and a time: site isomers, substitutions, swapped
 //! residues. Decoys cannot do this, because a wrong isomer matches far better than chance.
 
+mod combinations;
 mod contest;
 mod fit;
 
