@@ -29,6 +29,10 @@ pub struct Design {
     /// The file's name, for messages.
     pub name: String,
     pub rows: Vec<DesignRow>,
+    /// From reading its file.
+    #[serde(skip)]
+    #[cfg_attr(test, ts(skip))]
+    pub(crate) warnings: Vec<String>,
 }
 
 impl DesignRow {

@@ -8,7 +8,7 @@ pub(crate) struct Samples {
     /// For each run.
     pub rows: Vec<DesignRow>,
     pub has_design: bool,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
     /// For each run, its sample, and the set of that sample's fractions that it was injected with.
     pub sample_of: Vec<usize>,
     pub injection_of: Vec<usize>,
@@ -44,7 +44,7 @@ impl Samples {
         };
         let injection_of =
             numbered(&(0..rows.len()).map(|run| (sample_of[run], repeats(run))).collect::<Vec<_>>()).0;
-        Self { rows, has_design: true, warning: None, sample_of, injection_of, firsts }
+        Self { rows, has_design: true, warnings: Vec::new(), sample_of, injection_of, firsts }
     }
 
     /// The row of each sample's first run.
@@ -71,7 +71,8 @@ impl Experiment {
         let spare = design.spare_runs(&files);
         let warning = (!spare.is_empty())
             .then(|| format!("The design also has runs that were not searched: {}.", list(&spare)));
-        self.samples = Samples { warning, ..Samples::new(rows) };
+        let of_file = design.warnings.iter().map(|warning| format!("{}: {warning}", design.name));
+        self.samples = Samples { warnings: of_file.chain(warning).collect(), ..Samples::new(rows) };
         Ok(())
     }
 }

@@ -176,5 +176,7 @@ pub(super) fn read(source: &mut Source) -> Parsed<Design> {
         .iter()
         .filter(is_data)
         .map(|(offset, cells)| table.row(cells).map_err(|fault| fault.at(*offset)));
-    Ok(Design { name: source.name.clone(), rows: rows.collect::<Parsed<_>>()? })
+    let warnings =
+        std::str::from_utf8(&bytes).is_err().then(|| text::LEGACY_WARNING.into()).into_iter().collect();
+    Ok(Design { name: source.name.clone(), rows: rows.collect::<Parsed<_>>()?, warnings })
 }

@@ -23,6 +23,7 @@ pub(super) struct Counts {
     pub entries: usize,
     pub decoys: usize,
     pub is_partial: bool,
+    has_legacy_text: bool,
     empty: usize,
     repeats: usize,
     renamed: usize,
@@ -36,8 +37,9 @@ pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> 
     let records = Records { start: 0, limit: ("protein", MAX_ENTRY_BYTES), boundary };
     records.stream(
         source,
-        |bytes, start| Ok((parse(bytes)?, start)),
-        |(entries, start), _| {
+        |bytes, start| Ok((parse(bytes)?, start, std::str::from_utf8(bytes).is_err())),
+        |(entries, start, is_legacy), _| {
+            counts.has_legacy_text |= is_legacy;
             counts.is_partial = start >= budget;
             for (mut protein, description, is_decoy) in entries {
                 counts.entries += 1;
@@ -79,6 +81,7 @@ pub(super) fn read(source: &mut Source, budget: u64) -> Parsed<(Fasta, Counts)> 
     let notes = notes.into_iter().filter(|&(count, _)| count > 0);
     let warnings = notes
         .map(|(count, what)| format!("{} {what}.", counted(count, "protein has", "proteins have")))
+        .chain(counts.has_legacy_text.then(|| text::LEGACY_WARNING.into()))
         .collect();
     Ok((Fasta { proteins, descriptions, warnings }, counts))
 }

@@ -142,7 +142,11 @@ pub fn inspect(input: Input, depth: Depth, progress: OnProgress) -> Result<Inspe
             let list = libraries::read_peptides(&mut source).map_err(|fault| source.error(fault))?;
             (Contents::Peptides { precursors: list.precursors().len() }, true, list.warnings)
         }
-        Kind::Design => (Contents::Design { design: super::read_design(input)? }, true, Vec::new()),
+        Kind::Design => {
+            let mut design = super::read_design(input)?;
+            let warnings = std::mem::take(&mut design.warnings);
+            (Contents::Design { design }, true, warnings)
+        }
         Kind::Result => {
             let header: serde_json::Value = Archive::from_source(&mut source)?.header()?;
             let run = header["run"]["file"].as_str().map(str::to_owned);

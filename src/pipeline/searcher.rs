@@ -22,7 +22,7 @@ pub(crate) type OnCoefficients<'a> = &'a mut dyn FnMut(&Library, &str, &[Scan], 
 
 pub(super) enum Searcher {
     Library(Library),
-    Dia(DiaSearcher),
+    Dia(Box<DiaSearcher>),
     Dda(Database),
     Ms2pep(Database, Vec<ModificationRule>),
 }
@@ -72,7 +72,7 @@ impl Searcher {
                         .unwrap_or_default(),
                 )
             } else if inputs.runs.iter().find_map(is_dia) == Some(true) {
-                Self::Dia(DiaSearcher::new(database, settings)?)
+                Self::Dia(Box::new(DiaSearcher::new(database, settings)?))
             } else {
                 Self::Dda(database)
             }

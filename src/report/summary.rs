@@ -116,7 +116,7 @@ impl Summary {
             has_design: experiment.samples.has_design,
             runs: RunSummary::all(quantities),
             failures: experiment.failures.clone(),
-            warnings: experiment.warnings.iter().chain(&experiment.samples.warning).cloned().collect(),
+            warnings: experiment.warnings.iter().chain(&experiment.samples.warnings).cloned().collect(),
         }
     }
 }

@@ -32,9 +32,13 @@ pub fn add_placements(
         for (place, leader) in proposed.iter().enumerate().take_while(|(_, one)| one.score >= LEAST_SCORE) {
             if is_new_peak(&proposed[..place], leader.elution.apex) {
                 for &precursor in siblings.of(leader.precursor) {
-                    let ln_prior = sought.ln_prior(precursor)
-                        + siblings.ln_prior(&context.library.precursors()[precursor as usize]);
-                    weigh_beside(context, leader, (precursor, ln_prior), workspace, &mut all);
+                    weigh_beside(
+                        context,
+                        leader,
+                        (precursor, sought.ln_prior(precursor)),
+                        workspace,
+                        &mut all,
+                    );
                 }
             }
         }

@@ -17,8 +17,9 @@ use crate::result::Role;
 
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
 const COST_OF_A_RIVAL: f32 = 2.5;
-/// What an unlisted isomer pays on top for standing beside a sibling. Among many, one will find ions by chance.
-const COST_OF_AN_UNLISTED_COMPANION: f32 = 3.0;
+/// A tall trace prefers one profile to a nearly equal one by a wide margin. So another profile must beat the rival's by
+/// this share of the trace's log-odds before the trace counts as another peptide's.
+const PROFILE_MISFIT: f32 = 0.5;
 const FITTED_HEIGHT_ERROR: f32 = 0.4;
 /// Where the fitted height lies on the grid of a row's support.
 const FITTED_STEP: usize = GRID / 2;
@@ -98,7 +99,6 @@ pub fn hold(
             .into_iter()
             .take(present.count_ones() as usize)
     };
-    let is_derived = |rival: usize| context.library.precursors()[rivals[rival].precursor as usize].is_derived;
     let mut weigh = |hypotheses: &mut Vec<Hypothesis>, present: u32, profiles: Profiles| {
         let fitted = fit.fit(present, profiles);
         if members(present).any(|rival| fitted[rival].height <= 0.0) {
@@ -125,11 +125,7 @@ pub fn hold(
                     .min(earned + ((fragments - earned) * SHARED_ION_WEIGHT).min(MOST_FROM_SHARED_IONS));
             }
         }
-        let tallest = members(present).max_by_key(|&rival| sort::rising(fitted[rival].height));
-        let companions =
-            members(present).filter(|&rival| is_derived(rival) && Some(rival) != tallest).count();
-        let log_odds = fragments + priors(context, &rivals, &patterns, present, &fitted)
-            - COST_OF_AN_UNLISTED_COMPANION * companions as f32;
+        let log_odds = fragments + priors(context, siblings, &rivals, &patterns, present, &fitted);
         hypotheses.pop_if(|other| other.present == present && other.log_odds < log_odds);
         if hypotheses.last().is_none_or(|other| other.present != present) {
             hypotheses.push(Hypothesis { present, fitted, fragments, log_odds });
@@ -255,7 +251,11 @@ impl Judge<'_> {
         if !self.xics.hits(trace).is_empty() {
             // Another peptide could have this very profile too.
             let alike = scorer.interference(self.track, self.xics, trace, &[own]);
-            other = if alike.log_odds > other.log_odds { alike } else { other };
+            other = if alike.log_odds + PROFILE_MISFIT * alike.log_odds.max(0.0) > other.log_odds {
+                alike
+            } else {
+                other
+            };
         }
         Some((main, spread.support(&own, expected - scorer.grid.at(FITTED_STEP), other, &scorer.grid)))
     }
@@ -264,6 +264,7 @@ impl Judge<'_> {
 /// The cost of each rival, its kind, its predicted time, and the MS1 support of each distinct precursor m/z.
 fn priors(
     context: &Context,
+    siblings: &Siblings,
     rivals: &[Candidate],
     patterns: &[Pattern],
     present: u32,
@@ -282,7 +283,8 @@ fn priors(
         let time =
             context.predict(rivals[rival].precursor).map_or(0.0, |p| p.log_prior(fitted[rival].elution.apex));
         let mobility = context.log_mobility_prior(rivals[rival].precursor, rivals[rival].elution);
-        ms1 + time + mobility + rivals[rival].ln_prior - COST_OF_A_RIVAL
+        let site = siblings.ln_prior(&context.library.precursors()[rivals[rival].precursor as usize]);
+        ms1 + time + mobility + site + rivals[rival].ln_prior - COST_OF_A_RIVAL
     };
     members(present).map(prior).sum()
 }

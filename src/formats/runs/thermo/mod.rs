@@ -123,7 +123,8 @@ fn read_headers(source: &mut Source, head: &[u8]) -> Parsed<(u32, RunHeader)> {
 
 /// The isolation width in the text of the instrument's method, if that names only one.
 fn width_in_method(head: &[u8]) -> Option<f64> {
-    let label: Vec<u8> = "Isolation Width:".bytes().flat_map(|letter| [letter, 0]).collect();
+    // The indent tells it from the names of the trailer's columns.
+    let label: Vec<u8> = "  Isolation Width:".bytes().flat_map(|letter| [letter, 0]).collect();
     let mut widths = memchr::memmem::find_iter(head, &label).filter_map(|at| {
         let line: Vec<u8> = head[at + label.len()..].iter().step_by(2).take(24).copied().collect();
         text::number(text::words(&line).next()?)
