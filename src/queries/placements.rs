@@ -7,12 +7,14 @@ use super::tables::PrecursorRow;
 use crate::Result;
 use crate::chem::{Ion, Ladder, Loss, Modification, Peptide, Series, Site, Tolerance};
 use crate::deconvolve::explain::{explain_with, shifted, tolerance};
-use crate::library::{Library, Precursor};
+use crate::library::Library;
 use crate::math::sort;
 use crate::result::{Identification, RunResult};
 use crate::run::ScanSource;
 
 const PHOSPHO: Option<u16> = Some(21);
+/// An isomer that passes this q-value is taken to be there.
+const BESIDE_Q: f64 = 0.05;
 
 /// An ion that only one of two placements gives.
 #[derive(Debug, Serialize)]
@@ -43,8 +45,12 @@ pub(crate) struct PlacementView {
     ions: Vec<DecidingIon>,
 }
 
-/// Where no other site is likely enough to be listed, the nearest that could carry the modification stands in.
-fn runner_up(library: &Library, own: &Precursor, found: &Identification) -> Option<Peptide> {
+/// Where no other site is likely enough to be listed, it is an isomer that elutes with it, or else the nearest.
+fn runner_up(library: &Library, result: &RunResult, found: &Identification) -> Option<Peptide> {
+    let precursor = |one: &Identification| &library.precursors()[one.precursor as usize];
+    let overlaps = |other: &&Identification| other.start <= found.stop && found.start <= other.stop;
+    let beside = result.accepted(BESIDE_Q).filter(overlaps).map(|other| &precursor(other).peptide);
+    let (own, beside): (_, Vec<_>) = (precursor(found), beside.collect());
     let (peptide, mut moves) = (&own.peptide, Vec::new());
     for moved in own.variable_modifications() {
         let Site::Residue(from) = moved.site else { continue };
@@ -69,16 +75,17 @@ fn runner_up(library: &Library, own: &Precursor, found: &Identification) -> Opti
             let is_free = peptide.modifications().iter().all(|one| one.site != Site::Residue(to));
             if is_free && (carries[usize::from(residue)] || probability(to) > 0.0) {
                 let odds = probability(to) * (1.0 - probability(from));
-                moves.push(((sort::falling(odds), from.abs_diff(to)), moved, to));
+                let place = |one: &Modification| Modification {
+                    site: if one == moved { Site::Residue(to) } else { one.site },
+                    ..*one
+                };
+                let rival =
+                    Peptide::new(peptide.sequence(), peptide.modifications().iter().map(place).collect())?;
+                moves.push(((sort::falling(odds), !beside.contains(&&rival), from.abs_diff(to)), rival));
             }
         }
     }
-    let (_, moved, to) = moves.into_iter().min_by_key(|one| one.0)?;
-    let place = |one: &Modification| Modification {
-        site: if one == moved { Site::Residue(to) } else { one.site },
-        ..*one
-    };
-    Peptide::new(peptide.sequence(), peptide.modifications().iter().map(place).collect())
+    moves.into_iter().min_by_key(|one| one.0).map(|one| one.1)
 }
 
 /// The m/z of each ion of these series, with the loss of phosphoric acid where it holds a phosphate that leaves.
@@ -140,7 +147,7 @@ impl PlacementView {
     pub fn read(signal: Signal, library: &Library, result: &RunResult, precursor: u32) -> Result<Self> {
         let found = super::plots::peak_of(result, precursor)?;
         let (own, tolerance) = (&library.precursors()[precursor as usize], tolerance(result));
-        let rival = runner_up(library, own, found);
+        let rival = runner_up(library, result, found);
         let candidates = |series: &[Series]| {
             let of = |rival| deciding([&own.peptide, rival], own.charge, series, tolerance);
             rival.as_ref().map(of).unwrap_or_default()

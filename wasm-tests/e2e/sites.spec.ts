@@ -49,9 +49,11 @@ test("sites are listed as on the command line, with the ions that decide them", 
   await expect(page.locator("unmix-placements h2")).toContainText(
     phosphate?.["Modified.Sequence"]?.replace("UniMod:21", "ph") ?? "?",
   );
-  await expect(figure(page, "Ions that decide the site")).toContainText(
-    /The reported one has ([6-9]\d(\.\d)?|100)% of/,
-  );
+  // The example holds two isomers of each phosphopeptide, which elute together.
+  const isomer = sites?.find((row) => row.Protein === phosphate?.Protein && row !== phosphate);
+  const ions = figure(page, "Ions that decide the site");
+  await expect(ions).toContainText(isomer?.["Modified.Sequence"]?.replace("UniMod:21", "ph") ?? "?");
+  await expect(ions).toContainText(/has [1-9]\d* of \d+ for the reported one, above, and [1-9]\d* of/);
   await expect(figure(page, "Their traces")).toBeVisible();
   await page.getByLabel("Find sites").fill("");
   for (const [colorScheme, width] of [

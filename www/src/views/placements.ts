@@ -60,7 +60,7 @@ function ionsFigure(view: PlacementView, runnerUp: string): Figure {
   const share = sum(side(true), (ion) => ion.intensity) / sum(seen, (ion) => ion.intensity);
   return {
     title: "Ions that decide the site",
-    caption: `Only one of the two placements gives each of these. ${view.minutes.length ? "The peak" : "The matched spectrum"} has ${tally(true)} for the reported one, above, and ${tally(false)} for the runner-up, below.${seen.length ? ` The reported one has ${percent(share)} of their intensity.` : ""}`,
+    caption: `Only one of the two placements gives each of these. ${view.minutes.length ? "The peak" : "The matched spectrum"} has ${tally(true)} for the reported one, above, and ${tally(false)} for the runner-up, below.${seen.length ? ` The reported one has ${percent(share)} of their intensity.` : ""} Isomers that elute together show both sets.`,
     x: { label: "m/z" },
     y: mirrored(max(seen, (ion) => ion.intensity)),
     series: [
