@@ -29,7 +29,11 @@ function probabilityFigure(view: PlacementView): Figure {
       ...bars(true, { colour: colour(0), name: "Reported" }),
       ...bars(false, { colour: colour(1), name: "Other" }),
     ],
-    labels: view.sites.map(([x, share]) => ({ x, y: 100 * share, text: `${Math.round(100 * share)}%` })),
+    labels: view.sites.map(([x, share]) => ({
+      x,
+      y: 100 * share,
+      text: `${view.residues[x]}${x + 1}: ${Math.round(100 * share)}%`,
+    })),
     subject: view,
   };
 }
@@ -82,7 +86,7 @@ function tracesFigure(view: PlacementView): Figure | undefined {
   return {
     title: "Their traces",
     caption:
-      "The strongest of each placement, the runner-up's below. An ion counts only if it rises and falls with the peak.",
+      "The strongest of each placement, the runner-up's below. Trust an ion only if it rises and falls with the peak.",
     x: { label: "Retention time (min)" },
     y: mirrored(max(ions, ({ trace }) => max(trace))),
     series: ions.map((ion, index) => ({
@@ -121,8 +125,7 @@ class Placements extends View {
   override render(): unknown {
     const [view, { summary, q }] = [this.#view.value, this.context];
     if (!view) return problem(this.#view.error);
-    const plots = () =>
-      html`${this.#ions(view)}<div class="plots">${plot(tracesFigure(view))}${plot(probabilityFigure(view))}</div>`;
+    const plots = () => html`${this.#ions(view)}${plot(tracesFigure(view))}${plot(probabilityFigure(view))}`;
     return html`${precursorHeading(view.row, q)}
       ${summary.runs.length > 1 ? html`<p class="hint">As seen in ${summary.runs[this.run]?.file}.</p>` : nothing}
       ${guard([view], plots)}`;
