@@ -7,6 +7,8 @@ use crate::library::Fragment;
 const PHOSPHO: u16 = 21;
 /// Of an ion's two forms the library may list one. The other is taken to be this share of the faintest listed.
 const UNLISTED_SHARE: f32 = 0.6;
+/// Half of an ion loses its phosphate. Where an entry lists no such loss, there may be none, or the library left it out.
+const WHOLE_SHARE_IF_UNKNOWN: f32 = 0.75;
 
 pub fn moved(fragments: &[Fragment], from: &Peptide, to: &Peptide) -> Vec<Fragment> {
     let [old, new] = [from, to].map(|peptide| {
@@ -18,6 +20,8 @@ pub fn moved(fragments: &[Fragment], from: &Peptide, to: &Peptide) -> Vec<Fragme
     let faintest = fragments.iter().map(|fragment| fragment.intensity).fold(f32::MAX, f32::min);
     let listed = |ion: Ion| fragments.iter().find(|one| one.ion == Some(ion)).map(|one| one.intensity);
     let has_losses = fragments.iter().any(|one| one.ion.is_some_and(|ion| ion.loss == Loss::PhosphoricAcid));
+    let hides_losses =
+        !has_losses && fragments.iter().any(|one| one.ion.is_some_and(|ion| is_labile(from, ion)));
     let mut moved = Vec::new();
     for fragment in fragments {
         let Some((ion, calculated)) = fragment.ion.and_then(|ion| Some((ion, old.mz(ion)?))) else {
@@ -30,9 +34,8 @@ pub fn moved(fragments: &[Fragment], from: &Peptide, to: &Peptide) -> Vec<Fragme
         let [whole, lost] = [Loss::None, Loss::PhosphoricAcid].map(|loss| Ion { loss, ..ion });
         match (is_labile(from, ion), is_labile(to, ion)) {
             (false, true) if ion == whole => {
-                push(whole, 0.5 * fragment.intensity);
-                if has_losses || !fragments.iter().any(|one| one.ion.is_some_and(|ion| is_labile(from, ion)))
-                {
+                push(whole, fragment.intensity * if hides_losses { WHOLE_SHARE_IF_UNKNOWN } else { 0.5 });
+                if !hides_losses {
                     push(lost, 0.5 * fragment.intensity);
                 }
             }

@@ -28,8 +28,7 @@ const SCANS_PER_READ: usize = 512;
 const EVENT_BYTES_PER_READ: usize = 1 << 20;
 /// A monoisotopic m/z further than this from the isolation's centre is the instrument's mistake.
 const FURTHEST_MONOISOTOPIC_MZ: f64 = 3.0;
-/// Older files mostly state this width for every scan, whatever was used.
-const FIRST_VERSION_WITH_WIDTHS: u32 = 66;
+/// Older instruments mostly state this width for every scan, whatever was used.
 const PLACEHOLDER_WIDTH: f64 = 1.0;
 /// In stored bytes, of a centroid with what accompanies it.
 const BYTES_PER_POINT: u32 = 16;
@@ -49,7 +48,7 @@ fn unfinished() -> Fault {
 pub(super) fn read_index(source: &mut Source, index: &mut Index) -> Parsed<()> {
     let head = source.read_up_to(0, HEAD_BYTES)?;
     let (version, run) = read_headers(source, &head)?;
-    let old_widths = (version < FIRST_VERSION_WITH_WIDTHS).then(|| width_in_method(&head));
+    let in_method = width_in_method(&head);
     let (streams, count, len) = (run.streams, run.scan_count(), source.len()?);
     let entry_bytes = layout::scan_index_entry_len(version);
     let ends = [
@@ -88,8 +87,7 @@ pub(super) fn read_index(source: &mut Source, index: &mut Index) -> Parsed<()> {
             let event = events.next(source)?;
             let trailer = trailer.unwrap_or_default();
             let in_trailer = (trailer.isolation_width > PLACEHOLDER_WIDTH).then_some(trailer.isolation_width);
-            let mut spectrum =
-                describe(&event, &trailer, old_widths.and_then(|in_method| in_trailer.or(in_method)))?;
+            let mut spectrum = describe(&event, &trailer, in_trailer.or(in_method))?;
             let number = u64::from(run.first_scan) + first + nth as u64;
             spectrum.scan.id = format!("controllerType=0 controllerNumber=1 scan={number}");
             spectrum.scan.points = entry.data_size / BYTES_PER_POINT;
