@@ -22,7 +22,8 @@ pub struct DesignRow {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
+// In TypeScript, `Design` is the released name of a comparison's conditions.
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "DesignTable"))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Design {

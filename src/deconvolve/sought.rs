@@ -18,6 +18,7 @@ pub struct Shortlist {
     /// How many pairs they were picked from.
     out_of: usize,
     time_spread: Option<f32>,
+    is_predicted: bool,
 }
 
 impl Shortlist {
@@ -27,7 +28,14 @@ impl Shortlist {
         sort::by(&mut picks, |pick| sort::then(pick.pair, pick.role == Role::Decoy));
         picks.dedup_by_key(|pick| (pick.pair, pick.role));
         let priors = picks.iter().map(|pick| space.priors(pick.pair)).collect();
-        Self { library: space.library(&picks), picks, priors, out_of, time_spread: space.time_spread() }
+        Self {
+            library: space.library(&picks),
+            picks,
+            priors,
+            out_of,
+            time_spread: space.time_spread(),
+            is_predicted: space.is_adaptable(),
+        }
     }
 }
 
@@ -78,7 +86,10 @@ impl Sought<'_> {
     }
 
     pub fn siblings(self) -> Siblings {
-        Siblings::new(self.library, |entry| self.role(entry).map_or(0, |role| role as u64))
+        let mut siblings =
+            Siblings::new(self.library, |entry| self.role(entry).map_or(0, |role| role as u64));
+        siblings.are_predicted = self.shortlist.is_some_and(|shortlist| shortlist.is_predicted);
+        siblings
     }
 
     /// The standard deviation of the times of all that might have been sought.

@@ -139,7 +139,7 @@ fn deciding(both: [&Peptide; 2], charge: u8, series: &[Series], tolerance: Toler
 /// Where the ions' intensities are read.
 pub(crate) enum Signal<'a> {
     Traces(&'a mut dyn ScanSource),
-    Spectrum(SpectrumView),
+    Spectrum(Box<SpectrumView>),
     Absent,
 }
 

@@ -1,6 +1,5 @@
 //! Keeps the page's TypeScript types equal to the Rust ones.
 
-use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -28,12 +27,7 @@ impl TypeVisitor for Declarations {
         // Only declared types have a path; numbers, lists and tuples do not.
         if T::output_path().is_some() {
             let text = format!("{}export {}\n", T::docs().unwrap_or_default(), T::decl(&self.config));
-            // In TypeScript, `Design` is the released name of a comparison's conditions.
-            let (name, text) = match TypeId::of::<T>() == TypeId::of::<crate::Design>() {
-                true => ("DesignTable".into(), text.replace("type Design ", "type DesignTable ")),
-                false => (T::ident(&self.config), text.replace(": Design,", ": DesignTable,")),
-            };
-            if self.by_name.insert(name, text).is_some() {
+            if self.by_name.insert(T::ident(&self.config), text).is_some() {
                 return;
             }
         }

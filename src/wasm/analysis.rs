@@ -210,7 +210,7 @@ impl Analysis {
         let has_spectra =
             self.gathered.experiment.provenance.is_dda || self.settings().method == Method::Ms2pep;
         let signal = if has_spectra {
-            self.best_spectrum(run, precursor)?.map_or(Signal::Absent, Signal::Spectrum)
+            self.best_spectrum(run, precursor)?.map(Box::new).map_or(Signal::Absent, Signal::Spectrum)
         } else if self.gathered.members[run].run.is_some() {
             let (scans, library, run) = self.scans(run)?;
             return to_js(&PlacementView::read(Signal::Traces(scans), library, &run.result, precursor)?);

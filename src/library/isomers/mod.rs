@@ -119,6 +119,8 @@ pub(crate) struct Siblings {
     families: Vec<Vec<u32>>,
     family_of: Vec<Option<u32>>,
     residues: ResidueOdds,
+    /// Whether the entries are predicted, so that no placement was ever seen.
+    pub are_predicted: bool,
 }
 
 impl Siblings {
@@ -130,12 +132,15 @@ impl Siblings {
         for (number, family) in (0..).zip(&families) {
             family.iter().for_each(|&entry| family_of[entry as usize] = Some(number));
         }
-        Self { families, family_of, residues: ResidueOdds::of(library.precursors()) }
+        Self { families, family_of, residues: ResidueOdds::of(library.precursors()), are_predicted: false }
     }
 
     /// ln of a placement's odds against a listed one. That was seen in some sample, and another only might be.
     pub fn ln_prior(&self, precursor: &Precursor) -> f32 {
         const UNLISTED: f32 = -4.0;
+        if self.are_predicted {
+            return residue_odds::usual_ln_odds(precursor);
+        }
         if precursor.is_derived { UNLISTED + self.residues.ln_odds(precursor) } else { 0.0 }
     }
 

@@ -17,6 +17,8 @@ use crate::result::Role;
 
 /// What one more rival must add to the log-likelihood to pay for its fitted height and apex.
 const COST_OF_A_RIVAL: f32 = 2.5;
+/// What a predicted placement pays on top beside a sibling. Every one is tried, and few have company in a sample.
+const COST_OF_A_PREDICTED_COMPANION: f32 = 4.0;
 /// A tall trace prefers one profile to a nearly equal one by a wide margin. So another profile must beat the rival's by
 /// this share of the trace's log-odds before the trace counts as another peptide's.
 const PROFILE_MISFIT: f32 = 0.5;
@@ -284,7 +286,11 @@ fn priors(
             context.predict(rivals[rival].precursor).map_or(0.0, |p| p.log_prior(fitted[rival].elution.apex));
         let mobility = context.log_mobility_prior(rivals[rival].precursor, rivals[rival].elution);
         let site = siblings.ln_prior(&context.library.precursors()[rivals[rival].precursor as usize]);
-        ms1 + time + mobility + site + rivals[rival].ln_prior - COST_OF_A_RIVAL
+        let follows_sibling = members(present)
+            .any(|other| other < rival && are_siblings(siblings, &rivals[other], &rivals[rival]));
+        let cost = COST_OF_A_RIVAL
+            + COST_OF_A_PREDICTED_COMPANION * f32::from(siblings.are_predicted && follows_sibling);
+        ms1 + time + mobility + site + rivals[rival].ln_prior - cost
     };
     members(present).map(prior).sum()
 }
@@ -301,8 +307,12 @@ fn assign_confidence(
     }
     // The likelihood treats ions as independent, which overstates its certainty.
     const TEMPER: f32 = 0.8;
+    // Much of what a prediction makes of a site's place, in intensities and in time, is its own error.
+    const TEMPER_AMONG_PREDICTED_SITES: f32 = 0.5;
+    let is_about_sites = rivals[1..].iter().any(|other| are_siblings(siblings, &rivals[0], other));
+    let temper = if siblings.are_predicted && is_about_sites { TEMPER_AMONG_PREDICTED_SITES } else { TEMPER };
     let best = hypotheses.iter().map(|hypothesis| hypothesis.log_odds).fold(f32::MIN, f32::max);
-    let odds = |hypothesis: &Hypothesis| fast::exp(TEMPER * (hypothesis.log_odds - best));
+    let odds = |hypothesis: &Hypothesis| fast::exp(temper * (hypothesis.log_odds - best));
     let total: f32 = hypotheses.iter().map(odds).sum();
     let leading_rank = rivals[0].rank;
     for index in 0..rivals.len() {
