@@ -148,7 +148,8 @@ pub(super) fn identify(source: &mut Source) -> Parsed<Format> {
     let is_text = !head.contains(&0);
     let format = if is_text { identify_xml(head)?.or_else(|| identify_lines(head)) } else { None };
     if let Some(format) = format {
-        return Ok(format);
+        // The row of a sample called `S 1` looks like the start of a scan.
+        return Ok(if format == Format::Ms && design::is_design(head) { Format::Design } else { format });
     }
     let as_table = if is_text { libraries::identify_table(head) } else { None };
     match (as_table, unusable(&source.name, head)) {

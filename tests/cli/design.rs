@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use unmix::formats::{Input, read_design};
+use unmix::formats::{Format, Input, identify, read_design};
 
 use crate::{Folder, SEARCH, median, number};
 
@@ -26,6 +26,7 @@ fn plain_tables_and_sdrf_say_the_same() {
     let sdrf = "source name\tcharacteristics[sample type]\tcharacteristics[biological replicate]\tcomment[fraction identifier]\tcomment[data file]\tfactor value[dose]\n\
         S 1\tsample\t1\t2\ta.1.raw\thigh, hot\nwash\tblank\tnot applicable\t\tb.d.zip\tnot available\n";
     assert_eq!(rows(sdrf, &files).unwrap(), expected);
+    assert_eq!(identify(&Input::from_bytes("a.sdrf.tsv", sdrf.into())).unwrap(), Format::Design);
 }
 
 #[test]
