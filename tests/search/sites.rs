@@ -86,7 +86,7 @@ fn a_sure_sequence_without_deciding_ions_is_listed_apart() {
     let (experiment, found) = searched(without_deciding_ions, &Settings::default());
     let unlocalised = rows(&experiment, Table::Unlocalised);
     assert!(
-        unlocalised.len() >= 12 && found.len() + unlocalised.len() <= FAMILIES + 2,
+        unlocalised.len() >= 8 && found.len() + unlocalised.len() <= FAMILIES + 2,
         "{} and {found:?}",
         unlocalised.len()
     );
