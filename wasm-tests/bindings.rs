@@ -40,6 +40,9 @@ fn bad_input_is_refused_with_its_kind_and_name() {
 #[wasm_bindgen_test]
 fn a_search_works_with_memory_above_two_gibibytes() {
     let ballast = std::hint::black_box([(); 2].map(|()| Vec::<u8>::with_capacity(1100 << 20)));
+    // What other tests freed lies below the ballast, and would be used first.
+    let plugs = std::iter::repeat_with(|| std::hint::black_box(Vec::<u8>::with_capacity(1 << 14)));
+    let plugs: Vec<_> = plugs.take_while(|plug| (plug.as_ptr() as usize) < 1 << 31).collect();
     let files = example().unwrap();
     let mut analysis = search(&files[0], &files[1], "{}").unwrap();
     let report = analysis.table(r#""report.tsv""#, 0.01).unwrap();
@@ -53,5 +56,5 @@ fn a_search_works_with_memory_above_two_gibibytes() {
     assert!(page["rows"][0]["quantity"].as_f64() > page["rows"][1]["quantity"].as_f64());
     let peak = value(analysis.peak(0, page["rows"][0]["precursor"].as_u64().unwrap() as u32).unwrap());
     assert_eq!(peak["row"], page["rows"][0]);
-    drop(ballast);
+    drop((ballast, plugs));
 }
