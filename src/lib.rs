@@ -31,13 +31,13 @@ mod error;
 pub mod experiment;
 pub mod features;
 pub mod formats;
+pub mod html_report;
 pub mod library;
 mod math;
 #[cfg(any(feature = "cli", feature = "web"))]
 mod pipeline;
 mod predict;
 mod progress;
-#[cfg(any(feature = "web", test))]
 mod queries;
 pub mod report;
 pub mod result;

@@ -14,7 +14,7 @@ use crate::pipeline::{Store, Timing};
 use crate::report::{MatchTable, RunSummary, Summary, Table};
 use crate::result::EntrapmentCheck;
 use crate::run::run_name;
-use crate::{Design, Error, Result};
+use crate::{Design, Error, Result, html_report};
 
 #[derive(Args, Clone)]
 pub(super) struct Folder {
@@ -66,11 +66,9 @@ impl Store for Folder {
 
 impl Folder {
     /// Makes the folder, unless a report would replace one of the inputs.
-    pub fn prepare<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+    pub fn prepare<'a>(&'a self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+        let inputs = inputs.chain(&self.design);
         REPORTS.iter().try_for_each(|name| files::check_distinct(&self.out.join(name), inputs.clone()))?;
-        self.design.iter().try_for_each(|design| {
-            REPORTS.iter().try_for_each(|name| files::check_distinct(&self.out.join(name), [design]))
-        })?;
         files::prepare_folder(&self.out)
     }
 
@@ -108,6 +106,9 @@ impl Folder {
             .collect::<Result<_>>()?;
         let summary = Summary::new(&quantities);
         drafts.push(Draft::json(self.out.join("summary.json"), &summary)?);
+        drafts.push(Draft::with(self.out.join(html_report::FILE_NAME), |out| {
+            html_report::write_with(out, &quantities, &summary, false)
+        })?);
         let mut ledger = Ledger::open(&self.out);
         others.into_iter().chain(drafts).try_for_each(|draft| ledger.publish(draft))?;
         self.of_runs.iter().for_each(|path| ledger.record(path));

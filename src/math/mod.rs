@@ -7,7 +7,6 @@ mod lasso;
 mod nnls;
 mod ridge;
 pub(crate) mod seed;
-#[cfg(any(feature = "web", test))]
 pub(crate) mod significance;
 pub(crate) mod simd;
 mod smooth;

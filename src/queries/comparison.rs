@@ -26,6 +26,11 @@ pub(crate) struct Design {
 }
 
 impl Design {
+    /// With all of so many runs in one condition.
+    pub fn pooled(runs: usize) -> Self {
+        Self { conditions: vec!["all runs".into(); runs], ..Self::default() }
+    }
+
     /// The same with a condition for each sample, which is that of its first run.
     fn by_sample(&self, experiment: &Experiment) -> Self {
         let (samples, mut conditions) = (&experiment.samples, Vec::new());
@@ -50,10 +55,10 @@ impl Design {
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Variation {
-    condition: String,
+    pub condition: String,
     /// Ascending.
-    protein_cvs: Vec<f32>,
-    median_precursor_cv: Option<f32>,
+    pub protein_cvs: Vec<f32>,
+    pub median_precursor_cv: Option<f32>,
 }
 
 /// A protein group that both conditions have.
@@ -77,12 +82,12 @@ pub(crate) struct Change {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Comparison {
     /// Pearson's, of the logarithms of the protein quantities, for each pair of samples. Without a design, each run is one.
-    correlations: Vec<Vec<Option<f32>>>,
-    variation: Vec<Variation>,
+    pub correlations: Vec<Vec<Option<f32>>>,
+    pub variation: Vec<Variation>,
     /// The most significant first.
-    changes: Vec<Change>,
+    pub changes: Vec<Change>,
     /// With at least three samples.
-    projection: Option<Projection>,
+    pub projection: Option<Projection>,
 }
 
 fn mean(values: &[f64]) -> f64 {

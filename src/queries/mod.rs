@@ -14,13 +14,14 @@ mod sites;
 mod spectra;
 mod tables;
 
-pub(crate) use comparison::{Comparison, Design};
+pub(crate) use comparison::{Comparison, Design, Variation};
 pub(crate) use feature_map::FeatureView;
 pub(crate) use patterns::{BuildSummary, PatternView, pattern_table};
 pub(crate) use placements::{PlacementView, Signal};
 pub(crate) use plots::{PeakView, ScanView};
 pub(crate) use profile::ProteinProfile;
-pub(crate) use quality::Quality;
+pub(crate) use projection::Projection;
+pub(crate) use quality::{Quality, QualityPoint};
 pub(crate) use sites::SiteTable;
 pub(crate) use spectra::{ShiftCount, SpectrumView};
 pub(crate) use tables::{PrecursorRow, PrecursorTable, Query, protein_table};

@@ -13,11 +13,11 @@ const ITERATIONS: usize = 300;
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Projection {
     /// Each sample but the blanks, with its place on the two components.
-    points: Vec<(u32, f64, f64)>,
+    pub points: Vec<(u32, f64, f64)>,
     /// Their shares of the variance.
-    shares: (f64, f64),
+    pub shares: (f64, f64),
     /// It rests on the protein groups that all those samples have.
-    proteins: usize,
+    pub proteins: usize,
 }
 
 impl Projection {

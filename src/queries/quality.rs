@@ -15,38 +15,38 @@ const CURVE_Q: f64 = 0.05;
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct QualityPoint {
-    minutes: f32,
-    library_time: Option<f32>,
-    raw_error_ppm: f32,
-    calibrated_error_ppm: f32,
+    pub minutes: f32,
+    pub library_time: Option<f32>,
+    pub raw_error_ppm: f32,
+    pub calibrated_error_ppm: f32,
     /// 1/K0 in V·s/cm², as measured and as the calibrated library has it.
-    mobility: Option<f32>,
-    predicted_mobility: Option<f32>,
+    pub mobility: Option<f32>,
+    pub predicted_mobility: Option<f32>,
 }
 
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct ScoreBin {
-    low: f32,
-    high: f32,
-    targets: usize,
-    decoys: usize,
+    pub low: f32,
+    pub high: f32,
+    pub targets: usize,
+    pub decoys: usize,
 }
 
 #[derive(Debug, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Quality {
     /// Points of (minutes, intensity).
-    total_ion_current: Vec<(f32, f32)>,
+    pub total_ion_current: Vec<(f32, f32)>,
     /// In the order in which they were first acquired.
-    windows: Vec<Isolation>,
+    pub windows: Vec<Isolation>,
     /// An even sample of the accepted identifications.
-    sample: Vec<QualityPoint>,
-    score_bins: Vec<ScoreBin>,
+    pub sample: Vec<QualityPoint>,
+    pub score_bins: Vec<ScoreBin>,
     /// The lowest accepted score.
-    threshold_score: Option<f32>,
+    pub threshold_score: Option<f32>,
     /// Points of (q-value, accepted precursors).
-    accepted_by_q: Vec<(f64, usize)>,
+    pub accepted_by_q: Vec<(f64, usize)>,
 }
 
 impl Quality {

@@ -18,7 +18,7 @@ use crate::queries::{
 };
 use crate::report::{MatchTable, Summary, Table};
 use crate::run::{ScanSource, run_name};
-use crate::{Error, Method, Result, Settings};
+use crate::{Error, Method, Result, Settings, html_report};
 
 /// Keeps results as the browser's files, outside wasm memory, and hands each to the page.
 struct BrowserStore<'a> {
@@ -151,6 +151,17 @@ impl Analysis {
     pub fn table(&self, name: &str, q: f64) -> Reply<Blob> {
         let (table, quantities): (Table, _) = (from_json("table", name)?, self.at(q)?);
         file::written(&mut |out| table.write(out, &quantities))
+    }
+
+    pub fn html_report(&self, q: f64, is_simulated: bool) -> Reply<Blob> {
+        let quantities = self.at(q)?;
+        file::written(&mut |out| {
+            html_report::write_with(out, &quantities, &Summary::new(&quantities), is_simulated)
+        })
+    }
+
+    pub fn methods(&self, q: f64, is_simulated: bool) -> Reply<String> {
+        Ok(html_report::methods(&Summary::new(&self.at(q)?), is_simulated))
     }
 
     /// The run's result, with a second pass if it has had one.

@@ -126,7 +126,9 @@ impl Folder {
 
     #[track_caller]
     fn assert_same(&self, first: &str, second: &str) {
-        for name in ["report.tsv", "proteins.tsv", "pr_matrix.tsv", "pg_matrix.tsv", "summary.json"] {
+        for name in
+            ["report.tsv", "proteins.tsv", "pr_matrix.tsv", "pg_matrix.tsv", "summary.json", "report.html"]
+        {
             let text = |folder| self.text(&format!("{folder}/{name}"));
             assert!(text(first) == text(second), "{name} differs between {first} and {second}");
         }

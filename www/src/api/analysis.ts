@@ -47,6 +47,10 @@ export interface Analysis {
   /** `report.tsv`. */
   report(q?: number): Promise<Blob>;
   table(name: types.TableName, q?: number): Promise<Blob>;
+  /** `report.html`. With `simulated`, it and the paragraph say that the data are. */
+  htmlReport(q?: number, options?: { simulated?: boolean }): Promise<Blob>;
+  /** A paragraph for the methods section of a paper. */
+  methods(q?: number, options?: { simulated?: boolean }): Promise<string>;
   /** The run's `.unmix` file. */
   result(run?: number): Promise<File>;
   /** For DDA and `ms2pep`, as is `spectrum`. */
@@ -101,6 +105,8 @@ async function analysis(engine: Engine, outcome: Outcome, signal: AbortSignal | 
     summaryAt: (q) => engine.call("summary", [q]),
     report: (q = threshold) => engine.call("table", ["report.tsv", q]),
     table: (name, q = threshold) => engine.call("table", [name, q]),
+    htmlReport: (q = threshold, { simulated = false } = {}) => engine.call("htmlReport", [q, simulated]),
+    methods: (q = threshold, { simulated = false } = {}) => engine.call("methods", [q, simulated]),
     result: (run = 0) => engine.call("result", [run]),
     matches: (name, run = 0, q = threshold) => engine.call("matches", [run, name, q]),
     pseudoSpectra: (run = 0) => engine.call("pseudoSpectra", [run]),

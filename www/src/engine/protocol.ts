@@ -52,6 +52,8 @@ export interface Commands {
   setDesign(design: DesignRows): void;
   tables(): types.TableName[];
   table(name: types.TableName, q: number): Blob;
+  htmlReport(q: number, isSimulated: boolean): Blob;
+  methods(q: number, isSimulated: boolean): string;
   result(run: number): File;
   matches(run: number, name: types.MatchTable, q: number): Blob;
   pseudoSpectra(run: number): Blob;
@@ -93,7 +95,7 @@ export interface Pool {
 }
 
 export type Request =
-  | { type: "start"; build: Build; module: WebAssembly.Module; threads: number }
+  | { type: "start"; build: Build; module: WebAssembly.Module; threads: number; stop: Int32Array | undefined }
   | { type: "join"; pool: Pool }
   | { type: "spawned" }
   | { type: "call"; id: number; command: keyof Commands; parameters: unknown[] };

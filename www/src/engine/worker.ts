@@ -65,6 +65,8 @@ const commands: Commands = {
   setDesign: (design) => analysis.set_design(json(design)),
   tables: () => analysis.tables(),
   table: (name, q) => analysis.table(json(name), q),
+  htmlReport: (q, isSimulated) => analysis.html_report(q, isSimulated),
+  methods: (q, isSimulated) => analysis.methods(q, isSimulated),
   result: (run) => analysis.result(run),
   matches: (run, name, q) => analysis.matches(run, json(name), q),
   pseudoSpectra: (run) => analysis.pseudo_spectra(run),
@@ -134,6 +136,7 @@ async function handle(request: Request): Promise<void> {
     wasm = request.build === "threads" ? threaded : single;
     ({ memory } = await wasm.default({ module_or_path: request.module }));
     wasm.throwOnPanic();
+    if (request.stop) wasm.stopReadingAt(request.stop);
     if (request.threads > 1) await threaded.initThreadPool(request.threads);
     reply({ type: "ready" });
   } else if (request.type === "join") {

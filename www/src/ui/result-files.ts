@@ -28,13 +28,14 @@ function designTable({ runs }: Summary): Blob {
   return new Blob([["run\tsample\tcondition\treplicate\tfraction\tblank", ...lines, ""].join("\n")]);
 }
 
-export function resultFiles({ analysis, summary, run, q }: Context): Download[] {
+export function resultFiles({ analysis, summary, run, q, simulated }: Context): Download[] {
   const table = (name: TableName) => ({ name, content: () => analysis.table(name, q) });
   const stem = runName(summary.runs[run]?.file ?? "");
   const isMs2pep = summary.settings.method === "ms2pep";
   const files: (Download | false)[] = [
     table("report.tsv"),
     table("proteins.tsv"),
+    { name: "report.html", content: () => analysis.htmlReport(q, { simulated }) },
     { name: "summary.json", content: async () => jsonBlob(await analysis.summaryAt(q)) },
     ...(Object.entries(RARER) as [TableName, string][]).map(
       ([name, about]) => analysis.tables.includes(name) && { ...table(name), about },

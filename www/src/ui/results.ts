@@ -63,7 +63,10 @@ class Results extends Part {
       this.#shown.findIndex(({ label }) => label === "Experiment"),
     );
     this.q ??= this.analysis.summary.settings.q;
-    this.#summary.request([this.q, this.revision], () => this.analysis.summaryAt(this.q));
+    const { analysis, q } = this;
+    this.#summary.request([q, this.revision], async () =>
+      q === analysis.summary.settings.q ? analysis.summary : analysis.summaryAt(q),
+    );
   }
 
   #showProtein(accessions: string | undefined): void {

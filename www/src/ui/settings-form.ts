@@ -5,7 +5,7 @@ import type { SettingsInput } from "../engine/protocol.ts";
 import type { Enzyme, Method, SequenceSettings } from "../engine/types.ts";
 import { checkbox, field, numberInput, numbers, select, textInput } from "./fields.ts";
 
-export const ENZYMES: Record<Enzyme, string> = {
+const ENZYMES: Record<Enzyme, string> = {
   trypsin: "Trypsin",
   trypsin_p: "Trypsin/P",
   lys_c: "Lys-C",

@@ -1,12 +1,19 @@
 import { html, type TemplateResult } from "lit";
-import { define } from "../ui/dom.ts";
+import { define, problem } from "../ui/dom.ts";
 import { bytes, count, duration } from "../ui/format.ts";
+import { Latest } from "../ui/latest.ts";
+import { commandLine } from "./command-line.ts";
 import { View } from "./context.ts";
-import { commandLine, methodsParagraph } from "./methods-text.ts";
 
 class Methods extends View {
   static override properties = { copied: { state: true } };
   declare copied: { text: string; outcome: string } | undefined;
+  readonly #paragraph = new Latest<string>(this);
+
+  override willUpdate(): void {
+    const { analysis, q, simulated, revision } = this.context;
+    this.#paragraph.request([q, revision], () => analysis.methods(q, { simulated }));
+  }
 
   async #copy(text: string): Promise<void> {
     try {
@@ -29,12 +36,13 @@ class Methods extends View {
       </section>`;
   }
 
-  override render(): TemplateResult {
-    const { analysis, summary, simulated } = this.context;
+  override render(): unknown {
+    const [{ analysis, summary }, paragraph] = [this.context, this.#paragraph.value];
+    if (!paragraph) return problem(this.#paragraph.error);
     const { timing, threads, memoryBytes } = analysis;
     return html`
       <div class="prose">
-        ${this.#passage("Methods paragraph", methodsParagraph(summary, simulated), "")}
+        ${this.#passage("Methods paragraph", paragraph, "")}
         ${this.#passage("Equivalent command", commandLine(summary), "code")}
         <section class="card passage">
           <h3>This search</h3>

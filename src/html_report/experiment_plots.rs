@@ -1,0 +1,123 @@
+//! The plots that compare runs and samples, coloured by condition.
+
+use super::plot::{Mark, Plot, Point, Series};
+use super::run_plots::entrapment;
+use super::words::{count, percent};
+use crate::DesignRow;
+use crate::math::stats::median;
+use crate::queries::{Comparison, Projection, Variation};
+use crate::report::{RunSummary, Summary};
+
+const MOST_CV: f64 = 60.0;
+const CURVE_POINTS: usize = 300;
+/// With more samples, their names would hide the dots.
+const MOST_LABELS: usize = 24;
+
+/// `samples` has the row of each one's first run.
+pub fn experiment_plots(summary: &Summary, samples: &[&DesignRow], comparison: &Comparison) -> Vec<Plot> {
+    let mut conditions: Vec<&str> = Vec::new();
+    for row in samples.iter().filter(|row| !row.blank && !row.condition.is_empty()) {
+        conditions.extend((!conditions.contains(&&*row.condition)).then_some(&*row.condition));
+    }
+    let each_run = |title, noun: &str, total, value: fn(&RunSummary) -> usize| {
+        let bars = (1u32..)
+            .zip(&summary.runs)
+            .map(|(number, run)| (&run.design, (number.into(), value(run) as f64)));
+        Plot {
+            title,
+            caption: format!("Over all runs: {}.", count(total, noun)),
+            axes: ["Run (number in the table)".into(), "Count".into()],
+            series: by_condition(Mark::Bars(0.8), &conditions, bars.collect()),
+            is_numbered: true,
+            ..Plot::default()
+        }
+    };
+    let mut plots = vec![
+        each_run("Identifications in each run", "precursor", summary.precursors, |run| run.precursors),
+        each_run("Protein groups in each run", "protein group", summary.proteins, |run| run.proteins),
+        variation(&comparison.variation),
+    ];
+    plots.extend(comparison.projection.as_ref().map(|all| projection(all, samples, &conditions)));
+    plots.extend([correlations(comparison, samples, &conditions), entrapment(&summary.entrapment_curve)]);
+    plots
+}
+
+fn by_condition(mark: Mark, conditions: &[&str], points: Vec<(&DesignRow, Point)>) -> Vec<Series> {
+    let place = |row: &DesignRow| conditions.iter().position(|name| *name == row.condition && !row.blank);
+    let series = |condition: Option<usize>| {
+        let (colour, name) = match condition {
+            Some(place) => (condition, conditions[place]),
+            None if conditions.is_empty() => (Some(0), ""),
+            None => (None, "No condition"),
+        };
+        let own = points.iter().filter(|(row, _)| place(row) == condition).map(|(_, point)| *point);
+        Series { mark, colour, name: name.into(), points: own.collect() }
+    };
+    (0..conditions.len()).map(Some).chain([None]).map(series).collect()
+}
+
+fn variation(all: &[Variation]) -> Plot {
+    let curve = |(colour, Variation { condition, protein_cvs: cvs, .. }): (usize, &Variation)| {
+        let point = |(rank, &cv): (usize, &f32)| {
+            (100.0 * f64::from(cv), 100.0 * (rank + 1) as f64 / cvs.len() as f64)
+        };
+        let points = cvs.iter().enumerate().step_by(cvs.len().div_ceil(CURVE_POINTS).max(1)).map(point);
+        Some(Series {
+            mark: Mark::Line,
+            colour: Some(colour),
+            name: format!("{condition}: median {}", percent((*cvs.get(cvs.len() / 2)?).into())),
+            points: points.take_while(|point| point.0 <= MOST_CV).collect(),
+        })
+    };
+    let of_precursors =
+        |one: &Variation| Some(format!("{} in {}", percent(one.median_precursor_cv?.into()), one.condition));
+    let of_precursors: Vec<_> = all.iter().filter_map(of_precursors).collect();
+    Plot {
+        title: "Variation between samples",
+        caption: format!("The median CV of precursors is {}.", of_precursors.join(", ")),
+        axes: ["Coefficient of variation (%)".into(), "Proteins at or below it (%)".into()],
+        series: all.iter().enumerate().filter_map(curve).collect(),
+        spanned: vec![(0.0, 0.0), (MOST_CV, 100.0)],
+        ..Plot::default()
+    }
+}
+
+fn projection(all: &Projection, samples: &[&DesignRow], conditions: &[&str]) -> Plot {
+    let points: Vec<_> =
+        all.points.iter().map(|&(sample, x, y)| (samples[sample as usize], (x, y))).collect();
+    // One scale for both, so that a small component looks small.
+    let reach = 1.3 * points.iter().fold(0.0, |reach, (_, (x, y))| x.abs().max(y.abs()).max(reach));
+    let labelled = points.iter().filter(|_| samples.len() <= MOST_LABELS);
+    Plot {
+        title: "Principal components",
+        caption: format!(
+            "Of the log₂ quantities of the {} that every sample has. Replicates should lie together.",
+            count(all.proteins, "protein group")
+        ),
+        axes: [
+            format!("Component 1 ({} of the variance)", percent(all.shares.0)),
+            format!("Component 2 ({})", percent(all.shares.1)),
+        ],
+        labels: labelled.map(|(row, point)| (*point, row.sample.clone())).collect(),
+        series: by_condition(Mark::LargeDots, conditions, points),
+        spanned: vec![(-reach, -reach), (reach, reach)],
+        ..Plot::default()
+    }
+}
+
+fn correlations(comparison: &Comparison, samples: &[&DesignRow], conditions: &[&str]) -> Plot {
+    let typical = |(sample, row): (usize, &Vec<Option<f32>>)| {
+        let others = row.iter().enumerate().filter(|(other, _)| *other != sample).filter_map(|(_, r)| *r);
+        Some((samples[sample], ((sample + 1) as f64, f64::from(median(others)?))))
+    };
+    let points = comparison.correlations.iter().enumerate().filter_map(typical).collect();
+    Plot {
+        title: "Correlation between samples",
+        caption: "Each dot is the median of Pearson's r between a sample's log protein quantities and each other's.".into(),
+        axes: ["Sample (in the table's order)".into(), "Median r".into()],
+        series: by_condition(Mark::LargeDots, conditions, points),
+        spanned: vec![(0.5, 0.9), (samples.len() as f64 + 0.5, 1.0)],
+        is_numbered: true,
+        ..Plot::default()
+    }
+}
