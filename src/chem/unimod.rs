@@ -21,6 +21,7 @@ const fn known(
     Known { accession, name, mass, sites, aliases }
 }
 
+pub(crate) const PHOSPHO: u16 = 21;
 pub(crate) const N_TERMINUS: u8 = b'^';
 pub(crate) const C_TERMINUS: u8 = b'$';
 

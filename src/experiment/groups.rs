@@ -24,10 +24,6 @@ struct Peptide<'a> {
     group: Option<u32>,
 }
 
-fn accessions(proteins: &Proteins) -> impl Iterator<Item = &str> {
-    proteins.accessions.split(';').map(str::trim).filter(|accession| !accession.is_empty())
-}
-
 impl Groups {
     pub(super) fn infer(library: &Library, best: &[Option<Best>]) -> Self {
         let (mut places, mut peptides, mut peptide_of) = (HashMap::new(), Vec::new(), Vec::new());
@@ -43,7 +39,9 @@ impl Groups {
         }
         let mut holders = BTreeMap::<&str, Vec<usize>>::new();
         for (index, peptide) in peptides.iter().enumerate() {
-            accessions(peptide.proteins)
+            peptide
+                .proteins
+                .each_accession()
                 .for_each(|accession| holders.entry(accession).or_default().push(index));
         }
         let mut proteins = Vec::new();
@@ -111,11 +109,11 @@ fn describe(members: &[&str], lists: &[&Proteins]) -> Proteins {
     let shared = |field: fn(&Proteins) -> &str| {
         let lists = lists.iter().copied().filter(|list| !field(list).is_empty());
         let shortest =
-            lists.clone().min_by_key(|list| (accessions(list).count(), &list.accessions, field(list)));
+            lists.clone().min_by_key(|list| (list.each_accession().count(), &list.accessions, field(list)));
         let Some(shortest) = shortest else { return String::new() };
         let items = |list| field(list).split(';').map(str::trim);
         // Where the orders do agree, this keeps them so.
-        let place = |member: &&str| accessions(shortest).position(|own| own == *member);
+        let place = |member: &&str| shortest.each_accession().position(|own| own == *member);
         let ordered = members.iter().filter_map(|member| items(shortest).nth(place(member)?));
         let mut seen = HashSet::new();
         let mut kept: Vec<&str> =

@@ -1,7 +1,7 @@
 //! Names a library spectrum's peaks after the ions of its peptide.
 
 use super::{Fragment, Precursor};
-use crate::chem::{Ion, Ladder, Loss, Series, Tolerance};
+use crate::chem::{Ion, Ladder, Loss, PHOSPHO, Series, Tolerance};
 
 /// Wide enough for a poorly calibrated TOF.
 const HIGH_RESOLUTION: Tolerance = Tolerance::Ppm(40.0);
@@ -113,8 +113,7 @@ impl Annotator {
 
     /// Likelier kinds of ion choose first, and each takes the strongest peak in reach.
     fn assign(&mut self, precursor: &Precursor, fragments: &mut [Fragment], tolerance: Tolerance) {
-        const PHOSPHO: Option<u16> = Some(21);
-        let has_phosphate = precursor.peptide.modifications().iter().any(|m| m.unimod == PHOSPHO);
+        let has_phosphate = precursor.peptide.modifications().iter().any(|m| m.unimod == Some(PHOSPHO));
         let losses = [Loss::None, Loss::PhosphoricAcid, Loss::Water, Loss::Ammonia];
         let losses = losses.into_iter().filter(|&loss| loss != Loss::PhosphoricAcid || has_phosphate);
         let kinds =

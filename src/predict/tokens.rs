@@ -2,7 +2,7 @@
 
 use super::PeptideRef;
 use crate::chem::unimod::{C_TERMINUS, KNOWN, N_TERMINUS};
-use crate::chem::{Modification, Site};
+use crate::chem::{Modification, PHOSPHO, Site};
 
 /// The space beyond a peptide, its termini, and the residues.
 const LETTERS: &[u8] = b" ^$ACDEFGHIKLMNPQRSTVWY";
@@ -10,7 +10,6 @@ pub const LETTER_COUNT: usize = LETTERS.len();
 /// Where the first residue is in [`Tokens::letters`].
 pub const FIRST: usize = 3;
 const ANY_SITE: u8 = b'*';
-const PHOSPHO: u16 = 21;
 /// Ring closures at the first residue, which tools write either there or on the terminus.
 const CYCLISATIONS: [u16; 4] = [26, 27, 28, 385];
 /// A shift without an accession is taken for a known modification that is this near in mass.

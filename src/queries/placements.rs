@@ -5,14 +5,13 @@ use serde::Serialize;
 use super::spectra::SpectrumView;
 use super::tables::PrecursorRow;
 use crate::Result;
-use crate::chem::{Ion, Ladder, Loss, Modification, Peptide, Series, Site, Tolerance};
+use crate::chem::{Ion, Ladder, Loss, Modification, PHOSPHO, Peptide, Series, Site, Tolerance};
 use crate::deconvolve::explain::{explain_with, shifted, tolerance};
 use crate::library::Library;
 use crate::math::sort;
 use crate::result::{Identification, RunResult};
 use crate::run::ScanSource;
 
-const PHOSPHO: Option<u16> = Some(21);
 /// An isomer that passes this q-value is taken to be there.
 const BESIDE_Q: f64 = 0.05;
 
@@ -55,7 +54,7 @@ fn runner_up(library: &Library, result: &RunResult, found: &Identification) -> O
     for moved in own.variable_modifications() {
         let Site::Residue(from) = moved.site else { continue };
         let mut carries = [false; 256];
-        if moved.unimod == PHOSPHO {
+        if moved.unimod == Some(PHOSPHO) {
             b"STY".iter().for_each(|&residue| carries[usize::from(residue)] = true);
         }
         for other in library.precursors() {
@@ -93,7 +92,7 @@ pub(super) fn ions_of(peptide: &Peptide, charge: u8, series: &[Series]) -> Vec<(
     let (mut masses, mut ladder, mut ions) = (Vec::new(), Ladder::default(), Vec::new());
     peptide.residue_masses(&mut masses);
     ladder.fill(&masses);
-    let phosphates = peptide.modifications().iter().filter(|one| one.unimod == PHOSPHO);
+    let phosphates = peptide.modifications().iter().filter(|one| one.unimod == Some(PHOSPHO));
     let labile = phosphates
         .map(|one| peptide.residue_at(one.site))
         .filter(|&at| peptide.sequence().as_bytes()[at] != b'Y');
@@ -203,7 +202,7 @@ mod tests {
     #[test]
     fn only_the_ions_between_two_sites_decide() {
         let [first, second] = [1, 3].map(|at| {
-            let phosphate = Modification { site: Site::Residue(at), mass: 79.966_331, unimod: PHOSPHO };
+            let phosphate = Modification { site: Site::Residue(at), mass: 79.966_331, unimod: Some(PHOSPHO) };
             Peptide::new("ASLYGEK", vec![phosphate]).unwrap()
         });
         let ions = deciding([&first, &second], 2, &[Series::Y], Tolerance::Ppm(10.0));

@@ -1,10 +1,9 @@
 //! A site isomer's pattern, from its sibling's. Bonds break much alike wherever a modification sits, so each ion keeps
 //! its intensity. Only the loss of phosphoric acid follows the phosphate.
 
-use crate::chem::{Ion, Ladder, Loss, Peptide};
+use crate::chem::{Ion, Ladder, Loss, PHOSPHO, Peptide};
 use crate::library::Fragment;
 
-const PHOSPHO: u16 = 21;
 /// Of an ion's two forms the library may list one. The other is taken to be this share of the faintest listed.
 const UNLISTED_SHARE: f32 = 0.6;
 /// Half of an ion loses its phosphate. Where an entry lists no such loss, there may be none, or the library left it out.

@@ -55,7 +55,7 @@ impl ResidueOdds {
 /// Without a library to count. Of human phosphosites 86% are on serine, 12% on threonine and 2% on tyrosine (Olsen et
 /// al., Cell 127, 635, 2006). These odds go two thirds of that way, since an enrichment may favour tyrosine.
 pub fn usual_ln_odds(precursor: &Precursor) -> f32 {
-    const PHOSPHO: u64 = 21;
+    const PHOSPHO: u64 = crate::chem::PHOSPHO as u64;
     let of_site = |site| match site {
         (PHOSPHO, b'S') => 0.5,
         (PHOSPHO, b'T') => -0.5,

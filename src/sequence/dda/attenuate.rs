@@ -1,7 +1,7 @@
 //! reSpect's step between rounds (Shteynberg et al., J. Am. Soc. Mass Spectrom. 26, 1837, 2015): the
 //! peaks that a match explains are weakened by how sure the match is.
 
-use crate::chem::{Ion, Ladder, Loss, NEUTRON, Peptide, Tolerance};
+use crate::chem::{Ion, Ladder, Loss, NEUTRON, PHOSPHO, Peptide, Tolerance};
 use crate::math::sort;
 use crate::run::{Activation, Peaks};
 use crate::sequence::psm::spectrum::series;
@@ -16,7 +16,6 @@ pub struct Explained(Vec<f32>);
 impl Explained {
     /// b and y ions, c and z ions for ETD, or all four for EThcD, of each charge below the precursor's.
     pub fn by(peptide: &Peptide, charge: u8, activation: Option<Activation>) -> Self {
-        const PHOSPHO: u16 = 21;
         let (mut masses, mut ladder, mut all) = (Vec::new(), Ladder::default(), Vec::new());
         peptide.residue_masses(&mut masses);
         ladder.fill(&masses);
