@@ -8,7 +8,9 @@ const MOST_PRESENT: u32 = 4;
 const PROMISING: f32 = 4.0;
 
 pub fn members(present: u32) -> impl Iterator<Item = usize> + Clone {
-    (0..MOST_RIVALS).filter(move |rival| present >> rival & 1 == 1)
+    let without_lowest = |rest: &u32| Some(rest & rest.wrapping_sub(1));
+    let rests = std::iter::successors(Some(present), without_lowest).take_while(|&rest| rest != 0);
+    rests.map(|rest| rest.trailing_zeros() as usize)
 }
 
 /// Tries each rival alone, and then the promising combinations with one more. `weigh` gives the log-odds of one that fits.

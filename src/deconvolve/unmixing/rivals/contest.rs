@@ -2,15 +2,15 @@
 
 use super::combinations::{explore, members};
 use super::fit::{Fitted, JointFit, Profiles};
+use super::judge::{FITTED_STEP, Judge};
+use super::rows::{Row, rows};
 use super::{IsomerOutcome, MOST_RIVALS, SharedIon, are_siblings};
-use crate::calibration::{Elution, GRID};
-use crate::chem::{Loss, WATER};
+use crate::calibration::Elution;
 use crate::deconvolve::pattern::{Pattern, PatternIon, same_mz};
 use crate::deconvolve::unmixing::context::{Context, Workspace};
-use crate::deconvolve::unmixing::likelihood::{Frame, Heights, Interference};
+use crate::deconvolve::unmixing::likelihood::Heights;
 use crate::deconvolve::unmixing::propose::Candidate;
-use crate::deconvolve::unmixing::xic_group::{XIC_FWHMS, XicGroup};
-use crate::deconvolve::xic::Track;
+use crate::deconvolve::unmixing::xic_group::XIC_FWHMS;
 use crate::library::Siblings;
 use crate::math::{fast, sort};
 use crate::result::Role;
@@ -19,29 +19,9 @@ use crate::result::Role;
 const COST_OF_A_RIVAL: f32 = 2.5;
 /// What a predicted placement pays on top beside a sibling. Every one is tried, and few have company in a sample.
 const COST_OF_A_PREDICTED_COMPANION: f32 = 4.0;
-/// A tall trace prefers one profile to a nearly equal one by a wide margin. So another profile must beat the rival's by
-/// this share of the trace's log-odds before the trace counts as another peptide's.
-const PROFILE_MISFIT: f32 = 0.5;
 const FITTED_HEIGHT_ERROR: f32 = 0.4;
-/// Where the fitted height lies on the grid of a row's support.
-const FITTED_STEP: usize = GRID / 2;
 const SHARED_ION_WEIGHT: f32 = 0.5;
 const MOST_FROM_SHARED_IONS: f32 = 8.0;
-
-/// One m/z, with each rival's intensity there relative to its strongest ion.
-pub struct Row {
-    pub mz: f32,
-    pub shares: [f32; MOST_RIVALS],
-    /// A bit for each rival that gives an ion here, and one for each whose intensity is a guess.
-    givers: u32,
-    guessed: u32,
-}
-
-impl Row {
-    pub fn is_listed(&self) -> bool {
-        self.givers & !self.guessed != 0
-    }
-}
 
 struct Hypothesis {
     present: u32,
@@ -82,14 +62,7 @@ pub fn hold(
     weighing.weigh(scorer, &scorer.ms2, track, traces, &scorer.listed);
 
     let mut fit = JointFit::new(context.model(), &weighing.xics, &rows, &rivals);
-    let mut judge = Judge {
-        context,
-        track,
-        xics: &weighing.xics,
-        others: &weighing.others,
-        frame: Frame::default(),
-        profile: Vec::new(),
-    };
+    let mut judge = Judge::new(scorer, track, weighing);
     // Least squares gives a minor rival's height only roughly, so its own ions may correct it.
     let height_prior = scorer.grid.map(|height| {
         let z = (height - scorer.grid.at(FITTED_STEP)) / FITTED_HEIGHT_ERROR;
@@ -106,6 +79,7 @@ pub fn hold(
         if members(present).any(|rival| fitted[rival].height <= 0.0) {
             return;
         }
+        judge.set_profiles(present, &fitted);
         let (mut fragments, mut own_curves) = (0.0, [Heights::default(); MOST_RIVALS]);
         for (trace, row) in rows.iter().enumerate().filter(|(_, row)| row.givers & distinct != distinct) {
             match judge.support(trace, row, present, &fitted) {
@@ -116,7 +90,8 @@ pub fn hold(
                 None => {}
             }
         }
-        let own_ions = own_curves.map(|curve| curve.plus(&height_prior).largest());
+        let own_ions: [f32; MOST_RIVALS] =
+            std::array::from_fn(|rival| own_curves[rival].plus(&height_prior).largest());
         fragments += own_ions.iter().sum::<f32>();
         // A rival must earn its place on ions of its own. A better fit of shared ions counts for
         // little, as errors in the library and in the peak shape can always be fitted.
@@ -141,126 +116,12 @@ pub fn hold(
     rivals
 }
 
-fn rows(context: &Context, patterns: &[Pattern]) -> Vec<Row> {
-    let mut ions = Vec::new();
-    for (rival, pattern) in patterns.iter().enumerate() {
-        ions.extend(pattern.listed.iter().map(|&ion| (ion, rival, false)));
-        for ion in pattern.all_unlisted() {
-            // A rival that lists the same ion says more about its intensity than a blind guess does.
-            let alike = patterns.iter().filter(|other| {
-                other.charge == pattern.charge && other.ladder.residues() == pattern.ladder.residues()
-            });
-            let borrowed = alike.flat_map(|other| &other.listed).find(|other| other.ion == ion.ion);
-            let share = borrowed.map_or(ion.share, |other| other.share.min(2.0 * ion.share));
-            ions.push((PatternIon { share, ..ion }, rival, true));
-        }
-    }
-    sort::by(&mut ions, |entry| sort::rising(entry.0.mz));
-    let close = |a: f32, b: f32| (a - b).abs() < context.model().ms2_mass.tolerance.half_width(a);
-    let mut rows: Vec<Row> = Vec::new();
-    for &(ion, rival, guessed) in &ions {
-        if rows.last().is_none_or(|row| !close(row.mz, ion.mz)) {
-            rows.push(Row { mz: ion.mz, shares: [0.0; MOST_RIVALS], givers: 0, guessed: 0 });
-        }
-        if let Some(row) = rows.last_mut() {
-            row.shares[rival] += ion.share;
-            (row.givers, row.guessed) = (row.givers | 1 << rival, row.guessed | u32::from(guessed) << rival);
-        }
-    }
-    // A rival one dalton heavier, such as a deamidated form, must not live on the other's isotopes.
-    for &(ion, rival, _) in &ions {
-        for isotope in [ion.isotope(1), ion.isotope(2)] {
-            let near = rows.partition_point(|row| row.mz < isotope.mz - 0.1);
-            let wide = |row: &&mut Row| {
-                (row.mz - isotope.mz).abs() < 0.025 / ion.charge() && row.givers >> rival & 1 == 0
-            };
-            if let Some(row) = rows[near..].iter_mut().take(3).find(wide) {
-                row.shares[rival] += isotope.share;
-                row.guessed |= 1 << rival;
-            }
-        }
-    }
-    // Nor is an ion one rival's own where another gives it unlisted: with the same loss, or after a loss of water, which
-    // weighs the same as gaining a phosphate and losing phosphoric acid.
-    let mut also_gives = |rival: usize, ion: PatternIon| {
-        let near = rows.partition_point(|row| row.mz < ion.mz - 0.6);
-        let is_there = |row: &&mut Row| close(row.mz, ion.mz) && row.givers >> rival & 1 == 0;
-        if let Some(row) = rows[near..].iter_mut().take_while(|row| row.mz < ion.mz + 0.6).find(is_there) {
-            row.shares[rival] += ion.share;
-            (row.givers, row.guessed) = (row.givers | 1 << rival, row.guessed | 1 << rival);
-        }
-    };
-    for &(listed, _, _) in &ions {
-        let Some(ion) = listed.ion.filter(|ion| ion.loss != Loss::None) else { continue };
-        for (rival, pattern) in patterns.iter().enumerate() {
-            if pattern.ladder.mz(ion).is_some_and(|mz| close(mz as f32, listed.mz)) {
-                also_gives(rival, PatternIon { share: 0.5 * listed.share, ..listed });
-            }
-        }
-    }
-    ions.iter().for_each(|&(ion, rival, _)| also_gives(rival, ion.after_loss(WATER)));
-    rows
-}
-
 /// A bit for each rival, except those that no ion could tell from a target or a better rival, as
 /// with leucine and isoleucine.
 fn distinct_rivals(rivals: &[Candidate], patterns: &[Pattern]) -> u32 {
     let precedence = |rival: usize| (rivals[rival].role == Role::Decoy, rival);
     let is_twin = |a: usize, b: usize| precedence(b) < precedence(a) && patterns[a].is_twin_of(&patterns[b]);
     (0..rivals.len()).filter(|&a| !(0..rivals.len()).any(|b| is_twin(a, b))).map(|rival| 1 << rival).sum()
-}
-
-struct Judge<'a> {
-    context: &'a Context<'a>,
-    track: &'a Track<'a>,
-    xics: &'a XicGroup,
-    others: &'a [Interference],
-    frame: Frame,
-    profile: Vec<f32>,
-}
-
-impl Judge<'_> {
-    /// The rival that gives most of a row, and the row's log-likelihood ratio around the fitted height.
-    fn support(
-        &mut self,
-        trace: usize,
-        row: &Row,
-        present: u32,
-        fitted: &[Fitted],
-    ) -> Option<(usize, Heights)> {
-        let scorer = &self.context.scorer;
-        let part = |rival: usize| row.shares[rival] * fitted[rival].height;
-        let giving = members(present).filter(|&rival| part(rival) > 0.0);
-        let main = giving
-            .clone()
-            .max_by(|&a, &b| part(a).total_cmp(&part(b)))
-            .filter(|_| self.xics.traces[trace].chance > 0.0)?;
-        let height = |&seconds: &f32| {
-            giving
-                .clone()
-                .map(|rival| {
-                    part(rival) / part(main) * scorer.model.shape.height(fitted[rival].elution, seconds)
-                })
-                .sum()
-        };
-        self.profile.clear();
-        self.profile.extend(self.xics.seconds.iter().map(height).map(|height: f32| fast::ln(height)));
-        self.frame.set_profile(&scorer.ms2, self.xics, self.profile.iter().copied());
-        let own = self.frame.weigh(&scorer.ms2, self.xics.hits(trace));
-        let spread = if row.guessed >> main & 1 == 1 { &scorer.unlisted } else { &scorer.listed };
-        let expected = fast::ln(part(main)) - self.xics.ln_floor;
-        let mut other = self.others[trace];
-        if !self.xics.hits(trace).is_empty() {
-            // Another peptide could have this very profile too.
-            let alike = scorer.interference(self.track, self.xics, trace, &[own]);
-            other = if alike.log_odds + PROFILE_MISFIT * alike.log_odds.max(0.0) > other.log_odds {
-                alike
-            } else {
-                other
-            };
-        }
-        Some((main, spread.support(&own, expected - scorer.grid.at(FITTED_STEP), other, &scorer.grid)))
-    }
 }
 
 /// The cost of each rival, its kind, its predicted time, and the MS1 support of each distinct precursor m/z.

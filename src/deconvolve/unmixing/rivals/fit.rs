@@ -1,7 +1,7 @@
 //! Regresses a whole elution peak on several rivals at once.
 
 use super::MOST_RIVALS;
-use super::contest::Row;
+use super::rows::Row;
 use crate::calibration::{Elution, Model};
 use crate::deconvolve::unmixing::propose::Candidate;
 use crate::deconvolve::unmixing::xic_group::XicGroup;
@@ -39,6 +39,8 @@ pub struct JointFit {
     with_scan: Vec<[f32; MOST_RIVALS]>,
     with_each_other: Vec<[[f32; MOST_RIVALS]; MOST_RIVALS]>,
     solver: Nnls,
+    /// A key for each choice of profiles in the current fit.
+    tried: Vec<u128>,
 }
 
 impl JointFit {
@@ -97,7 +99,16 @@ impl JointFit {
             (((apex - first) / step + 0.5) as usize).min(elutions.len() / WIDTHS.len() - 1) * WIDTHS.len()
                 + WIDTHS.len() / 2
         });
-        Self { slots, elutions, profiles, start, with_scan, with_each_other, solver: Nnls::default() }
+        Self {
+            slots,
+            elutions,
+            profiles,
+            start,
+            with_scan,
+            with_each_other,
+            solver: Nnls::default(),
+            tried: Vec::new(),
+        }
     }
 
     /// The best heights and profiles for the rivals whose bits are set, by coordinate search.
@@ -109,6 +120,10 @@ impl JointFit {
             Profiles::Shared => ([self.start[members[0]]; MOST_RIVALS], &members[..1]),
         };
         let (mut best, mut heights) = self.solve(&members, &chosen);
+        let key =
+            |chosen: &[usize]| members.iter().fold(0, |key, &rival| key << u32::BITS | chosen[rival] as u128);
+        self.tried.clear();
+        self.tried.push(key(&chosen));
         for _ in 0..SWEEPS {
             for &rival in moving {
                 for stride in [3 * WIDTHS.len(), WIDTHS.len(), 1]
@@ -118,6 +133,11 @@ impl JointFit {
                     while let Some(next) = self.neighbour(chosen[rival], stride) {
                         let mut trial = if is_shared { [next; MOST_RIVALS] } else { chosen };
                         trial[rival] = next;
+                        // What was tried before did not beat the best, or was the best.
+                        if self.tried.contains(&key(&trial)) {
+                            break;
+                        }
+                        self.tried.push(key(&trial));
                         let (explained, trial_heights) = self.solve(&members, &trial);
                         if explained <= best {
                             break;

@@ -4,6 +4,8 @@
 mod combinations;
 mod contest;
 mod fit;
+mod judge;
+mod rows;
 
 use rayon::prelude::*;
 
@@ -28,6 +30,8 @@ const NEAR_MOBILITY: f32 = 0.8;
 const MOST_RIVALS: usize = 7;
 const MOST_SURVIVORS: usize = 4;
 const SURVIVING_CONFIDENCE: f32 = 0.003;
+/// Few, since one large family can take as long as a thousand small ones.
+const FAMILIES_PER_TASK: usize = 4;
 
 /// How a candidate came out of a contest.
 #[derive(Debug, Clone)]
@@ -115,7 +119,8 @@ pub fn settle(context: &Context, is_large: bool, siblings: &Siblings, candidates
             workspace,
         )
     };
-    let outcomes: Vec<Vec<Candidate>> = families.par_iter().map_init(Workspace::default, hold).collect();
+    let outcomes: Vec<Vec<Candidate>> =
+        families.par_iter().with_max_len(FAMILIES_PER_TASK).map_init(Workspace::default, hold).collect();
     for (member, outcome) in families.iter().flatten().zip(outcomes.into_iter().flatten()) {
         if !member.is_guest {
             candidates[member.index] = outcome;
