@@ -5,7 +5,8 @@ const FAINT_SHARE: f32 = 0.05;
 /// A gradient begins and ends quietly, so there it takes less current, or a longer time.
 const SILENT_SHARE: f32 = 0.001;
 const LONG_END: f32 = 0.2;
-/// Nothing at all may elute for this share of a run, until the column's void volume has passed.
+/// Nothing at all may elute for this share of a run, until the column's void volume has passed, and again
+/// while the column's wash goes to waste.
 const VOID_SHARE: f32 = 0.1;
 const FEWEST_POINTS: usize = 5;
 const LEAST_MINUTES: f32 = 0.1;
@@ -33,7 +34,8 @@ pub(crate) fn empty_stretches(current: &[(f32, f32)]) -> Option<String> {
             2 * points.iter().filter(|point| point.1 < SILENT_SHARE * usual).count() > points.len();
         let is_long = points.len() as f32 > LONG_END * current.len() as f32;
         let is_suspect = is_silent || 10 * before > signal && (is_long || 20 * (signal - before) > signal);
-        let is_void = before == 0 && (points.len() as f32) < VOID_SHARE * current.len() as f32;
+        let is_void =
+            (before == 0 || before == signal) && (points.len() as f32) < VOID_SHARE * current.len() as f32;
         if is_suspect && !is_void && points.len() >= FEWEST_POINTS {
             stretches.push([points[0].0, points[points.len() - 1].0]);
         }
@@ -68,6 +70,7 @@ mod tests {
     fn failures_are_named_but_not_a_gradients_quiet_ends() {
         assert_eq!(warning(|step| Some(if (100..560).contains(&step) { 1e9 } else { 1e7 })), None);
         assert_eq!(warning(|step| Some(if step < 25 { 0.0 } else { 1e9 })), None);
+        assert_eq!(warning(|step| Some(if step > 560 { 0.0 } else { 1e9 })), None);
         assert!(warning(|step| Some(if step < 99 { 0.0 } else { 1e9 })).unwrap().contains("0.00 to 9.80"));
         let dip = warning(|step| Some(if (200..=250).contains(&step) { 1e7 } else { 1e9 }));
         assert!(dip.unwrap().contains("from 20.00 to 25.00 min"));
