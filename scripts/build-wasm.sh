@@ -6,7 +6,8 @@ cd "$root"
 
 # compile VARIANT PROFILE [WASM-BINDGEN OPTION...]
 compile() {
-    wasm_cargo "$1" rustc --locked --lib --crate-type cdylib --profile "$2"
+    # Inlining whole steps would make huge functions, which a browser spends the search's time optimising.
+    wasm_cargo "$1" rustc --locked --lib --crate-type cdylib --profile "$2" -- -Cllvm-args=-inline-max-stacksize=128
     rm -rf "www/wasm/$1"
     wasm-bindgen --target web --omit-default-module-path --out-dir "www/wasm/$1" "${@:3}" \
         "$build/wasm/wasm32-unknown-unknown/$2/unmix.wasm"

@@ -90,21 +90,18 @@ impl OddsScale {
         const CENTRES: u8 = 40;
         let sample: Vec<_> = examples.iter().step_by(examples.len().div_ceil(MOST).max(1)).collect();
         let mut scores: Vec<f32> = sample.iter().map(|example| example.score).collect();
-        let mut best = (f32::INFINITY, Self { even_odds: 0.0, slope: 1.0 });
-        for step in 0..=CENTRES {
+        let scales = (0..=CENTRES).flat_map(|step| {
             // Finer towards the top, where the few true matches of a poor search lie.
             let from_top = f32::from(step) / f32::from(CENTRES);
             let even_odds = quantile(&mut scores, 1.0 - from_top * from_top).unwrap_or(0.0);
-            for slope in [0.2, 0.35, 0.6, 1.0] {
-                let scale = Self { even_odds, slope };
-                let total =
-                    sample.iter().map(|example| loss(scale.log_odds(example.score), example.is_decoy)).sum();
-                if total < best.0 {
-                    best = (total, scale);
-                }
-            }
-        }
-        best.1
+            [0.2, 0.35, 0.6, 1.0].map(|slope| Self { even_odds, slope })
+        });
+        let with_loss = |&scale: &Self| {
+            (sample.iter().map(|example| loss(scale.log_odds(example.score), example.is_decoy)).sum(), scale)
+        };
+        let all: Vec<(f32, Self)> = Vec::from_iter(scales).par_iter().map(with_loss).collect();
+        let worst = (f32::INFINITY, Self { even_odds: 0.0, slope: 1.0 });
+        all.into_iter().fold(worst, |best, one| if one.0 < best.0 { one } else { best }).1
     }
 
     /// Flattens far from even odds, so that the model can still overrule the fixed score there.

@@ -63,6 +63,8 @@ impl Network {
         self.forward(inputs).0
     }
 
+    // A browser optimises a function for its next call, and training is one long call.
+    #[inline(never)]
     fn forward(&self, inputs: &[f32]) -> (f32, [f32x8; VECTORS]) {
         let (first, rest) = self.weights.split_at(self.width * HIDDEN);
         let (second, linear) = rest.split_at(HIDDEN);
@@ -83,6 +85,7 @@ impl Network {
         (sum(output), hidden)
     }
 
+    #[inline(never)]
     fn add_gradient(&self, sample: &Sample, gradient: &mut [f32]) {
         // Most examples are beyond doubt, and skipping them saves most of the training time.
         const NEGLIGIBLE: f32 = 2e-4;
@@ -130,6 +133,7 @@ impl Adam {
         Self { steps: 0, mean: vec![0.0; length], square: vec![0.0; length], unwarmed: (1.0, 1.0) }
     }
 
+    #[inline(never)]
     fn step(&mut self, weights: &mut [f32], gradient: &[f32], rate: f32) {
         const MEMORY: (f32, f32) = (0.9, 0.995);
         // Keeps dead units from sinking into subnormal numbers, which are very slow.

@@ -12,7 +12,7 @@ use super::sought::{Shortlist, Sought};
 use super::space::LargeLibrary;
 use super::specter;
 use super::unmixing::{Context, Schedule, search_block};
-use super::xic::{Block, IonCurrent, Overlap, Scheme, plan_blocks};
+use super::xic::{Block, IonCurrent, Scheme, plan_blocks};
 use crate::calibration::{Calibration, warn_of_ailments};
 use crate::library::Library;
 use crate::result::{CalibrationSummary, Coefficient, RunResult, why_nothing};
@@ -167,19 +167,27 @@ pub(super) fn search_calibrated(
     let lanes: Vec<usize> = (0..scheme.lanes.len()).collect();
     let plans = plan_blocks(scheme, run.scans(), &lanes, MARGIN_FWHMS * model.widest_fwhm());
     let (mut best, mut current) = (BestMatches::new(sought), IonCurrent::default());
-    let (blocks, mut overlap) = (plans.len() as f32, Overlap::default());
-    for (done, plan) in plans.into_iter().enumerate() {
-        progress(Progress::new(Stage::Searching, done as f32 / blocks));
-        let block = Block::load(run, scheme, plan, &mut overlap)?;
+    let (blocks, mut done, wants_coefficients) = (plans.len() as f32, 0.0, sink.is_some());
+    let search = |block: Block| {
         current.record(&block);
-        progress(Progress::new(Stage::Searching, (done as f32 + 0.3) / blocks));
         let context = Context::new(library, scheme, &block, model);
         let mut coefficients = Vec::new();
-        search_block(&context, &schedule, (sought, &siblings), sink.is_some().then_some(&mut coefficients))
-            .into_iter()
-            .for_each(|found| best.offer(found));
+        search_block(
+            &context,
+            &schedule,
+            (sought, &siblings),
+            wants_coefficients.then_some(&mut coefficients),
+        )
+        .into_iter()
+        .for_each(|found| best.offer(found));
+        coefficients
+    };
+    progress(Progress::new(Stage::Searching, 0.0));
+    Block::stream(run, scheme, plans, search, |coefficients| {
         sink.iter_mut().for_each(|sink| sink(&coefficients));
-    }
+        done += 1.0;
+        progress(Progress::new(Stage::Searching, done / blocks));
+    })?;
 
     progress(Progress::new(Stage::Scoring, 0.0));
     let identifications = best.conclude();

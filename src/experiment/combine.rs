@@ -1,5 +1,6 @@
 //! Searched runs, joined.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::align::{Alignment, align};
@@ -110,7 +111,10 @@ impl Combiner {
         let global_q = target_q.map(|best| best.map_or(1.0, |best| best.q_value)).collect();
         let groups = Groups::infer(&library, &best);
         let scorer = GroupScorer::new(&library, &groups, &best);
-        let global = scorer.rates(best.iter().flatten().map(|best| best.found));
+        let (global, alignments) = rayon::join(
+            || scorer.rates(best.iter().flatten().map(|best| best.found)),
+            || align(&firsts, library.precursors().len()),
+        );
         let mut global_group_q = vec![1.0; groups.proteins.len()];
         for (group, q_value) in global.q_values {
             global_group_q[group as usize] = q_value;
@@ -126,7 +130,6 @@ impl Combiner {
                 "The results do not share one second pass, so their first passes were combined.".into(),
             );
         }
-        let alignments = align(&firsts, library.precursors().len());
         let run =
             |((mut result, (spectra, windows, second)), alignment): ((RunResult, (_, _, Option<_>)), _)| {
                 let first_q_values =
@@ -140,7 +143,7 @@ impl Combiner {
                     scorer.rates(result.identifications.iter());
                 Run { result, spectra, windows, alignment, first_q_values, protein_fdr, group_q }
             };
-        let runs = firsts.into_iter().zip(rest).zip(alignments).map(run).collect();
+        let runs = firsts.into_par_iter().zip(rest).zip(alignments).map(run).collect();
         let failures = Vec::new();
         Ok(Experiment {
             provenance,

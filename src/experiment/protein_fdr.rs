@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::CONFIDENT_Q;
@@ -93,7 +94,7 @@ impl<'a> GroupScorer<'a> {
                 .flatten()
                 .any(|&other| are_paralogs(own, other))
         };
-        Self { library, groups, has_paralog: (0..best.len()).map(has_paralog).collect() }
+        Self { library, groups, has_paralog: (0..best.len()).into_par_iter().map(has_paralog).collect() }
     }
 
     pub fn rates<'f>(&self, identifications: impl Iterator<Item = &'f Identification>) -> GroupRates {

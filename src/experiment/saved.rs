@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{get_identifications, get_library, put_identifications, put_library};
@@ -115,12 +116,17 @@ impl SavedRun {
         let precursors = library.precursors();
         let family = |found: &Identification| precursors[found.precursor as usize].isomer_family();
         let families: HashSet<u64> = first.identifications.iter().map(family).collect();
+        let needed = |(index, precursor): (usize, &Precursor)| {
+            families
+                .contains(&precursor.isomer_family())
+                .then(|| (index, precursor.clone(), searched_patterns(library, index)))
+        };
         let (mut subset, mut places) = (Library::default(), vec![0; precursors.len()]);
-        for (index, precursor) in precursors.iter().enumerate() {
-            if families.contains(&precursor.isomer_family()) {
-                places[index] = subset.precursors().len() as u32;
-                subset.push_patterns(precursor.clone(), searched_patterns(library, index));
-            }
+        for (index, precursor, patterns) in
+            precursors.par_iter().enumerate().filter_map(needed).collect::<Vec<_>>()
+        {
+            places[index] = subset.precursors().len() as u32;
+            subset.push_patterns(precursor, patterns);
         }
         first.identifications.iter_mut().for_each(|found| found.precursor = places[found.precursor as usize]);
         let ratio = || provenance.has_entrapments().then(|| library.entrapment_ratio());
@@ -246,8 +252,12 @@ impl SavedRun {
         archive.put("windows", "high", windows.iter().map(|window| window.high));
         archive.put("ion_current", "minutes", first.total_ion_current.iter().map(|point| point.0));
         archive.put("ion_current", "intensity", first.total_ion_current.iter().map(|point| point.1));
-        put_library(&mut archive, "precursors", &self.library);
-        put_identifications(&mut archive, "first_pass", &first.identifications);
+        let mut found = Archive::default();
+        rayon::join(
+            || put_library(&mut archive, "precursors", &self.library),
+            || put_identifications(&mut found, "first_pass", &first.identifications),
+        );
+        archive.append(found);
         if let Some(second) = second {
             put_library(&mut archive, "added_precursors", &second.added);
             put_identifications(&mut archive, "second_pass", &second.identifications);
@@ -263,11 +273,15 @@ impl SavedRun {
     }
 
     fn from_archive(archive: &Archive, header: Header) -> Option<Self> {
-        let library = get_library(archive, "precursors")?;
-        let precursors = library.precursors().len();
+        let precursors = archive.get::<u32>("precursors", "charge").len();
+        let (library, identifications) = rayon::join(
+            || get_library(archive, "precursors"),
+            || get_identifications(archive, "first_pass", precursors),
+        );
+        let library = library.filter(|library| library.precursors().len() == precursors)?;
         let first = RunResult {
             file_name: header.run.file.clone(),
-            identifications: get_identifications(archive, "first_pass", precursors)?,
+            identifications: identifications?,
             searched: header.searched,
             calibration: header.calibration,
             tolerance: header.tolerance,

@@ -1,5 +1,6 @@
 //! Figures of each run's quality, and the runs that stand out by them.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Quantities;
@@ -47,7 +48,8 @@ impl Quantities<'_> {
     /// For each run.
     pub(crate) fn stats(&self) -> Vec<RunStats> {
         let rows = &self.experiment.samples.rows;
-        let all: Vec<(RunStats, usize)> = (0..rows.len()).map(|run| self.measure(run)).collect();
+        let all: Vec<(RunStats, usize)> =
+            (0..rows.len()).into_par_iter().map(|run| self.measure(run)).collect();
         let flagged = |run: usize| {
             let is_peer = |&other: &usize| {
                 other != run && !rows[other].blank && rows[other].fraction == rows[run].fraction

@@ -76,6 +76,10 @@ impl Archive {
         self.put_bytes(table, column, &bytes);
     }
 
+    pub fn append(&mut self, other: Self) {
+        self.columns.extend(other.columns);
+    }
+
     fn put_bytes(&mut self, table: &str, column: &str, bytes: &[u8]) {
         let packed = snap::raw::Encoder::new().compress_vec(bytes).unwrap_or_default();
         self.columns.push((format!("{table}.{column}"), packed));

@@ -1,5 +1,6 @@
 //! Tells whether a file is the one that was used before.
 
+use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
 use super::Input;
@@ -18,13 +19,26 @@ pub(crate) struct Fingerprint {
 }
 
 impl Fingerprint {
+    /// From here on, what is read of the file need not be read again for [`Self::of`].
+    pub fn prepare(input: &Input) {
+        parts(input).for_each(|part| part.sum_as_it_is_read());
+    }
+
     pub fn of(input: &Input) -> Result<Self> {
-        Self::over(input, u64::MAX)
+        Self::over(input, Input::append_to_sum)
     }
 
     /// From evenly spread pieces, the first and the last among them, since a run may be very large.
     pub fn sampled(input: &Input) -> Result<Self> {
-        Self::over(input, SAMPLED_PIECES)
+        Self::over(input, |part, hasher| {
+            let mut source = Source::undecoded(part.clone())?;
+            let pieces = source.stored_bytes.div_ceil(PIECE_BYTES);
+            let taken = pieces.min(SAMPLED_PIECES);
+            for piece in (0..taken).map(|nth| nth * (pieces - 1) / (taken - 1).max(1)) {
+                hasher.update(&source.read_up_to(piece * PIECE_BYTES, PIECE_BYTES as usize)?);
+            }
+            Ok(source.stored_bytes)
+        })
     }
 
     /// What [`Self::bytes`] would be, without reading.
@@ -32,21 +46,11 @@ impl Fingerprint {
         parts(input).filter_map(|part| Source::undecoded(part).ok()).map(|source| source.stored_bytes).sum()
     }
 
-    fn over(input: &Input, most_pieces: u64) -> Result<Self> {
-        let read = || -> Parsed<Self> {
-            let (mut bytes, mut hasher) = (0, crc32fast::Hasher::new());
-            for part in parts(input) {
-                let mut source = Source::undecoded(part)?;
-                let pieces = source.stored_bytes.div_ceil(PIECE_BYTES);
-                let taken = pieces.min(most_pieces);
-                for piece in (0..taken).map(|nth| nth * (pieces - 1) / (taken - 1).max(1)) {
-                    hasher.update(&source.read_up_to(piece * PIECE_BYTES, PIECE_BYTES as usize)?);
-                }
-                bytes += source.stored_bytes;
-            }
-            Ok(Self { file: input.name().to_owned(), bytes, crc32: hasher.finalize() })
-        };
-        read().map_err(|fault| Error::input(input.name(), fault.cause, fault.remedy))
+    fn over(input: &Input, sum: fn(&Input, &mut Hasher) -> Parsed<u64>) -> Result<Self> {
+        let mut hasher = Hasher::new();
+        let bytes: Parsed<u64> = parts(input).map(|part| sum(&part, &mut hasher)).sum();
+        let bytes = bytes.map_err(|fault| Error::input(input.name(), fault.cause, fault.remedy))?;
+        Ok(Self { file: input.name().to_owned(), bytes, crc32: hasher.finalize() })
     }
 
     /// Whatever the two are called.

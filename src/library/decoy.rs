@@ -49,12 +49,8 @@ impl Shuffler {
 
 /// Equal for sequences that differ only in isoleucine and leucine, which no spectrum tells apart.
 pub(crate) fn sequence_hash(sequence: &[u8]) -> u64 {
-    let mut letters = [0; u8::MAX as usize];
-    letters
-        .iter_mut()
-        .zip(sequence)
-        .for_each(|(letter, &residue)| *letter = if residue == b'I' { b'L' } else { residue });
-    seed::hash(&letters[..sequence.len().min(letters.len())])
+    let letters = sequence.iter().take(u8::MAX.into());
+    seed::hash_each(letters.map(|&residue| if residue == b'I' { b'L' } else { residue }))
 }
 
 /// Bonds, other than the two outermost, that split the new order into the same masses as the old.

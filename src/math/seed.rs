@@ -5,9 +5,11 @@ use rand_pcg::Pcg32;
 
 /// FNV-1a with a final mix. The standard hasher may change between Rust releases; this cannot.
 pub fn hash(bytes: &[u8]) -> u64 {
-    mix(bytes
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325, |h: u64, &b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3)))
+    hash_each(bytes.iter().copied())
+}
+
+pub fn hash_each(bytes: impl Iterator<Item = u8>) -> u64 {
+    mix(bytes.fold(0xcbf2_9ce4_8422_2325, |h: u64, b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3)))
 }
 
 /// The finaliser of SplitMix64: neighbouring inputs give unrelated outputs.

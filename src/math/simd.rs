@@ -35,7 +35,7 @@ pub fn largest(vector: f32x8) -> f32 {
 #[inline(always)]
 pub fn log_add(a: f32x8, b: f32x8) -> f32x8 {
     const REACH: f32 = 3.2;
-    let closeness = (f32x8::splat(REACH) - (a - b).abs()).fast_max(f32x8::ZERO);
+    let closeness = f32x8::splat(REACH) - (a - b).abs().fast_min(f32x8::splat(REACH));
     a.fast_max(b) + closeness * closeness * f32x8::splat(std::f32::consts::LN_2 / (REACH * REACH))
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, SeekFrom};
 
 use crate::chem::Protein;
-use crate::experiment::Catalogue;
+use crate::experiment::{Catalogue, Provenance};
 use crate::formats::{self, Fingerprint, Input, Kind, LibraryOptions, RunFile};
 use crate::library::Library;
 use crate::run::{ScanSource, check_run_names};
@@ -51,6 +51,27 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
+    /// Each with the kind that it was given as.
+    pub fn files(&self) -> impl Iterator<Item = (&Input, Kind)> {
+        let runs = self.runs.iter().map(|run| (&run.input, Kind::Run));
+        let library = self.library.iter().map(|(input, _)| (input, Kind::Library));
+        let fastas = self.fastas.iter().chain(&self.entrapment_fastas).map(|(input, _)| (input, Kind::Fasta));
+        runs.chain(library)
+            .chain(fastas)
+            .chain(self.modifications.iter().map(|input| (input, Kind::Modifications)))
+    }
+
+    pub fn add_fingerprints(&self, provenance: &mut Provenance) -> Result<()> {
+        let of_each = |files: &[SizedInput]| {
+            files.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>()
+        };
+        provenance.library = self.library.as_ref().map(|(input, _)| Fingerprint::of(input)).transpose()?;
+        provenance.fastas = of_each(&self.fastas)?;
+        provenance.entrapment_fastas = of_each(&self.entrapment_fastas)?;
+        provenance.modifications = self.modifications.as_ref().map(Fingerprint::of).transpose()?;
+        Ok(())
+    }
+
     pub fn catalogue(&self, settings: &Settings) -> Result<Catalogue> {
         let mut catalogue = Catalogue::default();
         for (input, _) in &self.fastas {
@@ -92,26 +113,21 @@ impl Inputs {
             }
             _ => {}
         }
-        let runs = self.runs.iter().map(|run| (&run.input, Kind::Run));
-        let library = self.library.iter().map(|(input, _)| (input, Kind::Library));
-        let fastas = self.fastas.iter().chain(&self.entrapment_fastas).map(|(input, _)| (input, Kind::Fasta));
-        let mut all = runs
-            .chain(library)
-            .chain(fastas)
-            .chain(self.modifications.iter().map(|input| (input, Kind::Modifications)));
-        all.try_for_each(|(input, wanted)| match formats::identify(input).map(|format| format.kind()) {
-            Ok(kind) if kind == wanted => Ok(()),
-            Ok(kind) => Err(Error::input(
-                input.name(),
-                format!("this is a {kind}, but it was given as a {wanted}"),
-                "Check which file is which",
-            )),
-            // One damaged run among several fails alone, in its turn. A folder that is no run is a slip.
-            Err(error) if input.is_folder() && !input.name().to_ascii_lowercase().ends_with(".d") => {
-                Err(error)
+        self.files().try_for_each(|(input, wanted)| {
+            match formats::identify(input).map(|format| format.kind()) {
+                Ok(kind) if kind == wanted => Ok(()),
+                Ok(kind) => Err(Error::input(
+                    input.name(),
+                    format!("this is a {kind}, but it was given as a {wanted}"),
+                    "Check which file is which",
+                )),
+                // One damaged run among several fails alone, in its turn. A folder that is no run is a slip.
+                Err(error) if input.is_folder() && !input.name().to_ascii_lowercase().ends_with(".d") => {
+                    Err(error)
+                }
+                Err(_) if wanted == Kind::Run && self.runs.len() > 1 => Ok(()),
+                Err(error) => Err(error),
             }
-            Err(_) if wanted == Kind::Run && self.runs.len() > 1 => Ok(()),
-            Err(error) => Err(error),
         })
     }
 }

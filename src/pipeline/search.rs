@@ -2,7 +2,7 @@
 
 use super::Monitor;
 use super::gather::{Gathered, Member, SECOND_PASS_BYTE_COST, Store, gather};
-use super::inputs::{Inputs, OpenRun, RunInput, SizedInput};
+use super::inputs::{Inputs, OpenRun, RunInput};
 use super::searcher::{OnCoefficients, Searcher};
 use crate::experiment::{Failure, Header, Provenance, SavedRun};
 use crate::formats::{Fingerprint, Input, LibraryOptions};
@@ -21,16 +21,12 @@ impl Search<'_> {
     pub fn run(mut self, store: &mut dyn Store, monitor: &mut Monitor) -> Result<Gathered> {
         let (inputs, settings) = (self.inputs, self.settings);
         inputs.check(settings)?;
-        let fingerprints = |files: &[SizedInput]| {
-            files.iter().map(|(input, _)| Fingerprint::of(input)).collect::<Result<_>>()
-        };
-        let mut provenance = Provenance {
-            library: inputs.library.as_ref().map(|(input, _)| Fingerprint::of(input)).transpose()?,
-            fastas: fingerprints(&inputs.fastas)?,
-            entrapment_fastas: fingerprints(&inputs.entrapment_fastas)?,
-            modifications: inputs.modifications.as_ref().map(Fingerprint::of).transpose()?,
-            ..Provenance::new(settings)
-        };
+        inputs.files().for_each(|(input, _)| Fingerprint::prepare(input));
+        let mut provenance = Provenance::new(settings);
+        // Otherwise that can wait until the files have been read for the search.
+        if inputs.runs.iter().any(|run| !store.earlier(run.input.name()).is_empty()) {
+            inputs.add_fingerprints(&mut provenance)?;
+        }
         let earlier = |run: &RunInput| {
             store.earlier(run.input.name()).into_iter().find(|result| serves(result, run, &provenance))
         };
@@ -63,23 +59,22 @@ impl Search<'_> {
 
         let (mut open, mut failures) = (OpenRun::default(), Vec::new());
         if are_resumed.contains(&false) {
+            // First, since a browser keeps only the file that was read last.
+            let catalogue = inputs.catalogue(settings)?;
             let searcher =
                 Searcher::prepare(inputs, &self.limits, &mut provenance, &mut open, monitor, later)?;
             are_resumed = keep_kind(&mut results, provenance.is_dda);
-            let catalogue = inputs.catalogue(settings)?;
+            inputs.add_fingerprints(&mut provenance)?;
             for (run, result) in inputs.runs.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
                 later -= run.bytes as f64;
                 monitor.begin(run.input.name(), run.bytes as f64, later);
                 let progress = &mut |step| monitor.report(step);
                 let searched = open.get(run, progress).and_then(|file| {
-                    let run_crc32 = Some(Fingerprint::of(&run.input)?.crc32);
-                    searcher.search(
-                        file,
-                        Fingerprint::sampled(&run.input)?,
-                        &Provenance { run_crc32, ..provenance.clone() },
-                        &mut self.coefficients,
-                        progress,
-                    )
+                    let source = Fingerprint::sampled(&run.input)?;
+                    let mut saved =
+                        searcher.search(file, source, &provenance, &mut self.coefficients, progress)?;
+                    saved.provenance.run_crc32 = Some(Fingerprint::of(&run.input)?.crc32);
+                    Ok(saved)
                 });
                 match searched {
                     Ok(mut saved) => {

@@ -118,7 +118,8 @@ impl PredictedSpectrum {
                 .iter()
                 .fold(f32x4::ZERO, |best, &keys| best.fast_max(keys & keys.simd_lt(limit)))
                 .to_array();
-            below = a.max(b).max(c.max(d));
+            // `f32::max` branches in wasm. Bits order as these keys do, since none is negative.
+            below = f32::from_bits(a.to_bits().max(b.to_bits()).max(c.to_bits().max(d.to_bits())));
             if below == 0.0 {
                 break;
             }

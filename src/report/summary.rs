@@ -1,5 +1,6 @@
 //! `summary.json`: what was searched, how, and with what outcome.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::proteins::{distinct, protein_rows};
@@ -92,6 +93,7 @@ impl Summary {
     pub fn new(quantities: &Quantities) -> Self {
         let experiment = quantities.experiment;
         let provenance = &experiment.provenance;
+        let (sites, runs) = rayon::join(|| quantities.sites().len(), || RunSummary::all(quantities));
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -111,10 +113,10 @@ impl Summary {
             protein_fdr: experiment.protein_fdr,
             entrapment: experiment.entrapment(None, quantities.q),
             entrapment_curve: experiment.entrapment_curve(None),
-            sites: quantities.sites().len(),
+            sites,
             decoy_sites: experiment.decoy_site_check(0..experiment.runs.len(), quantities.q),
             has_design: experiment.samples.has_design,
-            runs: RunSummary::all(quantities),
+            runs,
             failures: experiment.failures.clone(),
             warnings: experiment.warnings.iter().chain(&experiment.samples.warnings).cloned().collect(),
         }
@@ -125,7 +127,7 @@ impl RunSummary {
     pub(super) fn all(quantities: &Quantities) -> Vec<Self> {
         quantities
             .stats()
-            .into_iter()
+            .into_par_iter()
             .enumerate()
             .map(|(run, stats)| Self::new(quantities, run, stats))
             .collect()

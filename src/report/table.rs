@@ -46,15 +46,29 @@ impl<'a> Cell<'a> {
         match self {
             Self::Text(text) => out.write_all(inert(text).as_bytes()),
             Self::Count(count) => write!(out, "{count}"),
-            Self::Fixed(value, places) => write!(out, "{value:.places$}"),
+            Self::Fixed(value, places) => write_fixed(out, *value, *places),
             Self::Float(value) if *value != 0.0 && value.abs() < 1e-4 => write!(out, "{value:e}"),
             Self::Float(value) => write!(out, "{value}"),
             Self::Floats(values) => values.iter().enumerate().try_for_each(|(index, value)| {
-                write!(out, "{}{value:.1}", if index == 0 { "" } else { ";" })
+                out.write_all(if index == 0 { b"" } else { b";" })?;
+                write_fixed(out, (*value).into(), 1)
             }),
             Self::Empty => Ok(()),
         }
     }
+}
+
+/// As `{value:.places$}`, which takes most of a report's time. That still gets what is huge or close to a tie.
+fn write_fixed(out: &mut dyn Write, value: f64, places: usize) -> io::Result<()> {
+    const EXACT_BELOW: f64 = 1e12;
+    let unit = 10u64.pow(places as u32);
+    let scaled = value.abs() * unit as f64;
+    let fraction = scaled - scaled.floor();
+    if places > 0 && scaled < EXACT_BELOW && (fraction - 0.5).abs() > 1e-3 {
+        let (digits, sign) = ((scaled + 0.5) as u64, if value.is_sign_negative() { "-" } else { "" });
+        return write!(out, "{sign}{}.{:0places$}", digits / unit, digits % unit);
+    }
+    write!(out, "{value:.places$}")
 }
 
 pub(crate) fn write_header(out: &mut dyn Write, names: &[&str]) -> io::Result<()> {
@@ -107,6 +121,15 @@ mod tests {
             ("HLA-A;P02768-2", "HLA-A;P02768-2"),
         ] {
             assert_eq!(written(&[Cell::text(name)]), format!("{expected}\n"));
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn fixed_numbers_are_the_standard_ones(number: i32, power in -40..20i32, any: f64, places in 0..6usize) {
+            for value in [f64::from(number) * 2f64.powi(power), f64::from(number) / 2e5, any] {
+                assert_eq!(written(&[Cell::Fixed(value, places)]), format!("{value:.places$}\n"));
+            }
         }
     }
 

@@ -22,13 +22,17 @@ pub(crate) fn tidy(points: &mut Vec<Point>) {
 
 /// Tidy points that are centroids already.
 pub(crate) fn keep(points: &[Point]) -> Peaks {
-    let mut peaks =
-        Peaks { mz: Vec::with_capacity(points.len()), intensity: Vec::with_capacity(points.len()) };
-    for &(mz, intensity) in points.iter().filter(|point| point.1 > 0.0) {
-        peaks.mz.push(mz as f32);
-        peaks.intensity.push(intensity.min(f32::MAX));
+    let positive: Vec<Point>;
+    let mut points = points;
+    // Most scans have no zeros, and then the loops below need no branch.
+    if !points.iter().fold(true, |all, point| all & (point.1 > 0.0)) {
+        positive = points.iter().copied().filter(|point| point.1 > 0.0).collect();
+        points = &positive;
     }
-    peaks
+    Peaks {
+        mz: points.iter().map(|point| point.0 as f32).collect(),
+        intensity: points.iter().map(|point| if point.1 < f32::MAX { point.1 } else { f32::MAX }).collect(),
+    }
 }
 
 /// For files that do not say: profile points mostly follow each other in small, even steps.

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use web_sys::File;
 
-use super::file::FileSource;
+use super::source::FileSource;
 use crate::formats::Input;
 
 const FOLDER: &str = "application/x-unmix-folder";

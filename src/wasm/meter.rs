@@ -3,12 +3,13 @@
 use js_sys::{Date, Function};
 use wasm_bindgen::JsValue;
 
+use super::source::keeping_slices;
 use super::to_js;
 use crate::Result;
 use crate::pipeline::{Monitor, Status, Timing};
 
-/// The page hears of progress no more often than this.
-const STATUS_SECONDS: f64 = 0.05;
+/// The page hears of progress no more often than this, since drawing it takes time from the search.
+const STATUS_SECONDS: f64 = 0.25;
 
 pub(super) fn metered<T>(
     on_status: &Function,
@@ -24,5 +25,5 @@ pub(super) fn metered<T>(
         }
     };
     let mut monitor = Monitor::new(&clock, &mut show);
-    work(&mut monitor).map(|outcome| (outcome, monitor.finish()))
+    keeping_slices(|| work(&mut monitor)).map(|outcome| (outcome, monitor.finish()))
 }

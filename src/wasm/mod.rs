@@ -1,5 +1,7 @@
 //! The bindings that the page's worker calls. The stable JavaScript API is the one in `www/src/index.ts`.
 
+#[cfg(target_feature = "atomics")]
+mod allocator;
 mod analysis;
 mod bundle;
 mod feature_map;
@@ -7,6 +9,7 @@ mod file;
 mod library;
 mod meter;
 mod run;
+mod source;
 
 use js_sys::Array;
 use serde::Serialize;

@@ -1,5 +1,7 @@
 //! Learns how intensities scatter, and how they relate to the library, to MS1 and to isotopes.
 
+use rayon::prelude::*;
+
 use crate::calibration::{Anchor, LEVELS, Noise, PeakShape};
 use crate::math::fast;
 use crate::math::stats::{centre_and_spread, median, robust_spread};
@@ -34,10 +36,9 @@ pub fn learn_noise(anchors: &[Anchor], shape: PeakShape) -> Option<Noise> {
         counts.iter().enumerate().map(row).sum::<f32>()
     };
     let best = |options: &mut dyn Iterator<Item = Noise>| {
-        options
-            .map(|noise| (log_likelihood(&noise), noise))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|best| best.1)
+        let weighed: Vec<_> =
+            Vec::from_iter(options).par_iter().map(|noise| (log_likelihood(noise), *noise)).collect();
+        weighed.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     };
     let mut noise = Noise { ions_at_floor: 3.0, relative_error: 0.3, dropout: 0.05 };
     for _ in 0..2 {

@@ -32,17 +32,28 @@ pub fn learn_model(
     let fwhm_seconds = time::learn_width(anchors, cycle_seconds).unwrap_or(old.fwhm_seconds.clone());
     let mass =
         |errors: &[_], model, fixed| mass::learn_by_detector(errors, model, fixed, old.mobility.is_some());
-    let ((ms2_mass, ms1_mass), noise) = rayon::join(
-        || (mass(&fragments, &old.ms2_mass, tolerance), mass(&envelopes, &old.ms1_mass, None)),
-        || intensity::learn_noise(anchors, old.shape),
+    let ((ms2_mass, ms1_mass), (noise, time, shape)) = rayon::join(
+        || {
+            rayon::join(
+                || mass(&fragments, &old.ms2_mass, tolerance),
+                || mass(&envelopes, &old.ms1_mass, None),
+            )
+        },
+        || {
+            (
+                intensity::learn_noise(anchors, old.shape),
+                time::learn_times(anchors, &fwhm_seconds),
+                time::learn_shape(anchors),
+            )
+        },
     );
     Model {
         ms2_mass: ms2_mass.unwrap_or(old.ms2_mass.clone()),
         ms1_mass: ms1_mass.unwrap_or(old.ms1_mass.clone()),
-        time: time::learn_times(anchors, &fwhm_seconds),
+        time,
         mobility: old.mobility.as_ref().map(|old| mobility::learn(anchors, old).unwrap_or(old.clone())),
         fwhm_seconds,
-        shape: time::learn_shape(anchors).unwrap_or(old.shape),
+        shape: shape.unwrap_or(old.shape),
         noise: noise.unwrap_or(old.noise),
         library_error: intensity::learn_library_error(anchors).unwrap_or(old.library_error),
         ms1_response: intensity::learn_ms1_response(anchors),

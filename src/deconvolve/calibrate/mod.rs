@@ -198,7 +198,7 @@ impl AnchorSearch<'_> {
             candidates.retain(|candidate| {
                 context.core.contains(&candidate.elution.apex) && candidate.score >= anchor::LEAST_SCORE
             });
-            found.par_extend(candidates.into_par_iter().map_init(
+            found.par_extend(candidates.into_par_iter().with_max_len(64).map_init(
                 Workspace::default,
                 |workspace, candidate| {
                     let anchor = (candidate.role == Role::Target)

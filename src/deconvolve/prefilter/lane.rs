@@ -56,7 +56,8 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
         while pairs.peek().is_some() {
             let pairs: Vec<u32> = pairs.by_ref().take(PAIRS_PER_PART).collect();
             part.0.resize(2 * pairs.len(), None);
-            let places = part.0.as_chunks_mut::<2>().0.par_iter_mut().zip(pairs).with_min_len(256);
+            let places =
+                part.0.as_chunks_mut::<2>().0.par_iter_mut().zip(pairs).with_min_len(256).with_max_len(1024);
             places.for_each_init(Default::default, |workspace, (place, pair)| {
                 let ln_odds = self.space.priors(pair).ln_odds();
                 *place = [Role::Target, Role::Decoy].map(|role| self.query(pair, role, ln_odds, workspace));
@@ -91,7 +92,12 @@ impl<S: SearchSpace> LaneFilter<'_, S> {
         let mut queries: Vec<&Query> = part.0.iter().flatten().collect();
         sort::by(&mut queries, |query| query.expected.map_or(0, |expected| sort::rising(expected.apex)));
         let pick = |tally: &mut Tally, queries: &[&Query]| self.pick_together(queries, least_merit, tally);
-        queries.par_chunks(QUERIES_PER_INDEX).map_init(Tally::default, pick).flatten_iter().collect()
+        queries
+            .par_chunks(QUERIES_PER_INDEX)
+            .with_max_len(1)
+            .map_init(Tally::default, pick)
+            .flatten_iter()
+            .collect()
     }
 
     fn pick_together(&self, queries: &[&Query], least_merit: f32, tally: &mut Tally) -> Vec<Pick> {

@@ -117,7 +117,8 @@ impl<'a> Prefilter<'a> {
             (batch, rest) = rest.split_at(self.batch_length(run, rest));
             self.read_envelopes(run, batch)?;
             let scans = ReadScans::new(run, batch.iter().flat_map(|&lane| self.scheme.timeline(lane)))?;
-            let signals: Vec<Signals> = batch.par_iter().map(|&lane| self.fragments(lane, &scans)).collect();
+            let signals: Vec<Signals> =
+                batch.par_iter().with_max_len(1).map(|&lane| self.fragments(lane, &scans)).collect();
             drop(scans);
             for (&lane, fragments) in batch.iter().zip(signals) {
                 let lane = &self.scheme.lanes[lane];

@@ -21,26 +21,29 @@ const FAINTEST: f32 = 0.5;
 pub fn claim_peaks(context: &Context, candidates: &[Candidate]) {
     let claiming =
         |candidate: &&Candidate| candidate.score >= LEAST_CLAIMING_SCORE && candidate.is_plausible();
-    candidates.par_iter().filter(claiming).for_each_init(Workspace::default, |workspace, candidate| {
-        let (model, tracks) = (context.model(), &context.lanes[candidate.lane as usize]);
-        candidate.fill(context, &mut workspace.pattern);
-        let (pattern, xics) = (&workspace.pattern, &mut workspace.ms2.xics);
-        xics.open_around(&tracks.ms2, candidate.elution);
-        let least_share = FAINTEST * fast::exp(xics.ln_floor) / candidate.height;
-        let visible = |ion: &PatternIon| ion.share >= least_share;
-        let with_satellites = |ion: PatternIon| {
-            [ion, ion.isotope(1), ion.isotope(2), ion.after_loss(WATER), ion.after_loss(AMMONIA)]
-        };
-        let ions = pattern.listed.iter().copied().chain(pattern.all_unlisted());
-        xics.extract(&tracks.ms2, ions.filter(visible).flat_map(with_satellites).filter(visible));
-        claim(&tracks.ms2, xics, model.shape, candidate, candidate.height);
+    candidates.par_iter().with_max_len(256).filter(claiming).for_each_init(
+        Workspace::default,
+        |workspace, candidate| {
+            let (model, tracks) = (context.model(), &context.lanes[candidate.lane as usize]);
+            candidate.fill(context, &mut workspace.pattern);
+            let (pattern, xics) = (&workspace.pattern, &mut workspace.ms2.xics);
+            xics.open_around(&tracks.ms2, candidate.elution);
+            let least_share = FAINTEST * fast::exp(xics.ln_floor) / candidate.height;
+            let visible = |ion: &PatternIon| ion.share >= least_share;
+            let with_satellites = |ion: PatternIon| {
+                [ion, ion.isotope(1), ion.isotope(2), ion.after_loss(WATER), ion.after_loss(AMMONIA)]
+            };
+            let ions = pattern.listed.iter().copied().chain(pattern.all_unlisted());
+            xics.extract(&tracks.ms2, ions.filter(visible).flat_map(with_satellites).filter(visible));
+            claim(&tracks.ms2, xics, model.shape, candidate, candidate.height);
 
-        if let Some((ln_response, _)) = model.ms1_response.filter(|_| candidate.ms1_support > 0.0) {
-            let height = candidate.height * pattern.total_share() * fast::exp(ln_response);
-            workspace.extract_envelope(tracks, candidate.elution);
-            claim(&tracks.ms1, &workspace.ms1.xics, model.shape, candidate, height);
-        }
-    });
+            if let Some((ln_response, _)) = model.ms1_response.filter(|_| candidate.ms1_support > 0.0) {
+                let height = candidate.height * pattern.total_share() * fast::exp(ln_response);
+                workspace.extract_envelope(tracks, candidate.elution);
+                claim(&tracks.ms1, &workspace.ms1.xics, model.shape, candidate, height);
+            }
+        },
+    );
 }
 
 fn claim(track: &Track, xics: &XicGroup, shape: PeakShape, candidate: &Candidate, height: f32) {

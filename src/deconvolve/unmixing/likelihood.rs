@@ -10,7 +10,7 @@ use super::xic_group::{Hit, XicGroup};
 use crate::calibration::{CellTables, Elution, GRID, GRID_LOW, GRID_STEP, MobilityModel, PeakShape, Scatter};
 use crate::deconvolve::xic::Track;
 use crate::math::fast;
-use crate::math::simd::{LANES, largest, load, log_add, store};
+use crate::math::simd::{LANES, largest, load, log_add};
 
 const VECTORS: usize = GRID / LANES;
 
@@ -210,14 +210,15 @@ impl IntensitySpread {
         let fine =
             (offset * Self::PHASES as f32 / GRID_STEP).clamp(-room, room) + (GRID * Self::PHASES) as f32;
         let fine = (fine + 0.5) as usize;
-        let mut padded = [own.at(0); 3 * GRID];
-        padded[2 * GRID..].fill(own.at(GRID - 1));
-        (0..VECTORS).for_each(|k| store(&mut padded, GRID + k * LANES, own.0[k]));
+        // Written out, since wasm would fill or copy arrays by a call, or float by float.
+        let (below, [a, b, c, d], above) = (f32x8::splat(own.at(0)), own.0, f32x8::splat(own.at(GRID - 1)));
+        let padded = [below, below, below, below, a, b, c, d, above, above, above, above];
+        let padded: &[f32] = wide::bytemuck::cast_slice(&padded);
         let first = fine / Self::PHASES - self.reach;
         (self.taps[fine % Self::PHASES].iter().enumerate()).fold(
             Heights([f32x8::splat(self.ln_absent); VECTORS]),
             |best, (tap, &cost)| {
-                let shifted = row(&padded, first + tap);
+                let shifted = row(padded, first + tap);
                 Heights::from_fn(|k| best.0[k].fast_max(shifted.0[k] + f32x8::splat(cost)))
             },
         )

@@ -175,6 +175,7 @@ pub(super) struct Subject<'a> {
 }
 
 impl Subject<'_> {
+    #[inline(never)]
     fn propose(&self, times: Range<f32>, workspace: &mut Workspace, candidates: &mut Vec<Candidate>) {
         let (model, track) = (self.context.model(), &self.context.lanes[self.lane as usize].ms2);
         workspace.pattern.fill(self.context.library, self.precursor, self.role, self.pattern);

@@ -88,7 +88,7 @@ pub fn regress(context: &Context, peak_groups: &[PeakGroup]) -> Fits {
         scans.push((scan, fits));
         rest = later;
     }
-    scans.into_par_iter().for_each_init(ScanSolver::default, |solver, (columns, fits)| {
+    scans.into_par_iter().with_max_len(256).for_each_init(ScanSolver::default, |solver, (columns, fits)| {
         solver.solve(context, peak_groups, columns, fits)
     });
     let mut slots = vec![SlotFit::default(); starts[peak_groups.len()]];
@@ -133,6 +133,7 @@ struct ScanSolver {
 }
 
 impl ScanSolver {
+    #[inline(never)]
     fn solve(
         &mut self,
         context: &Context,

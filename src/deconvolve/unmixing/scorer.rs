@@ -106,6 +106,8 @@ pub struct WeighedXics {
     pub xics: XicGroup,
     /// The profile in question, then the two that only another peptide would have.
     frames: [Frame; 3],
+    /// Set until a trace needs the other two.
+    without_sides: Option<Elution>,
     /// Each trace against pure noise, by its own height.
     pub own: Vec<Heights>,
     pub others: Vec<Interference>,
@@ -115,7 +117,13 @@ pub struct WeighedXics {
 
 impl WeighedXics {
     pub fn set_elution(&mut self, scorer: &Scorer, tables: &CellTables, elution: Elution) {
-        for (frame, side) in self.frames.iter_mut().zip([0.0, -1.0, 1.0]) {
+        self.frames[0].set(tables, &self.xics, scorer.model.shape, elution);
+        self.without_sides = Some(elution);
+    }
+
+    fn set_sides(&mut self, scorer: &Scorer, tables: &CellTables) {
+        let Some(elution) = self.without_sides.take() else { return };
+        for (frame, side) in self.frames[1..].iter_mut().zip([-1.0, 1.0]) {
             let apex = elution.apex + side * Interference::OFFSET_FWHMS * elution.fwhm;
             frame.set(tables, &self.xics, scorer.model.shape, Elution { apex, ..elution });
         }
@@ -134,6 +142,9 @@ impl WeighedXics {
         self.own.resize(count, Heights::default());
         self.others.resize(count, Interference::NONE);
         self.support.resize(count, Heights::default());
+        if traces.clone().any(|trace| self.xics.hits(trace).len() > 2) {
+            self.set_sides(scorer, tables);
+        }
         let mut total = Heights::default();
         for trace in traces {
             let (about, hits) = (&self.xics.traces[trace], self.xics.hits(trace));
@@ -174,8 +185,11 @@ impl WeighedXics {
         let scaled =
             |steps: f32| Elution { fwhm: elution.fwhm * fast::exp(steps * LN_WIDTH_STEP), ..shifted(shift) };
         let prior = |elution: Elution| if free_width { 0.0 } else { scorer.log_width_prior(elution) };
-        let [narrower, same, wider] =
-            [-1.0, 0.0, 1.0].map(|steps| self.fit_at(scorer, scaled(steps)) + prior(scaled(steps)));
+        let known = [(-1.0, before), (1.0, after)].into_iter().find(|(steps, _)| *steps == shift);
+        let same =
+            known.map_or_else(|| self.fit_at(scorer, scaled(0.0)), |(_, fit)| fit) + prior(scaled(0.0));
+        let [narrower, wider] =
+            [-1.0, 1.0].map(|steps| self.fit_at(scorer, scaled(steps)) + prior(scaled(steps)));
         let stretch = parabola_peak(narrower, same, wider);
         Refined { elution: scaled(stretch), is_settled: shift.abs() < 1.0 && stretch.abs() < 1.0 }
     }

@@ -82,6 +82,7 @@ impl XicGroup {
     /// Adds a trace for each ion, with at most one peak for each slot, and returns their places.
     pub fn extract(&mut self, track: &Track, ions: impl IntoIterator<Item = PatternIon>) -> Range<usize> {
         let (first_trace, mobility) = (self.traces.len(), track.mobility.as_ref().zip(self.span.mobility));
+        let first_hit = self.hits.len();
         self.traces.extend(ions.into_iter().map(|ion| Xic { ion, chance: 0.0, hits: 0..0 }));
         self.traces[first_trace..].iter().for_each(|trace| track.touch(&self.span, trace.ion.mz));
         for trace in &mut self.traces[first_trace..] {
@@ -90,12 +91,11 @@ impl XicGroup {
             if track.mz_range.contains(&ion.mz) {
                 chance = track.find(&self.span, ion.mz, |found| {
                     let (slot, level, error) = (found.slot as u32, found.level, found.error);
-                    let intensity = track.tile_of(self.span.slots.start + found.slot).intensity(found.index);
                     let evidence = track.mass.scatter.log_ratio(error, level);
                     let mut hit = Hit {
                         slot,
                         index: found.index,
-                        intensity,
+                        intensity: 0.0,
                         level,
                         error,
                         mobility_error: 0.0,
@@ -118,6 +118,10 @@ impl XicGroup {
                 hits[start..].iter_mut().for_each(|hit| hit.evidence -= ln_chance);
             }
             (trace.chance, trace.hits) = (chance, start..hits.len());
+        }
+        // Each is a cache miss, and in a loop without branches those overlap.
+        for hit in &mut self.hits[first_hit..] {
+            hit.intensity = track.tile_of(self.span.slots.start + hit.slot as usize).intensity(hit.index);
         }
         first_trace..self.traces.len()
     }

@@ -126,6 +126,32 @@ impl Block {
         Ok(Self { tiles, plan })
     }
 
+    /// Hands each block to `search` on the pool, and its outcome to `conclude` on this thread. The next block is loaded
+    /// meanwhile, which hides the reading and keeps threads busy between the steps of the search.
+    pub fn stream<T: Send>(
+        run: &mut dyn ScanSource,
+        scheme: &Scheme,
+        plans: Vec<BlockPlan>,
+        mut search: impl FnMut(Self) -> T + Send,
+        mut conclude: impl FnMut(T),
+    ) -> Result<()> {
+        let mut overlap = Overlap::default();
+        let mut blocks = plans.into_iter().map(|plan| Self::load(run, scheme, plan, &mut overlap));
+        if rayon::current_num_threads() == 1 {
+            return blocks.try_for_each(|block| block.map(|block| conclude(search(block))));
+        }
+        let mut next = blocks.next();
+        while let Some(block) = next.transpose()? {
+            let mut outcome = None;
+            next = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| outcome = Some(search(block)));
+                blocks.next()
+            });
+            outcome.into_iter().for_each(&mut conclude);
+        }
+        Ok(())
+    }
+
     pub fn peaks(&self) -> usize {
         self.tiles.iter().flatten().map(Tile::len).sum()
     }

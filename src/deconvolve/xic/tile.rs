@@ -84,6 +84,7 @@ pub struct Tile {
 
 impl Tile {
     /// With `wanted`, it holds only the peaks in those ranges of m/z, which ascend.
+    #[inline(never)]
     pub fn new(window: usize, scans: &[ReadScan], wanted: Option<&[Range<f64>]>) -> Self {
         let described = describe(scans);
         let cut: Vec<_> =

@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::{Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::rc::Rc;
 
+use super::checksum::Checksum;
 use super::codec::{Codec, Gzip, Utf16};
 use super::{Fault, Parsed};
 use crate::Error;
@@ -19,6 +20,8 @@ impl<T: Read + Seek> ReadSeek for T {}
 pub struct Input {
     name: String,
     reader: Rc<RefCell<dyn ReadSeek>>,
+    /// Of what has been read since it was asked for.
+    checksum: Rc<RefCell<Option<Checksum>>>,
     /// A folder's files, or those that belong beside a file.
     companions: Rc<[Input]>,
     is_folder: bool,
@@ -29,6 +32,7 @@ impl Input {
         Self {
             name: name.to_owned(),
             reader: Rc::new(RefCell::new(reader)),
+            checksum: Rc::default(),
             companions: Rc::default(),
             is_folder: false,
         }
@@ -73,6 +77,25 @@ impl Input {
     pub fn name(&self) -> &str {
         &self.name
     }
+
+    pub(crate) fn sum_as_it_is_read(&self) {
+        self.checksum.borrow_mut().get_or_insert_default();
+    }
+
+    /// Reads only what has not been summed yet. Gives the file's size.
+    pub(crate) fn append_to_sum(&self, hasher: &mut crc32fast::Hasher) -> Parsed<u64> {
+        const STEP_BYTES: u64 = 1 << 20;
+        self.sum_as_it_is_read();
+        let (mut source, mut from) = (Source::undecoded(self.clone())?, 0);
+        let size = source.stored_bytes;
+        let next_gap = |from| self.checksum.borrow().as_ref()?.first_gap(from..size);
+        while let Some(gap) = next_gap(from) {
+            from = gap.end.min(gap.start + STEP_BYTES);
+            source.read_up_to(gap.start, (from - gap.start) as usize)?;
+        }
+        self.checksum.borrow().iter().for_each(|checksum| checksum.append_to(hasher));
+        Ok(size)
+    }
 }
 
 impl fmt::Debug for Input {
@@ -100,9 +123,15 @@ impl Layer for Stored {
         let mut reader = self.input.reader.borrow_mut();
         reader.seek(SeekFrom::Start(offset.min(self.len)))?;
         match reader.read_exact(&mut buffer[..wanted]) {
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(Fault::cut_short()),
-            result => Ok(result.map(|()| wanted)?),
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Err(Fault::cut_short()),
+            result => result?,
         }
+        self.input
+            .checksum
+            .borrow_mut()
+            .iter_mut()
+            .for_each(|checksum| checksum.add(offset, &buffer[..wanted]));
+        Ok(wanted)
     }
 
     fn len(&mut self) -> Parsed<u64> {

@@ -1,6 +1,7 @@
 //! A user's file as plain bytes, however it was compressed or encoded.
 
 mod cell;
+mod checksum;
 mod codec;
 mod fault;
 mod input;

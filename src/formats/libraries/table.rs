@@ -1,10 +1,11 @@
 //! Libraries as TSV or CSV, with one row for each fragment or, from MaxQuant, for each spectrum.
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+use wide::u8x16;
 
 use super::batch::Batch;
 use super::collector::Collector;
-use super::columns::{Columns, Field};
+use super::columns::{Columns, FIELDS, Field};
 use super::maxquant;
 use super::rows::{Row, Rows};
 use crate::formats::Format;
@@ -65,10 +66,18 @@ impl Splitter {
         if bytes.get(end) == Some(&b'"') {
             return self.split_quoted(bytes);
         }
-        // Without branches, because fields are too short for a search to pay.
+        // A vector at a time, because fields are too short for a search to pay.
         self.ends.resize(self.ends.len().max(end + 1), 0);
+        let (vectors, rest) = bytes[..end].as_chunks::<16>();
         let mut count = 0;
-        for (at, &byte) in bytes[..end].iter().enumerate() {
+        for (nth, &vector) in vectors.iter().enumerate() {
+            let mut found = u8x16::from_array(vector).simd_eq(u8x16::splat(self.delimiter)).to_bitmask();
+            while found != 0 {
+                self.ends[count] = 16 * nth + found.trailing_zeros() as usize;
+                (count, found) = (count + 1, found & (found - 1));
+            }
+        }
+        for (at, &byte) in (end - rest.len()..).zip(rest) {
             self.ends[count] = at;
             count += usize::from(byte == self.delimiter);
         }
@@ -166,10 +175,12 @@ impl Layout {
         is_ended: bool,
         visit: &mut impl FnMut(&Row) -> Parsed<()>,
     ) -> Parsed<()> {
-        let cells = self
-            .columns
-            .0
-            .map(|column| column.and_then(|column| fields.get(column)).map_or(Cell::Null, Cell::Text));
+        let mut cells = [Cell::Null; FIELDS];
+        for (cell, column) in cells.iter_mut().zip(&self.columns.0) {
+            if let Some(text) = column.and_then(|column| fields.get(column)) {
+                *cell = Cell::Text(text);
+            }
+        }
         let is_data = match cells[Field::FragmentMz as usize] {
             // Joined files repeat their header.
             Cell::Text(mz) if !mz.is_empty() => mz != self.header,

@@ -12,7 +12,7 @@ use crate::run::{Peaks, PeaksWithMobility, Scan, ScanSource};
 use crate::{Error, OnProgress, Progress, Result, Stage};
 
 /// How much is read while the pool decodes what was read before.
-const LOAD_BYTES: u64 = 1 << 22;
+const LOAD_BYTES: u64 = 1 << 23;
 /// The pool has nothing to do until the first load is there, so that one is small.
 const FIRST_LOAD_BYTES: u64 = 1 << 19;
 

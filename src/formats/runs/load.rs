@@ -12,8 +12,8 @@ use crate::math::sort;
 use crate::run::centroid::{self, Point};
 use crate::run::{Centroider, PeaksWithMobility, Pulse};
 
-/// Reading through a gap costs less than another read up to here: a browser takes 0.5 ms for each.
-const MAX_GAP_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1 << 18 } else { 1 << 14 };
+/// Reading through a gap costs less than another read up to here.
+const MAX_GAP_BYTES: u64 = 1 << 14;
 
 /// The bytes of some scans.
 #[derive(Default)]

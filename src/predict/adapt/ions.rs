@@ -166,6 +166,7 @@ impl Fit<'_> {
         (weights.collect(), rows.iter().zip(&self.means).fold(bias, |bias, (&row, &mean)| bias - row * mean))
     }
 
+    #[inline(never)]
     fn gradient<'s>(&mut self, spectra: impl Iterator<Item = &'s Observed>) -> Vec<f32x8> {
         let ((weights, bias), examples) = (self.layer(), self.examples);
         let mut gradient = vec![f32x8::ZERO; self.change.len()];

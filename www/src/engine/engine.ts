@@ -16,6 +16,8 @@ export class Engine {
   readonly threads: Threads;
   readonly #workers: Worker[] = [];
   readonly #pending = new Map<number, { resolve(value: never): void; reject(reason: unknown): void }>();
+  /** Set when it is closed, since a busy worker takes two seconds to end. */
+  readonly #stop = globalThis.crossOriginIsolated ? new Int32Array(new SharedArrayBuffer(4)) : undefined;
   #lastId = STARTING;
   #ready = 0;
   #ended: { reason: unknown } | undefined;
@@ -33,7 +35,11 @@ export class Engine {
     const engine = new Engine(threads);
     const begin = () =>
       moduleOf(build)
-        .then((module) => engine.#ended ?? engine.#spawn({ type: "start", build, module, threads: threads.count }))
+        .then(
+          (module) =>
+            engine.#ended ??
+            engine.#spawn({ type: "start", build, module, threads: threads.count, stop: engine.#stop }),
+        )
         .catch((error: unknown) => engine.#crash(messageOf(error)));
     try {
       await engine.#until(STARTING, signal, begin);
@@ -62,6 +68,7 @@ export class Engine {
 
   close(reason: unknown = new UnmixError("engine", "This analysis has been closed.")): void {
     this.#ended ??= { reason };
+    if (this.#stop) Atomics.store(this.#stop, 0, 1);
     for (const worker of this.#workers) worker.terminate();
     for (const { reject } of this.#pending.values()) reject(reason);
   }
