@@ -13,7 +13,7 @@ import sys
 from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from tools import ROOT, TOOLS, Cost, Job, in_chromium
 
@@ -22,6 +22,7 @@ HUMAN = ROOT.parent / "shared/data/reference/fasta/human_swissprot_targets.fasta
 # The presets of the simulator of real proteins. The others are those of simulate.py.
 PROTEOME_PRESETS = ("orbitrap", "quick", "astral", "sparse", "phospho", "mixture")
 CACHE = Path(os.environ.get("UNMIX_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "unmix"))
+LAPTOP_THREADS = 8
 SCORES = {
     "true": "{:.0f}",
     "fdp": "{:.2%}",
@@ -44,6 +45,9 @@ class Result:
     scores: dict[str, float]
 
 
+Key = tuple[str, str, int]  # The preset, the tool and the threads.
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument(
@@ -51,7 +55,8 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
     parser.add_argument("--tools", nargs="+", choices=TOOLS, help="default: all, but DIA-NN only if DIANN is set")
-    parser.add_argument("--threads", nargs="+", type=int, default=[2])
+    parser.add_argument("--threads", nargs="+", type=int, default=[1, 2], help="DIA-NN gets only the most")
+    parser.add_argument("--repeats", type=int, default=1, help="of each search, in turn; times are medians")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="passed to the simulator")
     parser.add_argument("--example", action="store_true", help="also time the page's example")
     parser.add_argument("--data", type=Path, default=CACHE / "simulated", help="inputs, as PRESET or PRESET+SEED")
@@ -100,12 +105,33 @@ def describe(cost: Cost) -> str:
     return f"{cost.seconds:.2f} s ({stages}){blocked}"
 
 
-def print_table(results: list[Result]) -> None:
-    """One row for each preset, tool and thread count, with means over seeds and the highest memory."""
-    groups: dict[tuple[str, str, int], list[Result]] = {}
+def grouped(results: list[Result]) -> dict[Key, list[Result]]:
+    groups: dict[Key, list[Result]] = {}
     for result in results:
         groups.setdefault((result.preset, result.tool, result.threads), []).append(result)
-    seconds = {key: mean(result.cost.seconds for result in group) for key, group in groups.items()}
+    return groups
+
+
+def median_seconds(results: list[Result]) -> dict[Key, float]:
+    return {key: median(result.cost.seconds for result in group) for key, group in grouped(results).items()}
+
+
+def print_scaling(results: list[Result]) -> None:
+    """Amdahl's law, solved for the serial share. All that a further thread does not speed up counts as serial."""
+    seconds = median_seconds(results)
+    for (preset, tool, threads), together in seconds.items():
+        if threads > 1 and (alone := seconds.get((preset, tool, 1))):
+            serial = min(max((threads * together / alone - 1) / (threads - 1), 0), 1)
+            expected = alone * (serial + (1 - serial) / LAPTOP_THREADS)
+            print(
+                f"{preset}, {tool}: {threads} threads are {alone / together:.2f} times as fast as one, so the serial"
+                f" share is {serial:.0%}, and {LAPTOP_THREADS} threads would take {expected:.1f} s"
+            )
+
+
+def print_table(results: list[Result]) -> None:
+    """One row for each preset, tool and thread count, with mean scores, the median time and the highest memory."""
+    groups, seconds = grouped(results), median_seconds(results)
     true = {key: mean(result.scores["true"] for result in group) for key, group in groups.items()}
 
     def ratio(above: float | None, below: float | None) -> str:
@@ -149,7 +175,10 @@ def main() -> None:
         print(
             f"example, page, {threads} threads:", describe(in_chromium([], threads, fresh(arguments.out / "example")))
         )
-    for preset, seed, threads, tool in product(arguments.presets, arguments.seeds, arguments.threads, arguments.tools):
+    searches = product(arguments.presets, arguments.seeds, range(arguments.repeats), arguments.threads, arguments.tools)
+    for preset, seed, _, threads, tool in searches:
+        if tool == "diann" and threads < max(arguments.threads):
+            continue
         inputs = simulated(arguments.data, preset, seed, arguments.set)
         out = fresh(arguments.out / f"{inputs.name}-{tool}-{threads}")
         fasta = HUMAN if preset in PROTEOME_PRESETS else inputs / "proteins.fasta"
@@ -165,6 +194,7 @@ def main() -> None:
         (arguments.out / "results.json").write_text(json.dumps([asdict(result) for result in results], indent=2))
     if results:
         print_table(results)
+        print_scaling(results)
     sys.exit(failed)
 
 
