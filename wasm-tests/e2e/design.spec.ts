@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { guessDesign } from "../../www/src/views/design-guess.ts";
+import { ATTENTION, WATCH_ATTENTION } from "../support/attention.ts";
 import {
   button,
   choose,
@@ -151,17 +152,19 @@ test("the API and the element take presets and designs, and leave a host's title
   });
 });
 
-test("a search keeps the screen awake, and shows its progress in the title", async ({ page, site }) => {
+test("a long search keeps the screen awake and the results stored, and shows its progress in the title", async ({
+  page,
+  site,
+}) => {
   await page.goto(site.url);
   const title = await page.title();
-  await page.evaluate(`seen = [];
-    navigator.wakeLock.request = async () => (seen.push("locked"), { release: () => seen.push("released") });
-    new MutationObserver(() => seen.push(document.title)).observe(document.querySelector("title"), { childList: true })`);
+  await page.evaluate(WATCH_ATTENTION);
   await runExample(page);
   await expect(page).toHaveTitle(`Done · ${title}`);
   const seen: string[] = await page.evaluate("seen");
-  expect(seen.filter((one) => !one.includes("·"))).toEqual(["locked", "released"]);
+  expect(seen.filter((one) => !one.includes("·"))).toEqual(ATTENTION);
   expect(seen.some((one) => /^[1-9]\d% · /.test(one))).toBe(true);
+  expect(await page.evaluate("warnsOfClosing()")).toBe(false);
   await button(page, "New search").click();
   await expect(page).toHaveTitle(title);
 });

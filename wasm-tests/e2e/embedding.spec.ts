@@ -35,7 +35,7 @@ test("a cross-origin frame searches on one thread, and shares only when the user
     const [runs, library] = [[await file("example.mzML")], await file("example-library.tsv")];
     const send = (message: object) => frames[0]?.postMessage({ protocol: "unmix/1", type: "load", ...message }, origin);
     send({ runs: ["example.mzML"] });
-    send({ runs, library, settings: { q: 0.02 }, start: true });
+    send({ runs, library, preset: "pull_down", settings: { q: 0.02 }, start: true });
   }, new URL(site.url).origin);
   await resultsShow(frame);
   await expect(frame.locator("#threads")).toHaveText(/^1 thread\. .*frame/);
@@ -43,7 +43,7 @@ test("a cross-origin frame searches on one thread, and shares only when the user
 
   await button(frame, "Share").click();
   await expect.poll(types).toContain("result");
-  expect(await page.evaluate("heard.at(-1).summary.settings.q")).toBe(0.02);
+  expect(await page.evaluate("heard.at(-1).summary.settings")).toMatchObject({ q: 0.02, normalise: false });
   expect(await page.evaluate("heard.at(-1).report.text()")).toMatch(/^File.Name\t/);
 
   await button(frame, "New search").click();

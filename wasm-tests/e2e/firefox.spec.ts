@@ -1,53 +1,70 @@
-/** Playwright drives only its own build of Firefox, so Puppeteer drives the system's. */
+/** The main paths in Firefox. */
 
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import puppeteer, { type ElementHandle } from "puppeteer-core";
-import { installed } from "../support/browser.ts";
-import { expect, test, unmix } from "../support/fixtures.ts";
+import { readFileSync, writeFileSync } from "node:fs";
+import { ATTENTION, WATCH_ATTENTION } from "../support/attention.ts";
+import { test } from "../support/firefox.ts";
+import { expect, unmix } from "../support/fixtures.ts";
 
-test("Firefox gets threads from the service worker, and the command line's report", async ({ host, example }, info) => {
-  const [site, deadEnd] = [await host({ headers: {} }), await host()];
-  const port = Number(new URL(deadEnd.url).port);
-  const browser = await puppeteer.launch({
-    browser: "firefox",
-    executablePath: installed(process.env.FIREFOX ?? "firefox-esr"),
-    timeout: 120_000,
-    // Whatever Firefox itself would fetch ends at a local server that forwards nothing.
-    extraPrefsFirefox: {
-      "network.proxy.type": 1,
-      "network.proxy.http": "127.0.0.1",
-      "network.proxy.http_port": port,
-      "network.proxy.ssl": "127.0.0.1",
-      "network.proxy.ssl_port": port,
-      "network.proxy.failover_direct": false,
-      "network.proxy.allow_bypass": false,
-      "network.trr.mode": 5,
-    },
-  });
-  try {
-    const page = await browser.newPage();
-    await page.setViewport({ width: 1440, height: 900 });
-    await page.evaluate((url) => location.assign(url), `${site.url}?threads=2`);
-    // An element's handle would not survive the reload that brings the threads.
-    const threads = () => page.evaluate(() => document.querySelector("#threads")?.textContent).catch(() => "");
-    await expect.poll(threads).toBe("2 threads");
-    // Puppeteer's own waiting does not see changes inside a shadow root.
-    const find = async (selector: string) => {
-      await expect.poll(async () => Boolean(await page.$(`>>> ${selector}`)), { timeout: 120_000 }).toBe(true);
-      return (await page.$(`>>> ${selector}`)) as ElementHandle<HTMLInputElement>;
-    };
-    await (await find("input[type=file]")).uploadFile(example.run, example.library);
-    await (await find("button.primary:enabled")).click();
-    await find(".signature path.sticks");
-    await page.screenshot({ path: info.outputPath("firefox.png") });
-    const seen = await page.$eval("unmix-analyser", async ({ analysis }) => ({
-      threads: analysis?.threads.count,
-      report: await (await analysis?.report())?.text(),
-    }));
-    unmix("search", example.run, "--library", example.library, "--out", info.outputPath("cli"));
-    expect(seen).toEqual({ threads: 2, report: readFileSync(join(info.outputPath("cli"), "report.tsv"), "utf8") });
-  } finally {
-    await browser.close();
+test("Firefox gets threads from the service worker, and the command line's report", async ({
+  firefox,
+  example,
+}, info) => {
+  const { page, find, texts } = firefox;
+  await page.evaluate(WATCH_ATTENTION);
+  await (await find("input[type=file]")).uploadFile(example.run, example.library);
+  await (await find("button.primary:enabled")).click();
+  await find(".signature path.sticks");
+  await page.screenshot({ path: info.outputPath("firefox.png") });
+  expect((await texts(".signature figcaption"))[0]).toMatch(/explains [\d.]+% .* isotope peaks/);
+  const made = await page.$eval("unmix-analyser", async ({ analysis }) => ({
+    threads: analysis?.threads.count,
+    report: await (await analysis?.report())?.text(),
+  }));
+  unmix("search", example.run, "--library", example.library, "--out", info.outputPath("cli"));
+  expect(made).toEqual({ threads: 2, report: readFileSync(info.outputPath("cli", "report.tsv"), "utf8") });
+
+  const seen = (await page.evaluate("seen")) as string[];
+  expect(seen.filter((one) => !one.includes("·"))).toEqual(ATTENTION);
+  expect(seen.some((one) => /^[1-9]\d% · /.test(one))).toBe(true);
+  expect(await page.evaluate("warnsOfClosing()")).toBe(false);
+});
+
+test("Firefox shows an experiment with a preset and a design, and writes its HTML report", async ({
+  firefox,
+  example,
+}, info) => {
+  const { page, find, texts } = firefox;
+  const [names, design] = [["A1", "A2", "B1"], info.outputPath("design.tsv")];
+  writeFileSync(design, ["run\tcondition", ...names.map((name) => `example-${name}\tgroup ${name[0]}`)].join("\n"));
+  const [runs, { library, fasta }] = [names.map(example.other), example];
+  await (await find("input[type=file]")).uploadFile(...runs, library, fasta, design);
+  await (await find("#preset")).select("pull_down");
+  await expect.poll(() => texts(".file .facts"), { timeout: 120_000 }).toHaveLength(6);
+  await (await find("button.primary:enabled")).click();
+
+  await find("figure[aria-label='Principal components'] path");
+  expect(await texts("[role=tab][aria-selected=true]")).toEqual(["Experiment"]);
+  for (const title of ["Identifications in each run", "Variation between replicates", "Principal components"]) {
+    expect((await texts(`figure[aria-label='${title}']`))[0]).toContain("group A");
   }
+  expect(await texts(".matrix th[scope=row]")).toHaveLength(3);
+  await page.screenshot({ path: info.outputPath("experiment.png") });
+
+  const open = async (tab: string) => (await find(`#tab-${(await texts("[role=tab]")).indexOf(tab)}`)).click();
+  await open("Proteins");
+  await find("unmix-protein mark");
+  expect((await texts("unmix-proteins [role=columnheader]")).slice(0, 2)).toEqual(["Gene", "Description"]);
+  await find("unmix-protein figure[aria-label='Quantity in each sample'] path");
+  await open("Sites");
+  await find("figure[aria-label='Ions that decide the site']");
+  await open("Quality");
+  await find("figure[aria-label='Total ion current'] path");
+
+  const inputs = ["--library", library, "--fasta", fasta, "--design", design];
+  unmix("search", ...runs, ...inputs, "--preset", "pull-down", "--out", info.outputPath("cli"));
+  const report = await page.$eval("unmix-analyser", async ({ analysis }) => (await analysis?.htmlReport())?.text());
+  expect(report).toBe(readFileSync(info.outputPath("cli", "report.html"), "utf8"));
+  await page.goto(`file://${info.outputPath("cli", "report.html")}`);
+  const bars = await find("figure[aria-label='Identifications in each run'] path.bars");
+  expect((await bars.boundingBox())?.height).toBeGreaterThan(100);
 });
