@@ -10,8 +10,6 @@ use crate::report::{RunSummary, Summary};
 
 const MOST_CV: f64 = 60.0;
 const CURVE_POINTS: usize = 300;
-/// With more samples, their names would hide the dots.
-const MOST_LABELS: usize = 24;
 
 /// `samples` has the row of each one's first run.
 pub fn experiment_plots(summary: &Summary, samples: &[&DesignRow], comparison: &Comparison) -> Vec<Plot> {
@@ -87,7 +85,6 @@ fn projection(all: &Projection, samples: &[&DesignRow], conditions: &[&str]) -> 
         all.points.iter().map(|&(sample, x, y)| (samples[sample as usize], (x, y))).collect();
     // One scale for both, so that a small component looks small.
     let reach = 1.3 * points.iter().fold(0.0, |reach, (_, (x, y))| x.abs().max(y.abs()).max(reach));
-    let labelled = points.iter().filter(|_| samples.len() <= MOST_LABELS);
     Plot {
         title: "Principal components",
         caption: format!(
@@ -98,7 +95,7 @@ fn projection(all: &Projection, samples: &[&DesignRow], conditions: &[&str]) -> 
             format!("Component 1 ({} of the variance)", percent(all.shares.0)),
             format!("Component 2 ({})", percent(all.shares.1)),
         ],
-        labels: labelled.map(|(row, point)| (*point, row.sample.clone())).collect(),
+        labels: points.iter().map(|(row, point)| (*point, row.sample.clone())).collect(),
         series: by_condition(Mark::LargeDots, conditions, points),
         spanned: vec![(-reach, -reach), (reach, reach)],
         ..Plot::default()
@@ -106,16 +103,24 @@ fn projection(all: &Projection, samples: &[&DesignRow], conditions: &[&str]) -> 
 }
 
 fn correlations(comparison: &Comparison, samples: &[&DesignRow], conditions: &[&str]) -> Plot {
-    let typical = |(sample, row): (usize, &Vec<Option<f32>>)| {
-        let others = row.iter().enumerate().filter(|(other, _)| *other != sample).filter_map(|(_, r)| *r);
-        Some((samples[sample], ((sample + 1) as f64, f64::from(median(others)?))))
+    let median_with = |sample: usize, is_alike: bool| {
+        let is_other = |&other: &usize| {
+            other != sample && (samples[other].condition == samples[sample].condition) == is_alike
+        };
+        let r = median(
+            (0..samples.len()).filter(is_other).filter_map(|other| comparison.correlations[sample][other]),
+        )?;
+        Some(((sample + 1) as f64, f64::from(r)))
     };
-    let points = comparison.correlations.iter().enumerate().filter_map(typical).collect();
+    let within = (0..samples.len()).filter_map(|sample| Some((samples[sample], median_with(sample, true)?)));
+    let mut series = by_condition(Mark::LargeDots, conditions, within.collect());
+    let points = (0..samples.len()).filter_map(|sample| median_with(sample, false)).collect();
+    series.push(Series { mark: Mark::LargeDots, colour: None, name: "With other conditions".into(), points });
     Plot {
         title: "Correlation between samples",
-        caption: "Each dot is the median of Pearson's r between a sample's log protein quantities and each other's.".into(),
+        caption: "The median of Pearson's r between a sample's log protein quantities and those of the others in its condition.".into(),
         axes: ["Sample (in the table's order)".into(), "Median r".into()],
-        series: by_condition(Mark::LargeDots, conditions, points),
+        series,
         spanned: vec![(0.5, 0.9), (samples.len() as f64 + 0.5, 1.0)],
         is_numbered: true,
         ..Plot::default()

@@ -41,6 +41,7 @@ pub struct Plot {
     pub series: Vec<Series>,
     /// Points that the axes reach as well.
     pub spanned: Vec<Point>,
+    /// One that would cover an earlier one is left out.
     pub labels: Vec<(Point, String)>,
     /// Whether x numbers things, and so has only whole ticks.
     pub is_numbered: bool,
@@ -136,8 +137,17 @@ impl Plot {
         writeln!(out, r#"</ul><svg viewBox="0 0 {width} {height}" role="img" aria-label="{title}">"#)?;
         self.write_axes(out, &axes)?;
         self.series.iter().try_for_each(|series| series.write(out, &axes))?;
+        let mut taken: Vec<(Point, f64)> = Vec::new();
         for ((x, y), label) in &self.labels {
-            text(out, (axes[0].place(*x), axes[1].place(*y) - 9.0), "", label)?;
+            let (place, reach) =
+                ((axes[0].place(*x), axes[1].place(*y) - 9.0), 3.5 * label.chars().count() as f64);
+            let covers = |(other, its_reach): &(Point, f64)| {
+                (other.0 - place.0).abs() < reach + its_reach && (other.1 - place.1).abs() < 12.0
+            };
+            if !taken.iter().any(covers) {
+                taken.push((place, reach));
+                text(out, place, "", label)?;
+            }
         }
         writeln!(out, "</svg><figcaption>{}</figcaption></figure>", escaped(&self.caption))
     }

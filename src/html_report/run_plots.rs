@@ -1,7 +1,7 @@
 //! The plots that show whether a run and its search are sound.
 
 use super::plot::{Mark, Plot, Point, Series};
-use super::words::{count, percent};
+use super::words::percent;
 use crate::queries::{Quality, QualityPoint};
 use crate::report::RunSummary;
 use crate::result::EntrapmentPoint;
@@ -52,7 +52,7 @@ pub fn run_plots(run: &RunSummary, quality: &Quality) -> Vec<Plot> {
             ["Library time (its own unit)", MINUTES],
             vec![
                 dots(0, "Identifications", |one| Some((one.library_time?, one.minutes))),
-                series(Mark::Line, 1, "Fit", calibration.time_curve.iter().copied()),
+                series(Mark::Line, 1, "Fit", quality.time_fit.iter().copied()),
             ],
         ));
         plots.extend(calibration.mobility.as_ref().map(|mobility| {
@@ -93,10 +93,9 @@ fn scores(Quality { score_bins: bins, threshold_score, .. }: &Quality) -> Plot {
     ];
     let tallest = bins.iter().map(|bin| bin.targets.max(bin.decoys) as f64).reduce(f64::max);
     all.extend(threshold_score.zip(tallest).map(|(at, top)| guide((at.into(), 0.0), (at.into(), top))));
-    let decoys = count(bins.iter().map(|bin| bin.decoys).sum(), "decoy");
     plot(
         "Target and decoy scores",
-        format!("The {decoys} should match the low-scoring targets, and stop near the dashed threshold."),
+        "Decoys should match the low-scoring targets, and stop near the dashed threshold.",
         ["Score (a.u.)", "Precursors (count)"],
         all,
     )

@@ -22,7 +22,7 @@ const RUN_COLUMNS: [Column; 13] = [
     ("Peak width (s)", |run| Some(format!("{:.1}", 60.0 * run.stats.fwhm_minutes?))),
     ("Points per peak", |run| Some(format!("{:.1}", run.stats.points_per_peak?))),
     ("Mass error (ppm)", |run| Some(format!("{:.1}", run.stats.mass_error_ppm?))),
-    ("RT error (min)", |run| Some(format!("{:.2}", run.stats.time_error_minutes?))),
+    ("RT error (min)", |run| Some(format!("{:.3}", run.stats.time_error_minutes?))),
     ("Missed cleavages", |run| Some(format!("{:.2}", run.stats.mean_missed_cleavages?))),
     ("Stands out by", |run| Some(run.stats.flags.join(", "))),
 ];
@@ -65,7 +65,7 @@ pub fn versions_and_files(summary: &Summary, provenance: &Provenance) -> Vec<(St
     ];
     for (kind, files) in files {
         facts.extend(files.iter().map(|Fingerprint { file, bytes, crc32 }| {
-            let content = format!(" ({}B, CRC-32 {crc32:08x})", compact(*bytes as f64));
+            let content = format!(" ({} bytes, CRC-32 {crc32:08x})", whole(*bytes));
             (kind.into(), format!("{file}{}", if *bytes > 0 { &content } else { "" }))
         }));
     }

@@ -1,6 +1,6 @@
 //! Numbers as people read them. The page's `format.ts` writes them the same way.
 
-pub fn whole(value: usize) -> String {
+pub fn whole(value: impl ToString) -> String {
     let digits = value.to_string();
     let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
     groups.collect::<Vec<_>>().join(",")

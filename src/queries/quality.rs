@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::library::Library;
+use crate::math::Curve;
 use crate::result::{Identification, Role, RunResult};
 use crate::run::Isolation;
 
@@ -12,7 +13,7 @@ const CURVE_STEPS: u16 = 100;
 /// The curve of identifications reaches at least this q-value.
 const CURVE_Q: f64 = 0.05;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct QualityPoint {
     pub minutes: f32,
@@ -42,6 +43,8 @@ pub(crate) struct Quality {
     pub windows: Vec<Isolation>,
     /// An even sample of the accepted identifications.
     pub sample: Vec<QualityPoint>,
+    /// Points of (library time, minutes): the calibration's curve, as far as that sample reaches.
+    pub time_fit: Vec<(f32, f32)>,
     pub score_bins: Vec<ScoreBin>,
     /// The lowest accepted score.
     pub threshold_score: Option<f32>,
@@ -65,18 +68,31 @@ impl Quality {
             let (minutes, intensity) = points.iter().fold((0.0, 0.0), |sum, p| (sum.0 + p.0, sum.1 + p.1));
             (minutes / points.len() as f32, intensity / points.len() as f32)
         };
+        let sample: Vec<_> =
+            result.accepted(q).step_by(stride(result.accepted(q).count())).map(point).collect();
+        let knots = result.calibration.as_ref().map_or(&[][..], |calibration| &calibration.time_curve);
         Self {
+            time_fit: time_fit(knots, &sample).unwrap_or_default(),
             total_ion_current: current
                 .chunks_exact(period * stride(current.len() / period))
                 .map(mean)
                 .collect(),
             windows: windows.to_vec(),
-            sample: result.accepted(q).step_by(stride(result.accepted(q).count())).map(point).collect(),
+            sample,
             score_bins: score_bins(&result.identifications),
             threshold_score: result.accepted(q).map(|found| found.score).reduce(f32::min),
             accepted_by_q: accepted_by_q(result, (2.0 * q).clamp(CURVE_Q, 1.0)),
         }
     }
+}
+
+/// A short run's curve is a line far beyond its own times, which would shrink its identifications to a dot.
+fn time_fit(knots: &[(f32, f32)], sample: &[QualityPoint]) -> Option<Vec<(f32, f32)>> {
+    let times = sample.iter().filter_map(|point| point.library_time);
+    let (first, last) = (times.clone().reduce(f32::min)?, times.reduce(f32::max)?);
+    let curve = (!knots.is_empty()).then(|| Curve::through(knots.to_vec()))?;
+    let inner = knots.iter().map(|knot| knot.0).filter(|&time| first < time && time < last);
+    Some([first].into_iter().chain(inner).chain([last]).map(|time| (time, curve.at(time))).collect())
 }
 
 /// After how many points the scans repeat, where their windows or voltages alternate. Averaging over it levels the sawtooth.
@@ -120,6 +136,14 @@ fn accepted_by_q(result: &RunResult, most: f64) -> Vec<(f64, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_time_fit_ends_with_the_identifications() {
+        let at = |time| QualityPoint { library_time: Some(time), ..QualityPoint::default() };
+        let (knots, sample) = ([(-100.0, -50.0), (0.0, 0.0), (100.0, 100.0)], [at(4.0), at(-2.0)]);
+        assert_eq!(time_fit(&knots, &sample).unwrap(), [(-2.0, -1.0), (0.0, 0.0), (4.0, 4.0)]);
+        assert_eq!(time_fit(&[], &sample), None);
+    }
 
     #[test]
     fn alternating_windows_have_a_period_and_a_smooth_current_has_none() {

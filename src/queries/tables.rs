@@ -206,7 +206,9 @@ fn ordered(experiment: &Experiment, query: &Query) -> Vec<usize> {
         query.directed(match key {
             SortKey::Name => a.peptide.sequence().cmp(b.peptide.sequence()),
             SortKey::Protein => a.proteins.accessions.cmp(&b.proteins.accessions),
-            SortKey::Gene => a.proteins.genes.cmp(&b.proteins.genes),
+            SortKey::Gene => {
+                (&a.proteins.genes, &a.proteins.accessions).cmp(&(&b.proteins.genes, &b.proteins.accessions))
+            }
             SortKey::Quantity => a_found.quantity.total_cmp(&b_found.quantity),
             SortKey::QValue => a_found.q_value.total_cmp(&b_found.q_value),
             SortKey::Charge => a.charge.cmp(&b.charge),

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import {
   downloaded,
   expect,
-  expectAccessible,
+  expectFitsPhoneAndLaptop,
   figure,
   openTab,
   searchFiles,
@@ -55,15 +55,6 @@ test("an SDRF experiment flags its odd run, and its report is the command line's
   await expect(figure(page, "Total ion current")).toHaveCount(1);
   await page.locator("summary", { hasText: "example-B1.mzML" }).click();
   await expect(figure(page, "Total ion current")).toHaveCount(2);
-  for (const [colorScheme, width] of [
-    ["dark", 390],
-    ["light", 1440],
-  ] as const) {
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width, height: 900 });
-    await expectAccessible(page);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
-    await page.screenshot({ path: info.outputPath(`report-${width}.png`), fullPage: true });
-  }
+  await expectFitsPhoneAndLaptop(page, "report");
   expect(requests).toHaveLength(1);
 });

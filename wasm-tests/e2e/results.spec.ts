@@ -30,7 +30,7 @@ test("the tables search, sort and filter, and follow the threshold", async ({ pa
 
   const masses = report.map((row) => Number(row["Precursor.Mz"]));
   await button(page, "m/z").click();
-  await expect(cell(1, 2)).toHaveText(Math.min(...masses).toFixed(2));
+  await expect(cell(1, 3)).toHaveText(Math.min(...masses).toFixed(2));
   await grid.press("End");
   await expect(page.locator(".peak-head")).toContainText(
     Math.max(...masses)
@@ -56,7 +56,7 @@ test("the tables search, sort and filter, and follow the threshold", async ({ pa
     "aria-rowcount",
     String(report.filter((row) => row["Protein.Group"] === "SIM002").length + 1),
   );
-  await expect(cell(1, 4)).toHaveText("SIM002");
+  await expect(cell(1, 0)).toHaveText(report.find((row) => row["Protein.Group"] === "SIM002")?.Genes || "SIM002");
 });
 
 test("plots step, zoom and save, and the methods can be copied", async ({ page, context }) => {

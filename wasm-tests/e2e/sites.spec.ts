@@ -7,6 +7,7 @@ import {
   downloaded,
   expect,
   expectAccessible,
+  expectFitsPhoneAndLaptop,
   figure,
   openTab,
   resultsShow,
@@ -56,16 +57,7 @@ test("sites are listed as on the command line, with the ions that decide them", 
   await expect(ions).toContainText(/has [1-9]\d* of \d+ for the reported one, above, and [1-9]\d* of/);
   await expect(figure(page, "Their traces")).toBeVisible();
   await page.getByLabel("Find sites").fill("");
-  for (const [colorScheme, width] of [
-    ["dark", 390],
-    ["light", 1440],
-  ] as const) {
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width, height: 900 });
-    await expectAccessible(page);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
-    await page.screenshot({ path: info.outputPath(`sites-${width}.png`), fullPage: true });
-  }
+  await expectFitsPhoneAndLaptop(page, "sites");
   await page.getByLabel("Kind of site").selectOption("unlocalised");
   await expect(page.getByRole("grid", { name: "unlocalised precursors" })).toHaveAttribute(
     "aria-rowcount",

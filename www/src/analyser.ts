@@ -293,8 +293,8 @@ class Analyser extends LitElement implements UnmixAnalyser {
           <span class="hint" role="status">${hasFiles ? note : "No data at hand? The example is a short simulated run."}</span>
         </div>
         ${hasFiles || this.preset ? presetPicker(this.preset, (preset) => this.#choosePreset(preset)) : nothing}
-        ${fileList(this.#chosen, (file) => this.#convert(file))}
         ${settingsForm(form, (settings) => (this.settings = settings))}
+        ${fileList(this.#chosen, (file) => this.#convert(file))}
         ${storedList(this.#stored, (files) => this.#open(files))}
       </div>`;
   }

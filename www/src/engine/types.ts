@@ -606,7 +606,11 @@ windows: Array<Isolation>,
 /**
  * An even sample of the accepted identifications.
  */
-sample: Array<QualityPoint>, score_bins: Array<ScoreBin>,
+sample: Array<QualityPoint>,
+/**
+ * Points of (library time, minutes): the calibration's curve, as far as that sample reaches.
+ */
+time_fit: Array<[number, number]>, score_bins: Array<ScoreBin>,
 /**
  * The lowest accepted score.
  */

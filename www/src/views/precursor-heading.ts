@@ -5,8 +5,8 @@ import { compact, percent, precursorName, probability } from "../ui/format.ts";
 
 export function precursorHeading(row: PrecursorRow, q: number, rivals = "Isomer confidence"): TemplateResult {
   const about = facts({
-    Protein: row.accessions,
     Gene: row.genes,
+    Protein: row.accessions,
     "m/z": row.mz.toFixed(4),
     "1/K0": row.mobility?.toFixed(3),
     Quantity: row.quantity ? compact(row.quantity) : "",

@@ -10,6 +10,13 @@ import "./peak.ts";
 import "./spectrum.ts";
 
 export const COLUMNS: Column<PrecursorRow>[] = [
+  {
+    label: "Gene",
+    help: "Or the protein, where no gene is known",
+    sort: "gene",
+    width: "minmax(5.6em, 0.25fr)",
+    text: (row) => row.genes || row.accessions,
+  },
   { label: "Peptide", sort: "name", width: "minmax(9em, 1fr)", text: (row) => shortSequence(row.sequence) },
   { label: "z", help: "Charge", sort: "charge", width: "2.3em", numeric: true, text: (row) => `${row.charge}` },
   { label: "m/z", sort: "mz", width: "4.6em", numeric: true, text: (row) => row.mz.toFixed(2) },
@@ -21,7 +28,6 @@ export const COLUMNS: Column<PrecursorRow>[] = [
     numeric: true,
     text: (row) => row.apex.toFixed(2),
   },
-  { label: "Protein", sort: "protein", width: "minmax(5.6em, 0.25fr)", text: (row) => row.accessions },
   {
     label: "Quantity",
     sort: "quantity",

@@ -65,10 +65,7 @@ class Proteins extends View {
       onFirstRow: (row) => (this.selected = row?.group),
     });
     return html`
-      <p class="hint">
-        The fewest protein groups that explain the peptides, each with a q-value of its own. It takes at least
-        ${Math.ceil(1 / q)} groups for any to pass ${q}.
-      </p>
+      <p class="hint">The fewest protein groups that explain the peptides, each with a q-value of its own.</p>
       <div class="split"><div class="card list">
         <div class="toolbar">
           <input type="search" aria-label="Find proteins" placeholder="Find a protein or gene"

@@ -64,7 +64,7 @@ function massError({ sample }: Quality, calibration: CalibrationSummary | null):
   };
 }
 
-function timeFit({ sample }: Quality, calibration: CalibrationSummary | null): Drawing {
+function timeFit({ sample, time_fit }: Quality, calibration: CalibrationSummary | null): Drawing {
   const points = sample.flatMap(({ library_time, minutes }) =>
     library_time === null ? [] : [[library_time, minutes] as const],
   );
@@ -79,9 +79,7 @@ function timeFit({ sample }: Quality, calibration: CalibrationSummary | null): D
     y: { label: "Retention time (min)", floating: true },
     series: [
       { kind: "dots", colour: colour(0), name: "Identifications", ...unzip(points) },
-      ...(calibration?.time_curve.length
-        ? [{ kind: "line" as const, colour: colour(1), name: "Fit", ...unzip(calibration.time_curve) }]
-        : []),
+      ...(time_fit.length ? [{ kind: "line" as const, colour: colour(1), name: "Fit", ...unzip(time_fit) }] : []),
     ],
   };
 }

@@ -13,7 +13,7 @@ const FIGURES: Record<string, (run: RunSummary) => string | undefined> = {
   "Peak width (s)": ({ stats }) => (stats.fwhm_minutes ? (60 * stats.fwhm_minutes).toFixed(1) : undefined),
   "Points per peak": ({ stats }) => stats.points_per_peak?.toFixed(1),
   "Mass error (ppm)": ({ stats }) => stats.mass_error_ppm?.toFixed(1),
-  "RT error (min)": ({ stats }) => stats.time_error_minutes?.toFixed(2),
+  "RT error (min)": ({ stats }) => stats.time_error_minutes?.toFixed(3),
   "Missed cleavages": ({ stats }) => stats.mean_missed_cleavages?.toFixed(2),
 };
 
