@@ -61,12 +61,19 @@ impl<'a> Cell<'a> {
 /// As `{value:.places$}`, which takes most of a report's time. That still gets what is huge or close to a tie.
 fn write_fixed(out: &mut dyn Write, value: f64, places: usize) -> io::Result<()> {
     const EXACT_BELOW: f64 = 1e12;
-    let unit = 10u64.pow(places as u32);
-    let scaled = value.abs() * unit as f64;
+    let scaled = value.abs() * 10u64.pow(places as u32) as f64;
     let fraction = scaled - scaled.floor();
     if places > 0 && scaled < EXACT_BELOW && (fraction - 0.5).abs() > 1e-3 {
-        let (digits, sign) = ((scaled + 0.5) as u64, if value.is_sign_negative() { "-" } else { "" });
-        return write!(out, "{sign}{}.{:0places$}", digits / unit, digits % unit);
+        let (mut rest, mut text, mut start) = ((scaled + 0.5) as u64, [b'-'; 24], 24);
+        while rest > 0 || text.len() - start <= places + 1 {
+            start -= 1;
+            if text.len() - start == places + 1 {
+                text[start] = b'.';
+            } else {
+                (text[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+            }
+        }
+        return out.write_all(&text[start - usize::from(value.is_sign_negative())..]);
     }
     write!(out, "{value:.places$}")
 }
@@ -86,7 +93,10 @@ pub(crate) fn write_row(out: &mut dyn Write, cells: &[Cell]) -> io::Result<()> {
 }
 
 /// Text that stays in its cell and cannot start a formula, even where a spreadsheet also splits at `;` or `,`.
-fn inert(text: &str) -> String {
+fn inert(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b" ._():;".contains(&byte)) {
+        return text.into();
+    }
     let mut safe = String::with_capacity(text.len());
     for item in text.split_inclusive([';', ',']) {
         let visible = item.trim_start_matches(|c: char| c.is_whitespace() || c.is_control() || c == '"');
@@ -95,7 +105,7 @@ fn inert(text: &str) -> String {
         }
         safe.extend(item.chars().map(|c| if c.is_control() { ' ' } else { c }));
     }
-    if safe.contains('"') { format!("\"{}\"", safe.replace('"', "\"\"")) } else { safe }
+    if safe.contains('"') { format!("\"{}\"", safe.replace('"', "\"\"")).into() } else { safe.into() }
 }
 
 #[cfg(test)]

@@ -29,7 +29,7 @@ pub fn convert(run: File, on_status: &Function) -> Reply<Array> {
 /// Judged by the run's first scans. One that cannot be read has none, and its search will say why.
 #[wasm_bindgen(js_name = hasMobility)]
 pub fn has_mobility(run: File) -> bool {
-    const FIRST_BYTES: u64 = 1 << 20;
+    const FIRST_BYTES: u64 = 1 << 19;
     let look = || -> Result<bool> {
         let (source, format) = formats::open(file::open(run).0)?;
         Ok(match format {

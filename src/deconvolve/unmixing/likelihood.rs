@@ -128,10 +128,12 @@ pub struct Interference {
     /// Against pure noise.
     pub log_odds: f32,
     pub height: f32,
+    /// ln(1 + the odds), where they count.
+    without: Option<f32>,
 }
 
 impl Interference {
-    pub const NONE: Self = Self { log_odds: -20.0, height: GRID_LOW };
+    pub const NONE: Self = Self { log_odds: -20.0, height: GRID_LOW, without: None };
     /// Another peptide is tried at the same apex and this many peak widths to either side.
     pub const OFFSET_FWHMS: f32 = 0.7;
 
@@ -144,7 +146,12 @@ impl Interference {
         });
         let (step, value) = best.plus(prior).best();
         let log_odds = value + fast::ln(TRACES_PER_MATCH * chance) - position_credit(track, hits);
-        Self { log_odds, height: height(step) }
+        const NEGLIGIBLE: f32 = -5.0;
+        Self {
+            log_odds,
+            height: height(step),
+            without: (log_odds >= NEGLIGIBLE).then(|| fast::softplus(log_odds)),
+        }
     }
 
     /// How common other peptides' traces are at each height.
@@ -228,10 +235,7 @@ impl IntensitySpread {
     #[inline]
     pub fn support(&self, own: &Heights, offset: f32, other: Interference, grid: &Heights) -> Heights {
         let blurred = self.blur(own, offset);
-        if other.log_odds < -5.0 {
-            return blurred;
-        }
-        let without = f32x8::splat(fast::softplus(other.log_odds));
+        let Some(without) = other.without.map(f32x8::splat) else { return blurred };
         Heights::from_fn(|k| {
             // The other peptide can hide the ion only if the ion is not the taller of the two.
             let excess = (grid.0[k] + f32x8::splat(offset - other.height)).fast_max(f32x8::ZERO);

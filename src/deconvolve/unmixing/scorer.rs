@@ -111,6 +111,7 @@ pub struct WeighedXics {
     /// Each trace against pure noise, by its own height.
     pub own: Vec<Heights>,
     pub others: Vec<Interference>,
+    ln_shares: Vec<f32>,
     /// Each trace's support, by the precursor's height.
     pub support: Vec<Heights>,
 }
@@ -142,6 +143,8 @@ impl WeighedXics {
         self.own.resize(count, Heights::default());
         self.others.resize(count, Interference::NONE);
         self.support.resize(count, Heights::default());
+        self.ln_shares.resize(count, 0.0);
+        traces.clone().for_each(|trace| self.ln_shares[trace] = fast::ln(self.xics.traces[trace].ion.share));
         if traces.clone().any(|trace| self.xics.hits(trace).len() > 2) {
             self.set_sides(scorer, tables);
         }
@@ -166,7 +169,7 @@ impl WeighedXics {
             };
             self.own[trace] = own;
             self.support[trace] =
-                spread.support(&own, fast::ln(about.ion.share), self.others[trace], &scorer.grid);
+                spread.support(&own, self.ln_shares[trace], self.others[trace], &scorer.grid);
             total = total.plus(&self.support[trace]);
         }
         total
@@ -198,11 +201,11 @@ impl WeighedXics {
     fn fit_at(&mut self, scorer: &Scorer, elution: Elution) -> f32 {
         self.frames[0].set(&scorer.ms2, &self.xics, scorer.model.shape, elution);
         let mut total = Heights::default();
-        for (trace, about) in self.xics.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0) {
+        for (trace, _) in self.xics.traces.iter().enumerate().filter(|(_, about)| about.chance > 0.0) {
             self.own[trace] = self.frames[0].weigh(&scorer.ms2, self.xics.hits(trace));
             total = total.plus(&scorer.listed.support(
                 &self.own[trace],
-                fast::ln(about.ion.share),
+                self.ln_shares[trace],
                 self.others[trace],
                 &scorer.grid,
             ));

@@ -164,11 +164,12 @@ impl Tile {
         self.bucket_starts[index.min(self.bucket_starts.len() - 1)] as usize
     }
 
-    /// Reads the memory that a look-up at `mz` will need. Many such reads overlap, whereas look-ups,
+    /// Reads the memory that a look-up from `low` will need. Many such reads overlap, whereas look-ups,
     /// full of branches, wait for theirs one by one.
     #[inline(always)]
-    pub fn touch(&self, mz: f32) -> u32 {
-        self.keys[self.bucket_start(mz.to_bits() >> self.shift)]
+    pub fn touch(&self, low: f32) -> u32 {
+        let keys = &self.keys[self.bucket_start(low.to_bits() >> self.shift)..][..LANES];
+        keys[0] ^ keys[LANES - 1]
     }
 
     /// Visits the peaks from `low` to `high` with their place and m/z. Returns how many peaks lie in

@@ -138,9 +138,10 @@ impl<'a> Track<'a> {
     /// Brings what [`Self::find`] will read for `mz` into the cache.
     #[inline(always)]
     pub fn touch(&self, span: &Span, mz: f32) {
+        let low = mz - self.mass.tolerance.half_width(mz);
         let shift_ppm = |placed: &TrackTile| self.mass.usual_bend_ppm + placed.drift_ppm;
         for placed in span.tiles.iter().map(|&index| &self.tiles[index as usize]) {
-            std::hint::black_box(placed.tile.touch(mz + mz * 1e-6 * shift_ppm(placed)));
+            std::hint::black_box(placed.tile.touch(low + mz * 1e-6 * shift_ppm(placed)));
         }
     }
 

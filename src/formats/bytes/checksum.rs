@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crc32fast::Hasher;
+use rayon::prelude::*;
+
+const TASK_BYTES: usize = 1 << 19;
 
 #[derive(Default)]
 pub(super) struct Checksum {
@@ -32,7 +35,7 @@ impl Checksum {
             let start =
                 before.filter(|(_, stretch)| stretch.0 == gap.start).map_or(gap.start, |(start, _)| *start);
             let (stretch_end, hasher) = self.stretches.entry(start).or_default();
-            hasher.update(&bytes[(gap.start - offset) as usize..(gap.end - offset) as usize]);
+            update(hasher, &bytes[(gap.start - offset) as usize..(gap.end - offset) as usize]);
             (*stretch_end, from) = (gap.end, gap.end);
         }
     }
@@ -43,12 +46,38 @@ impl Checksum {
     }
 }
 
+/// On the pool, since wasm has no instruction for it and all else waits for the thread that reads.
+fn update(hasher: &mut Hasher, bytes: &[u8]) {
+    if bytes.len() <= TASK_BYTES {
+        return hasher.update(bytes);
+    }
+    let of_part = |part| {
+        let mut hasher = Hasher::new();
+        hasher.update(part);
+        hasher
+    };
+    bytes
+        .par_chunks(TASK_BYTES)
+        .map(of_part)
+        .collect::<Vec<_>>()
+        .iter()
+        .for_each(|part| hasher.combine(part));
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::collection::vec;
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_large_read_gives_the_plain_sum() {
+        let (file, mut hasher): (Vec<u8>, _) =
+            ((0..3 * TASK_BYTES + 5).map(|at| (at % 251) as u8).collect(), Hasher::new());
+        update(&mut hasher, &file);
+        assert_eq!(hasher.finalize(), crc32fast::hash(&file));
+    }
 
     proptest! {
         #[test]

@@ -87,8 +87,9 @@ impl Records<'_> {
         block.pieces.clear();
         block.bytes.resize(block.bytes.len().max(filled), 0);
         block.bytes[..filled].copy_from_slice(&previous.bytes[used..]);
-        // A small file should not pay for a whole block.
-        let mut wanted = if previous.bytes.is_empty() { 2 * PIECE_BYTES } else { BLOCK_BYTES };
+        // Blocks start small, so that the pool soon has work, and a glance at a file costs little.
+        let mut wanted =
+            (2 * previous.bytes.len().next_multiple_of(PIECE_BYTES)).clamp(2 * PIECE_BYTES, BLOCK_BYTES);
         while block.pieces.is_empty() {
             let (record, most) = self.limit;
             if filled > most + PIECE_BYTES {

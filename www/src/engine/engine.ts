@@ -2,7 +2,7 @@
 
 import { type Build, moduleOf } from "./builds.ts";
 import { messageOf, UnmixError } from "./error.ts";
-import type { Commands, Pool, Reply, Request } from "./protocol.ts";
+import type { Commands, Reply, Request } from "./protocol.ts";
 import { availableThreads, type Threads } from "./threads.ts";
 import type { ResultLabel, Status } from "./types.ts";
 import workerUrl from "./worker.ts?worker&url";
@@ -38,7 +38,7 @@ export class Engine {
         .then(
           (module) =>
             engine.#ended ??
-            engine.#spawn({ type: "start", build, module, threads: threads.count, stop: engine.#stop }),
+            engine.#spawnAll({ type: "start", build, module, threads: threads.count, stop: engine.#stop }),
         )
         .catch((error: unknown) => engine.#crash(messageOf(error)));
     try {
@@ -93,23 +93,26 @@ export class Engine {
     this.#workers[0]?.postMessage(request);
   }
 
-  #spawn(request: Request): void {
+  /** The pool's workers load their script while the first one starts. */
+  #spawnAll(request: Request): void {
+    this.#spawn();
+    this.#send(request);
+    if (this.threads.count > 1) for (let thread = 0; thread < this.threads.count; thread++) this.#spawn();
+  }
+
+  #spawn(): void {
     const worker = new Worker(workerUrl, { type: "module" });
     this.#workers.push(worker);
     worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(worker, data);
     worker.onerror = (event) => this.#crash(event.message || "its script could not be loaded");
-    worker.postMessage(request);
-  }
-
-  #spawnPool(pool: Pool): void {
-    for (let thread = 0; thread < this.threads.count; thread++) this.#spawn({ type: "join", pool });
   }
 
   #receive(worker: Worker, reply: Reply): void {
     if (this.#ended) return;
     switch (reply.type) {
       case "spawn":
-        this.#spawnPool(reply.pool);
+        for (const joining of this.#workers.slice(1))
+          joining.postMessage({ type: "join", pool: reply.pool } satisfies Request);
         break;
       case "ready":
         if (worker === this.#workers[0]) this.#pending.get(STARTING)?.resolve(undefined as never);
