@@ -10,13 +10,17 @@ compile() {
     wasm_cargo "$1" rustc --locked --lib --crate-type cdylib --profile "$2" -- -Cllvm-args=-inline-max-stacksize=128
     rm -rf "www/wasm/$1"
     wasm-bindgen --target web --omit-default-module-path --out-dir "www/wasm/$1" "${@:3}" \
-        "$build/wasm/wasm32-unknown-unknown/$2/unmix.wasm"
+        "$(wasm_folder "$1")/wasm32-unknown-unknown/$2/unmix.wasm"
 }
 
 if [ "$1" = release ]; then
+    # Side by side, since each spends most of its time on one core.
+    compilers=()
     for variant in threads single; do
-        compile "$variant" wasm --remove-name-section --remove-producers-section
+        compile "$variant" wasm --remove-name-section --remove-producers-section &
+        compilers+=($!)
     done
+    for compiler in "${compilers[@]}"; do wait "$compiler"; done
 else
     # In Chromium and Firefox the threaded build also runs without its pool, which saves a compilation.
     compile threads wasm-dev

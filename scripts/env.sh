@@ -23,6 +23,9 @@ has() { command -v "$1" >/dev/null; }
 # Threads need the standard library rebuilt with atomics, and so its source.
 has_std_source() { [ -f "$("$1" --print sysroot 2>/dev/null)/lib/rustlib/src/rust/library/Cargo.toml" ]; }
 
+# Cargo gives both variants' output one name, so in one folder each would make the other stale.
+wasm_folder() { if [ "$1" = threads ]; then echo "$build/wasm"; else echo "$build/wasm-$1"; fi; }
+
 # wasm_cargo threads|single SUBCOMMAND ARGUMENT...
 wasm_cargo() (
     variant=$1 subcommand=$2
@@ -39,7 +42,7 @@ wasm_cargo() (
     fi
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=$rust_flags \
         CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER=wasm-bindgen-test-runner \
-        CARGO_TARGET_DIR=$build/wasm RUSTC_BOOTSTRAP=1 \
+        CARGO_TARGET_DIR=$(wasm_folder "$variant") RUSTC_BOOTSTRAP=1 \
         cargo "$subcommand" --target wasm32-unknown-unknown -Zbuild-std=panic_abort,std \
         --no-default-features --features "$features" "$@"
 )

@@ -76,6 +76,6 @@ test.describe("without a service worker", () => {
     console.log(`gzipped bytes: first screen ${firstScreen}, engines ${engines}`);
     expect(firstScreen).toBeLessThanOrEqual(150_000);
     expect(engines).toHaveLength(2);
-    expect(Math.max(...engines)).toBeLessThanOrEqual(1_720_000);
+    expect(Math.max(...engines)).toBeLessThanOrEqual(1_680_000);
   });
 });
