@@ -81,7 +81,7 @@ fn write_head(out: &mut dyn Write, summary: &Summary, is_simulated: bool) -> io:
 <title>unmix report: {subject}</title>
 <style>{style}</style></head>
 <body><main><h1>unmix report: {subject}</h1>
-<p class="hint">{origin}These counts pass a q-value of {q}, both in a run and over the whole experiment.</p>"#
+<p class="hint">{origin}Counted here is what has a quantity, and a q-value of at most {q} in a run and over all runs.</p>"#
     )?;
     let counts = [("Precursors", summary.precursors), ("Protein groups", summary.proteins)];
     let counts = counts.into_iter().chain((summary.sites > 0).then_some(("Modified sites", summary.sites)));
